@@ -1,0 +1,1 @@
+"""Intervals, lifetime families, components, systems and results. Nothing here imports JAX."""

@@ -1,0 +1,157 @@
+"""One spare: its lifetime distribution, known up to intervals, and its costs."""
+
+import unicodedata
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from jaxstandby.model import checks
+from jaxstandby.model.errors import InputError
+from jaxstandby.model.families import FAMILIES
+from jaxstandby.model.family import LOCATION, BuiltIn, Family, axes, survival
+from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.lifetime import Lifetime
+
+
+@dataclass(frozen=True)
+class Component:
+    """One spare.
+
+    Args:
+        name: Unique within a system.
+        parameters: A number or a `(lo, hi)` pair for each parameter of the distribution, and for
+            `location` if there is a failure-free time.
+        distribution: `weibull`, `exponential`, `gamma`, `lognormal`, or a `Family`.
+        startup_cost: Paid when the component is started (V).
+        running_cost: Paid for each unit of time that it runs (w).
+        nominal: Best estimates of parameters. One that is not given is its interval's midpoint.
+        resources: What it uses of each resource that `design` can limit.
+
+    >>> Component("pump", {"scale": (900, 1100), "shape": 1.5}, startup_cost=10).nominal
+    {'scale': 1000.0, 'shape': 1.5}
+    """
+
+    name: str
+    parameters: Mapping[str, Any]
+    _: KW_ONLY
+    distribution: str | Family = "weibull"
+    startup_cost: float = 0.0
+    running_cost: float = 0.0
+    nominal: Mapping[str, float] = field(default_factory=dict)
+    resources: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        faults: list[str] = []
+
+        def checked(check: Callable[..., Any], *arguments: Any) -> Any:
+            try:
+                return check(*arguments)
+            except InputError as error:
+                faults.extend(f"component {self.name}: {fault}" for fault in error.faults)
+                return None
+
+        check_name(self.name)
+        for role in ("parameters", "nominal", "resources"):
+            given = getattr(self, role)
+            if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
+                raise InputError(f"component {self.name}: {role} must map names to values, got {given!r}")
+        family = checked(find_family, self.distribution, self.parameters)
+        box = {
+            name: checked(check_parameter, family, name, self.parameters[name])
+            for name in ((*family.parameters, LOCATION) if family else ())
+            if name in self.parameters
+        }
+        for name in self.nominal.keys() - self.parameters.keys():
+            faults.append(f"component {self.name}: nominal names {name!r}, which is not among its parameters")
+        clean = {
+            "parameters": Frozen(box),
+            "nominal": Frozen(
+                (name, checked(check_nominal, name, self.nominal.get(name, ends.midpoint), ends))
+                for name, ends in box.items()
+                if ends
+            ),
+            "startup_cost": checked(checks.non_negative, "startup_cost", self.startup_cost),
+            "running_cost": checked(checks.non_negative, "running_cost", self.running_cost),
+            "resources": Frozen((k, checked(checks.non_negative, k, v)) for k, v in self.resources.items()),
+        }
+        if faults:
+            raise InputError(*faults)
+        for name, value in clean.items():
+            object.__setattr__(self, name, value)
+        if not isinstance(family, BuiltIn):
+            _check_falls(self)
+
+
+def lifetime_of(component: Component) -> Lifetime:
+    family = find_family(component.distribution, component.parameters)
+    sides = [component.parameters.get(name, (0.0, 0.0)) for name in (*family.parameters, LOCATION)]
+    return Lifetime(family, *zip(*sides, strict=True))
+
+
+def nominal_point(component: Component) -> tuple[float, ...]:
+    family = find_family(component.distribution, component.parameters)
+    return tuple(component.nominal.get(name, 0.0) for name in (*family.parameters, LOCATION))
+
+
+def check_name(name: Any) -> str:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"a component's name must be text that is not empty, got {name!r}")
+    for mark, use in ((",", "in --order"), (">", "in a sweep's orders")):
+        if mark in name:
+            raise InputError(f"the name {name!r} holds {mark!r}, which separates names {use}; rename it")
+    if name != name.strip() or any(unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") for c in name):
+        raise InputError(
+            f"the name {name!r} holds a control character, a line break or outer spaces, "
+            "which cannot be shown or typed; rename it"
+        )
+    return name
+
+
+def find_family(distribution: str | Family, names: Collection[str]) -> Family:
+    """The form of `distribution` whose parameters are exactly `names`, apart from the location."""
+    forms: tuple[Family, ...]
+    if isinstance(distribution, Family):
+        forms = (distribution,)
+    else:
+        forms = FAMILIES[checks.choice("distribution", distribution, FAMILIES)]
+    given = [name for name in names if name != LOCATION]
+    for form in forms:
+        if set(form.parameters) == set(given):
+            return form
+    expected = ", or ".join(" and ".join(form.parameters) for form in forms)
+    raise InputError(f"{forms[0].name} takes {expected}; got {', '.join(given) or 'no parameters'}")
+
+
+def check_parameter(family: Family, name: str, value: Any) -> Interval:
+    """A number or a (lo, hi) pair, as an interval within the parameter's domain."""
+    is_pair = isinstance(value, tuple | list) or getattr(value, "ndim", 0) > 0
+    if is_pair and len(value) != 2:
+        raise InputError(f"{name} must be a number or a (lo, hi) pair, got {value!r}")
+    check = axes(family)[(*family.parameters, LOCATION).index(name)].check
+    lo, hi = (check(name, end) for end in (value if is_pair else (value, value)))
+    if lo > hi:
+        raise InputError(f"{name} is reversed: expected [lo, hi] with lo ≤ hi, got [{lo:.12g}, {hi:.12g}]")
+    return Interval(lo, hi)
+
+
+def check_nominal(name: str, value: Any, ends: Interval) -> float:
+    nominal = checks.number(f"the nominal {name}", value)
+    if nominal not in ends:
+        raise InputError(
+            f"the nominal {name} must lie in [{ends.lo:.12g}, {ends.hi:.12g}], got {nominal:.12g}"
+        )
+    return nominal
+
+
+def _check_falls(component: Component) -> None:
+    """Catch the likeliest slip in a user's family: a cdf or a density given as the survival function."""
+    family = lifetime_of(component).family
+    curve = survival(family, np.geomspace(1e-6, 1e9, 151), (*nominal_point(component)[:-1], 0.0))
+    if np.any(np.diff(curve) > 1e-9):
+        raise InputError(
+            f"component {component.name}: the survival function of {family.name} rises with time; "
+            "expected P(lifetime > t)"
+        )

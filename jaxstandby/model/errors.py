@@ -1,0 +1,22 @@
+"""The one exception for bad input, and the one warning."""
+
+import warnings
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `faults` has one line for each thing that is wrong."""
+
+    @property
+    def faults(self) -> tuple[str, ...]:
+        return self.args
+
+    def __str__(self) -> str:
+        return "\n".join(self.args)
+
+
+class Notice(UserWarning):
+    """Something the user should know that does not stop the work."""
+
+
+def notify(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=2)

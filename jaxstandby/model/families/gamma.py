@@ -1,0 +1,69 @@
+"""Gamma lifetimes: S(t) = Q(shape, t / scale), where rate = 1 / scale."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+
+from jaxstandby.model.checks import positive
+from jaxstandby.model.family import Axis, BuiltIn, Floats
+
+
+def survival(t: Floats, shape: Floats | float, scale: Floats | float) -> Floats:
+    return scipy.special.gammaincc(shape, t / scale)
+
+
+def cdf(t: Floats, shape: Floats | float, scale: Floats | float) -> Floats:
+    return scipy.special.gammainc(shape, t / scale)
+
+
+def bend(t: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
+    """∂²S is the covariance of 1{T > t} with f''/f, so at most √(S·F·Var(f''/f)) by Cauchy-Schwarz.
+
+    That variance is ψ'''(a) + 2ψ'(a)² along the shape a, and 2a² + 3a along ln(scale).
+    """
+    spread = np.sqrt(np.minimum(0.25, survival(t, hi[0], hi[1]) * cdf(t, lo[0], lo[1])))
+    along_shape = scipy.special.polygamma(3, lo[0]) + 2 * scipy.special.polygamma(1, lo[0]) ** 2
+    along_scale = 2 * hi[0] ** 2 + 3 * hi[0]
+    return [
+        spread * np.sqrt(along_shape) * (hi[0] - lo[0]) ** 2,
+        spread * np.sqrt(along_scale) * np.log(hi[1] / lo[1]) ** 2,
+    ]
+
+
+def survival_by_rate(t: Floats, shape: Floats, rate: Floats) -> Floats:
+    return survival(t, shape, 1 / rate)
+
+
+def cdf_by_rate(t: Floats, shape: Floats, rate: Floats) -> Floats:
+    return cdf(t, shape, 1 / rate)
+
+
+def bend_by_rate(t: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
+    return bend(t, [lo[0], 1 / hi[1]], [hi[0], 1 / lo[1]])
+
+
+def steepness(lo: Sequence[float], hi: Sequence[float]) -> float:
+    return hi[0]
+
+
+FORMS = (
+    BuiltIn(
+        "gamma",
+        ("shape", "scale"),
+        survival,
+        cdf=cdf,
+        axes=(Axis(positive, +1), Axis(positive, +1, "log")),
+        bend=bend,
+        steepness=steepness,
+    ),
+    BuiltIn(
+        "gamma",
+        ("shape", "rate"),
+        survival_by_rate,
+        cdf=cdf_by_rate,
+        axes=(Axis(positive, +1), Axis(positive, -1, "log")),
+        bend=bend_by_rate,
+        steepness=steepness,
+    ),
+)

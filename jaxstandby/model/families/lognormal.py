@@ -1,0 +1,47 @@
+"""Lognormal lifetimes: ln(lifetime) is normal with mean `mu` and standard deviation `sigma`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import scipy
+
+from jaxstandby.model.checks import number, positive
+from jaxstandby.model.family import Axis, BuiltIn, Floats
+
+
+def survival(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+    return scipy.special.ndtr((mu - np.log(t)) / sigma)
+
+
+def cdf(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+    return scipy.special.ndtr((np.log(t) - mu) / sigma)
+
+
+def bend(t: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
+    """F = Φ(z), where z = (ln t − mu) / sigma is linear in mu and in 1 / sigma.
+
+    |Φ''| = |z|·φ(z) peaks at |z| = 1 and falls beyond it.
+    """
+    below, above = lo[0] - np.log(t), np.log(t) - hi[0]
+    nearest = np.maximum(1.0, np.maximum(below, above) / hi[1])
+    curvature = nearest * np.exp(-(nearest**2) / 2) / np.sqrt(2 * np.pi)
+    farthest = -np.minimum(below, above)
+    return [curvature * ((hi[0] - lo[0]) / lo[1]) ** 2, curvature * (farthest * (1 / lo[1] - 1 / hi[1])) ** 2]
+
+
+def steepness(lo: Sequence[float], hi: Sequence[float]) -> float:
+    """φ(z) / Φ(z) ≤ |z| + 1, and Φ underflows below z = −39."""
+    return 40 / lo[1]
+
+
+FORMS = (
+    BuiltIn(
+        "lognormal",
+        ("mu", "sigma"),
+        survival,
+        cdf=cdf,
+        axes=(Axis(number, +1), Axis(positive, 0, "reciprocal")),
+        bend=bend,
+        steepness=steepness,
+    ),
+)

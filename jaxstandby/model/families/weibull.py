@@ -1,0 +1,47 @@
+"""Weibull lifetimes: S(t) = exp(−(t / scale)^shape)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from jaxstandby.model.checks import positive
+from jaxstandby.model.family import Axis, BuiltIn, Floats
+
+
+def survival(t: Floats, scale: Floats, shape: Floats) -> Floats:
+    return np.exp(-((t / scale) ** shape))
+
+
+def cdf(t: Floats, scale: Floats, shape: Floats) -> Floats:
+    return -np.expm1(-((t / scale) ** shape))
+
+
+def bend(t: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
+    """S = g(z), where z = shape·ln(t / scale) is linear along each axis.
+
+    With x = e^z, |g''| = x·|x − 1|·e^−x. That is at most 0.31, at most x, and at most y²e^−y for
+    y = max(2, the least x).
+    """
+    logs = np.log(t / hi[0]), np.log(t / lo[0])
+    least = np.exp(np.clip(np.minimum(lo[1] * logs[0], hi[1] * logs[0]), np.log(2), 7))
+    most = np.exp(np.minimum(np.maximum(lo[1] * logs[1], hi[1] * logs[1]), 0))
+    curvature = np.minimum(np.minimum(most, 0.31), least**2 * np.exp(-least))
+    farthest = np.maximum(-logs[0], logs[1])
+    return [curvature * (hi[1] * np.log(hi[0] / lo[0])) ** 2, curvature * (farthest * (hi[1] - lo[1])) ** 2]
+
+
+def steepness(lo: Sequence[float], hi: Sequence[float]) -> float:
+    return hi[1]
+
+
+FORMS = (
+    BuiltIn(
+        "weibull",
+        ("scale", "shape"),
+        survival,
+        cdf=cdf,
+        axes=(Axis(positive, +1, "log"), Axis(positive, 0)),
+        bend=bend,
+        steepness=steepness,
+    ),
+)

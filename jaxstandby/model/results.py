@@ -1,0 +1,142 @@
+"""What the verbs return. All results are immutable, and their fields are the JSON keys."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any
+
+from jaxstandby.model.interval import Interval
+
+JSON_FORMAT = 1
+KINDS = ("stagewise", "naive", "attained", "guaranteed")
+
+NamedPoint = Mapping[str, Mapping[str, float]]
+"""Component name → parameter → value."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The continuous-time result at one parameter point."""
+
+    cost: float
+    reliability: float
+    unreliability: float
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The ranges over the parameter box, by one kind of bounds."""
+
+    cost: Interval
+    reliability: Interval
+    unreliability: Interval
+
+
+@dataclass(frozen=True)
+class Attained(Bounds):
+    witness: Mapping[str, NamedPoint]
+    """The point that reaches `cost_lo`, `cost_hi`, `reliability_lo` and `reliability_hi`."""
+
+
+@dataclass(frozen=True)
+class Guaranteed(Bounds):
+    width_ratio: Mapping[str, float | None]
+    """For `cost` and `reliability`: this width over the attained one, or None where that is 0."""
+    tolerance: float | None
+    tolerance_met: bool | None
+    """Both are None unless a tolerance was asked for."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """Cost and reliability of one activation order."""
+
+    tau: float
+    order: tuple[str, ...]
+    steps: int
+    switch_probability: float
+    nominal: Outcome
+    bounds: Mapping[str, Bounds]
+    unavailable: Mapping[str, str]
+    """Each kind of bounds that this system cannot have, with the reason."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain lists and dicts: exactly what `--json` prints."""
+        return {"format": JSON_FORMAT, **plain(self)}
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The order that is best from `rho0_from` up to the next segment's, with its stagewise cost."""
+
+    rho0_from: float
+    order: tuple[str, ...]
+    cost: Interval
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimization(Evaluation):
+    """The best order found, evaluated."""
+
+    rho0: float
+    method: str
+    """The search that ran: `exact`, `ga` or `heuristic`."""
+    seed: int
+    proven_optimal: bool
+    ranked_by: str
+    stopped_early: bool
+    hull: tuple[Segment, ...]
+    """The best of the orders found for every ρ₀. Only a finished exact search has seen all orders."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Simulated missions at one parameter point. The ranges allow for all points tried."""
+
+    label: str
+    cost: float
+    cost_range: Interval
+    reliability: float
+    reliability_range: Interval
+    failures: int
+
+
+@dataclass(frozen=True)
+class Worst:
+    """The point that lies farthest outside a kind of bounds, or nearest to it if none is outside."""
+
+    trial: Trial
+    quantity: str
+    parameters: NamedPoint
+
+
+@dataclass(frozen=True)
+class Verdict:
+    holds: bool
+    """False if some point lies outside by more than sampling error."""
+    worst: Worst
+
+
+@dataclass(frozen=True, kw_only=True)
+class Validation(Evaluation):
+    """Bounds set against simulation."""
+
+    samples: int
+    seed: int
+    confidence: float
+    verdicts: Mapping[str, Verdict]
+    trials: tuple[Trial, ...]
+
+
+def extend(evaluation: Evaluation) -> dict[str, Any]:
+    """The fields of an evaluation, to build a richer result on."""
+    return {field.name: getattr(evaluation, field.name) for field in fields(Evaluation)}
+
+
+def plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    return value
