@@ -38,8 +38,11 @@ class Interval(NamedTuple):
     def __rtruediv__(self, other: Any) -> "Interval":
         return Interval(*_ends(other)) / self
 
-    __radd__ = __add__
-    __rmul__ = __mul__  # type: ignore[assignment]
+    def __radd__(self, other: Any) -> "Interval":
+        return self + other
+
+    def __rmul__(self, other: Any) -> "Interval":  # type: ignore[override]
+        return self * other
 
     def __contains__(self, value: Any) -> bool:
         """Whether a number, or the whole of another interval, lies within this one."""
