@@ -1,13 +1,23 @@
-"""Reads a system table."""
+"""Reads a system from a table: a file, a list of dicts or a DataFrame."""
 
-import csv
-import json
+import itertools
+import os
+from collections.abc import Iterable, Mapping
 from importlib import resources
-from pathlib import Path
 from typing import Any
 
+from jaxstandby.files.reader import delimited, records
+from jaxstandby.files.reader.components import system_of
+from jaxstandby.files.reader.file import read_file
+from jaxstandby.files.reader.report import Report, quoted
+from jaxstandby.files.reader.vocabulary import Vocabulary, header_key
 from jaxstandby.model.component import Component
+from jaxstandby.model.errors import InputError
+from jaxstandby.model.family import Family
+from jaxstandby.model.limits import MAX_COMPONENTS
 from jaxstandby.model.system import System
+
+__all__ = ["header_key", "load", "paper_table"]
 
 
 def paper_table() -> str:
@@ -15,19 +25,51 @@ def paper_table() -> str:
     return resources.files("jaxstandby").joinpath("data/paper.csv").read_text(encoding="utf-8")
 
 
-def load(source: Any) -> System:
-    """Read a system from a clean CSV file, or from the word `paper`."""
+def load(source: Any, *, families: Iterable[Family] = ()) -> System:
+    """Read a system. docs/table-format.md describes the table.
+
+    Args:
+        source: The path of a CSV, TSV or xlsx file; the word `paper` for the paper's Table 1; a list of
+            dicts or a pandas DataFrame with the columns of such a file; a list of `Component` objects;
+            or a `System`, which is returned as it is.
+        families: Families of your own, which the `distribution` column can then name.
+
+    Raises:
+        InputError: With a line for each fault of the table.
+
+    >>> load([{"name": "pump", "scale": "1000 ± 10%", "shape": 1.5, "count": 2}]).names
+    ('pump#1', 'pump#2')
+    """
     if isinstance(source, System):
         return source
-    text = paper_table() if source == "paper" else Path(source).read_text(encoding="utf-8")
-    return System(
-        [
-            Component(
-                row["name"],
-                {name: json.loads(row[name]) for name in ("scale", "shape")},
-                startup_cost=float(row["startup_cost"]),
-                running_cost=float(row["running_cost"]),
-            )
-            for row in csv.DictReader(text.splitlines())
-        ]
-    )
+    vocabulary = Vocabulary(families)
+    if isinstance(source, str) and source == "paper":
+        report = Report("paper")
+        grid = delimited.split(paper_table(), vocabulary, report)
+    elif isinstance(source, str | os.PathLike):
+        report = Report(os.fsdecode(source))
+        grid = read_file(source, vocabulary, report)
+    elif hasattr(source, "columns") and hasattr(source, "itertuples"):
+        report = Report("the DataFrame")
+        grid = records.from_frame(source, report)
+    else:
+        items = _items(source)
+        if all(isinstance(item, Component) for item in items):
+            return System(items)
+        report = Report("the list")
+        grid = records.from_dicts(items, report)
+        vocabulary = Vocabulary([*vocabulary.own_families, *records.families_in(grid)])
+    return system_of(grid, vocabulary, report)
+
+
+def _items(source: Any) -> list[Any]:
+    is_file = hasattr(source, "read")
+    if is_file or isinstance(source, Mapping | bytes | bytearray) or not isinstance(source, Iterable):
+        raise InputError(
+            "expected a system: a file's path, the word 'paper', a DataFrame, or a list of dicts or of "
+            f"Component objects; got {quoted(source)}"
+        )
+    items = list(itertools.islice(source, MAX_COMPONENTS + 1))
+    if len(items) > MAX_COMPONENTS:
+        raise InputError(f"the list is past the limit of {MAX_COMPONENTS:,} components")
+    return items

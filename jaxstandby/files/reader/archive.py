@@ -1,0 +1,81 @@
+"""Unpacks an xlsx file within the limits, before openpyxl sees any of it."""
+
+import io
+import re
+import zipfile
+import zlib
+
+from jaxstandby.files.reader.report import Report
+from jaxstandby.model.limits import MAX_TABLE_BYTES
+
+MAX_PARTS = 2_000
+MAX_ELEMENTS = 700_000
+"""About what 10 MB of a real sheet holds. The same bytes can spell four times as many empty elements."""
+MAX_ELEMENTS_AT_ONCE = 50_000
+"""openpyxl streams rows and shared strings, and holds whatever else it parses as a tree."""
+
+_STREAMED = re.compile(rb"<(?:\w{1,20}:)?(?:row|si)[\s/>]")
+_NEVER_PARSED = re.compile(
+    r"xl/(?:calcChain|pivotCache|media|embeddings|externalLinks|comments)|.*\.(?:bin|vml)$"
+)
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError)
+
+
+def unpack(data: bytes, report: Report) -> dict[str, bytes]:
+    """The parts of a workbook, by name."""
+    if data.count(b"PK\x01\x02") > MAX_PARTS:
+        report.stop("", f"the workbook is past the limit of {MAX_PARTS:,} parts; save the table by itself")
+    try:
+        parts = _parts(data)
+    except _DAMAGE:
+        report.stop("", "the workbook is damaged or cut short; save it again as xlsx or CSV")
+    if parts is None:
+        report.stop(
+            "", f"unpacked, the workbook is past the limit of {MAX_TABLE_BYTES / 1e6:g} MB for a table"
+        )
+    if "[Content_Types].xml" not in parts or "xl/workbook.bin" in parts:
+        kind = "an .ods file" if "mimetype" in parts else "a zip archive, but no xlsx workbook"
+        report.stop("", f"this is {kind}; save the table as xlsx or CSV")
+    _check_elements([part for name, part in parts.items() if not _NEVER_PARSED.match(name)], report)
+    return parts
+
+
+def repack(parts: dict[str, bytes]) -> io.BytesIO:
+    """An archive whose headers can be trusted."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return packed
+
+
+def _parts(data: bytes) -> dict[str, bytes] | None:
+    """None if too large. No part is inflated past its stated size, so one that lies fails its CRC."""
+    parts = {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MAX_TABLE_BYTES:
+            return None
+        for entry in archive.infolist():
+            if not entry.filename or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile  # the other methods inflate without bound, and xlsx has none
+            with archive.open(entry) as part:
+                parts[entry.filename] = part.read(entry.file_size + 1)
+    return parts
+
+
+def _check_elements(parts: list[bytes], report: Report) -> None:
+    remedy = "copy the table's values to a new workbook, or save it as CSV"
+    if sum(_elements(part, 0, len(part)) for part in parts) > MAX_ELEMENTS:
+        report.stop("", f"the workbook is past the limit of {MAX_ELEMENTS:,} XML elements; {remedy}")
+    for part in parts:
+        cuts = [0, *(match.start() for match in _STREAMED.finditer(part)), len(part)]
+        if max(map(_elements, [part] * len(cuts), cuts, cuts[1:])) > MAX_ELEMENTS_AT_ONCE:
+            report.stop(
+                "",
+                f"a row of the workbook, or its formatting, is past the limit of {MAX_ELEMENTS_AT_ONCE:,} "
+                f"XML elements; {remedy}",
+            )
+
+
+def _elements(xml: bytes, start: int, stop: int) -> int:
+    return xml.count(b"<", start, stop) - xml.count(b"</", start, stop)

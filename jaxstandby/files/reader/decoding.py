@@ -1,0 +1,107 @@
+"""Turns a file's bytes into text.
+
+Only a code page is guessed. Digits are ASCII in all of them, so a wrong guess can misspell a name but
+cannot change a number, and the user is told of the guess.
+"""
+
+import codecs
+import contextlib
+import re
+
+from jaxstandby.files.reader.report import Report, quoted
+
+_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WINDOWS = tuple(f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950))
+_CODE_PAGES = (*_WINDOWS, "cp874", "mac_roman", "cp850")
+_SAMPLE = 20_000
+
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_OUR_SIGNS = re.compile(r'\d\s?±\s?\d|(?<![^,;\t"\n])(?:η[12]?|[αβλσ])(?=[,;\t"\r\n_])')
+_FOREIGN_WORD = re.compile(r"(?<![A-Za-z])[A-Za-z]*+[^\x00-\x7f][A-Za-z\x80-\U0010ffff]*")
+_NOT_WESTERN = re.compile(
+    r"[À-ÖØ-öø-ÿ]{3}|\b[À-ÖØ-öø-ÿ]{2}\b|[a-z][À-ÖØ-Þ]|[ƒˆ˜†‡‰¤¦¨¬¯¸]|[£¥³¹¼½¾±ŒŸ][a-z]{2}|[a-z][£¥¿¹][a-z]"
+)
+
+
+def decode(data: bytes, report: Report) -> str:
+    """The text, with `\\n` for every line end."""
+    encoding = _unicode_form(data)
+    if encoding is None:
+        _refuse_binary(data[:_SAMPLE].decode("latin-1"), report)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            report.stop("", f"byte {error.start + 1:,} is not valid {encoding.upper()}; save the file again")
+        text = _from_code_page(data, report)
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z
+    _refuse_binary(text[:_SAMPLE], report)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unicode_form(data: bytes) -> str | None:
+    """The encoding that a byte-order mark gives, or that a zero in every other byte betrays."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:_SAMPLE]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _refuse_binary(text: str, report: Report) -> None:
+    if len(_CONTROL.findall(text)) > max(2, len(text) / 50):
+        report.stop("", "this is not text; expected a CSV, TSV or xlsx file")
+
+
+def _from_code_page(data: bytes, report: Report) -> str:
+    sample = _sample(data)
+    for page in _likeliest_first(sample):
+        with contextlib.suppress(UnicodeDecodeError):
+            text = data.decode(page)
+            words = _FOREIGN_WORD.findall(_OUR_SIGNS.sub(" ", sample.decode(page, "replace")))
+            if words := [word for word in dict.fromkeys(words) if any(map(str.isalpha, word))]:
+                report.notice(
+                    "",
+                    f"the file does not state its encoding, and is read as {page}, which gives "
+                    f"{', '.join(map(quoted, words[:3]))}; if that is misspelt, save it as CSV UTF-8",
+                )
+            return text
+    report.stop("", "the file's encoding cannot be told; save it as CSV UTF-8")
+
+
+def _sample(data: bytes) -> bytes:
+    """Some whole lines, from about the first byte that is not ASCII."""
+    first = re.search(rb"[\x80-\xff]", data)
+    start = max(0, first.start() - 100) if first else 0
+    sample = data[start : start + _SAMPLE]
+    return sample if len(sample) < _SAMPLE else sample.rpartition(b"\n")[0] or sample
+
+
+def _likeliest_first(sample: bytes) -> list[str]:
+    """Code pages that show the most of our own signs; among them Western, unless it gives nonsense."""
+    readings = {}
+    for page in _CODE_PAGES:
+        with contextlib.suppress(UnicodeDecodeError):
+            readings[page] = sample.decode(page)
+    signs = {page: len(_OUR_SIGNS.findall(text)) for page, text in readings.items()}
+    pages = [page for page in readings if signs[page] == max(signs.values())]
+    if "cp1252" in pages and not _NOT_WESTERN.search(readings["cp1252"]):
+        return pages
+
+    from charset_normalizer import from_bytes  # slow to import
+
+    # Numbers and English headers would drown the few words that tell the language.
+    cells = (cell for cell in re.split(rb'[,;\t\r\n"]', sample) if not cell.isascii())
+    words = b" ".join(cell for cell in cells if not re.search(rb"\d ?\xb1", cell))
+    windows = [page for page in pages if page in _WINDOWS] or pages
+    best = from_bytes(words, cp_isolation=windows, preemptive_behaviour=False).best()
+    return [best.encoding, *pages] if best else pages

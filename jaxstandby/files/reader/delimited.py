@@ -1,0 +1,108 @@
+"""Splits the text of a CSV or TSV file into rows of cells."""
+
+import contextlib
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+
+from jaxstandby.files.reader.grid import MAX_OTHER_ROWS, Grid, Row, row_of, within_limits
+from jaxstandby.files.reader.header_row import grid_of, likeness
+from jaxstandby.files.reader.report import Report
+from jaxstandby.files.reader.vocabulary import Vocabulary
+from jaxstandby.model.errors import InputError
+
+MAX_ROW_CHARACTERS = 100_000
+_SEPARATORS = ",;\t|"
+
+_DECLARATION = re.compile(r'\s*+"?sep=(?:\\(t)|([^\w"\n]))"?[ ,;\t]*+\n', re.IGNORECASE)
+_NOTHING = re.compile(r'(?:[\s,;|]++|""|```\w*)*+')  # backticks fence a table copied from Markdown
+_OPENS = re.compile(r"\s*[\[(][-−+\d.,;eE\s]+")
+_CONTINUES = re.compile(r"[-−+\d.,;eE\s]+(?P<closes>[\])]\s*)?")
+
+
+def split(text: str, vocabulary: Vocabulary, report: Report) -> Grid:
+    if declared := _DECLARATION.match(text):
+        separator = "\t" if declared[1] else declared[2]
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda separator: _fitness(text, separator, vocabulary))
+    rows = within_limits(_rows(text, separator, report), report)
+    return grid_of(rows, vocabulary, report, separator)
+
+
+def _fitness(text: str, separator: str, vocabulary: Vocabulary) -> float:
+    """How good a header the separator yields. The data cannot tell: their commas may be decimal."""
+    best, unheard = 0.0, Report("")
+    with contextlib.suppress(InputError):
+        for row in itertools.islice(within_limits(_rows(text, separator, unheard), unheard), MAX_OTHER_ROWS):
+            best = max(best, likeness(row, vocabulary))
+    return best
+
+
+class _Lines:
+    """Feeds `csv.reader` a line at a time, so that a huge row is refused before it is split."""
+
+    def __init__(self, text: str, report: Report) -> None:
+        self._text, self._report = text, report
+        self._position = self._row_start = 0
+        self.place = ""
+        self._line = 1
+
+    def start_row(self) -> bool:
+        """Move past empty lines, of which a spreadsheet can save a million. False at the end."""
+        nothing = _NOTHING.match(self._text, self._position)
+        assert nothing is not None
+        start = max(self._position, self._text.rfind("\n", self._position, nothing.end()) + 1)
+        self._line += self._text.count("\n", self._row_start, start)
+        self._position = self._row_start = start
+        self.place = f"line {self._line}"
+        return nothing.end() < len(self._text)
+
+    def __iter__(self) -> "_Lines":
+        return self
+
+    def __next__(self) -> str:
+        start = self._position
+        if start >= len(self._text):
+            self._report.stop(self.place, 'a quote (") opens here and never closes')
+        self._position = self._text.find("\n", start) + 1 or len(self._text)
+        if self._position - self._row_start > MAX_ROW_CHARACTERS:
+            self._report.stop(self.place, f"the row is past the limit of {MAX_ROW_CHARACTERS:,} characters")
+        return self._text[start : self._position]
+
+
+def _rows(text: str, separator: str, report: Report) -> Iterator[Row]:
+    lines = _Lines(text, report)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    unseen = 0
+    while lines.start_row():
+        try:
+            cells = _rejoin_brackets(next(reader), separator)
+        except csv.Error as error:
+            report.stop(lines.place, f"the line cannot be split into cells: {error}")
+        row = row_of(lines.place, ((index, cell) for index, cell in enumerate(cells) if cell))
+        unseen += not row.cells
+        if unseen > 10 * MAX_OTHER_ROWS:
+            report.stop(lines.place, f"past the limit of {unseen - 1:,} rows of nothing but quoted spaces")
+        quoted_lines = "\n".join(cell.partition("\n")[2] for cell in cells if "\n" in cell)
+        yield row._replace(length=len(cells), quoted_lines=quoted_lines)
+
+
+def _rejoin_brackets(pieces: list[str], separator: str) -> list[str]:
+    """Undo the split of an interval that was typed without quotes, as in `A,[900, 1100],1.5`."""
+    if not {"]", ")"} & {piece.rstrip()[-1:] for piece in set(pieces)}:
+        return pieces
+    cells: list[str] = []
+    opened = None
+    for piece in pieces:
+        cells.append(piece)
+        if _OPENS.fullmatch(piece):
+            opened = len(cells) - 1
+        elif opened is not None:
+            match = _CONTINUES.fullmatch(piece)
+            if match and match["closes"]:
+                cells[opened:] = [separator.join(cells[opened:])]
+            if not match or match["closes"]:
+                opened = None
+    return cells
