@@ -25,16 +25,25 @@ def listening(listener: Listener | None) -> Iterator[None]:
         _listener.reset(token)
 
 
+class OutOfTimeError(Exception):
+    """A deadline has passed. Whoever set it catches this, and keeps the best result so far."""
+
+
 class Deadline:
     """A time limit that starts now. `None` never ends."""
 
     def __init__(self, seconds: float | None = None) -> None:
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self._start = time.monotonic()
+        self._seconds = math.inf if seconds is None else seconds
 
     @property
-    def remaining(self) -> float:
-        return self._end - time.monotonic()
+    def is_set(self) -> bool:
+        return self._seconds < math.inf
 
     @property
-    def passed(self) -> bool:
-        return self.remaining <= 0
+    def share_used(self) -> float:
+        return (time.monotonic() - self._start) / self._seconds
+
+    def check(self) -> None:
+        if self.share_used >= 1:
+            raise OutOfTimeError

@@ -1,0 +1,67 @@
+"""Where kernels run, in what precision, and in blocks of what size."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
+from typing import Any
+
+import jax
+import numpy as np
+from jax.sharding import Mesh
+
+AXIS = "devices"
+_CPU_BLOCK_BYTES = 1 << 17
+"""A CPU is fastest when a block's state stays in its second-level cache."""
+_ACCELERATOR_SHARE = 1 / 64
+"""An accelerator wants large blocks. A kernel's temporaries are a small multiple of its state."""
+
+_chosen: ContextVar[tuple[Any, ...] | None] = ContextVar("devices", default=None)
+
+
+def in_use() -> tuple[Any, ...]:
+    return _chosen.get() or tuple(jax.local_devices())
+
+
+@contextlib.contextmanager
+def only(devices: Sequence[Any]) -> Iterator[None]:
+    """Keep this thread's work on `devices`."""
+    token = _chosen.set(tuple(devices))
+    try:
+        with jax.default_device(devices[0]):
+            yield
+    finally:
+        _chosen.reset(token)
+
+
+@contextlib.contextmanager
+def standard_settings() -> Iterator[None]:
+    """Float64 and JAX's usual rules, whatever the caller has set, for this thread and block only.
+
+    Host functions enter this; traceable kernels never do.
+    """
+    with (
+        jax.enable_x64(True),
+        jax.numpy_rank_promotion("allow"),
+        jax.numpy_dtype_promotion("standard"),
+        jax.default_matmul_precision("highest"),
+        jax.threefry_partitionable(True),
+        jax.transfer_guard("allow"),
+    ):
+        yield
+
+
+def mesh() -> Mesh:
+    return Mesh(np.array(in_use()), (AXIS,))
+
+
+def block_size(row_bytes: int) -> int:
+    """How many rows, each with `row_bytes` of state, one device takes at a time: a power of two."""
+    device = in_use()[0]
+    budget: float = _CPU_BLOCK_BYTES
+    if device.platform != "cpu":
+        budget = (device.memory_stats() or {}).get("bytes_limit", 4 << 30) * _ACCELERATOR_SHARE
+    return 1 << min(15, max(0, int(budget // row_bytes).bit_length() - 1))
+
+
+def random_key(seed: int) -> jax.Array:
+    return jax.random.key(seed, impl="threefry2x32")

@@ -1,0 +1,80 @@
+"""The paper's lattice: m steps of Δ = τ/m, with each lifetime rounded down (Eq. 8)."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from jaxstandby.model.family import Floats
+from jaxstandby.model.lifetime import Lifetime
+
+DIRECT_STEPS = 10_000
+"""Up to this many steps, sums that must keep tiny probabilities are direct; beyond, they use FFTs."""
+PASSES = (+1, -1)
+"""The two passes of the stagewise rule: one keeps the largest value at each stage, one the smallest."""
+
+
+class Curves(NamedTuple):
+    """A row for each parameter point, and a column for each lattice node from 0."""
+
+    survival: Floats
+    cdf: Floats
+
+    @property
+    def pmf(self) -> Floats:
+        """Differences of whichever of F and S is smaller, which keeps both tails accurate."""
+        return np.where(self.cdf[:, 1:] < 0.5, np.diff(self.cdf), -np.diff(self.survival))
+
+    def work(self, step: float) -> Floats:
+        """The expected working time with n steps left, Δ·Σ_{i=1..n} S(iΔ), in column n."""
+        return step * (np.cumsum(self.survival, axis=1) - self.survival[:, :1])
+
+
+def tabulate(lifetime: Lifetime, points: Floats, step: float, steps: int) -> Curves:
+    """The curves at nodes 0 to `steps`. Each function is evaluated only where it is the informative one."""
+    t = step * np.arange(steps + 1)
+    stride = max(1, steps // 64)
+    coarse = lifetime.survival(t[::stride], points)
+    head = min(steps + 1, stride * np.count_nonzero(coarse.max(axis=0) > 0.99))
+    end = max(head, stride * np.count_nonzero(coarse.max(axis=0) > 0))
+    survival = np.zeros((len(points), steps + 1))
+    survival[:, :end] = lifetime.survival(t[:end], points)
+    cdf = 1 - survival
+    cdf[:, :head] = lifetime.cdf(t[:head], points)
+    return Curves(survival, cdf)
+
+
+def candidates(lifetime: Lifetime, direction: int) -> Floats:
+    """The corners that a pass can choose.
+
+    Working time and the chance to finish both grow with the survival function, so a corner whose
+    curve lies wholly on the wrong side of another's is never chosen.
+    """
+    return lifetime.toward(direction).corners()
+
+
+def convolve(a: Floats, b: Floats, *, direct: bool) -> Floats:
+    """The first len(a) terms of the convolution of two non-negative sequences (Eq. 13)."""
+    size = len(a)
+    result = np.zeros(size)
+    (a_from, a), (b_from, b) = _support(a), _support(b[:size])
+    room = size - a_from - b_from
+    if room > 0 and len(a) and len(b):
+        a, b = a[:room], b[:room]
+        if direct or len(a) * len(b) < 50_000:
+            terms = np.convolve(a, b)[:room]
+        else:
+            length = scipy.fft.next_fast_len(len(a) + len(b), real=True)
+            spectrum = np.fft.rfft(a, length) * np.fft.rfft(b, length)
+            terms = np.maximum(np.fft.irfft(spectrum, length)[:room], 0)
+        result[size - room :][: len(terms)] = terms
+    return result
+
+
+def _support(values: Floats) -> tuple[int, Floats]:
+    """Where the non-zero stretch starts, and that stretch."""
+    present = values != 0
+    if not present.any():
+        return 0, values[:0]
+    first = int(present.argmax())
+    return first, values[first : len(values) - int(present[::-1].argmax())]

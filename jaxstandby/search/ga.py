@@ -1,0 +1,210 @@
+"""Algorithm 2. The host drives the generations; one jitted step advances every run of every mission."""
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
+from jaxtyping import Array, Float, Int
+
+from jaxstandby.bounds import devices
+from jaxstandby.bounds.recursion import score_in_blocks
+from jaxstandby.bounds.scorer import Orders, order_block
+from jaxstandby.bounds.transform import Tables
+from jaxstandby.model import progress
+from jaxstandby.model.family import Floats
+from jaxstandby.model.ga_settings import GASettings
+from jaxstandby.model.interval import cost_key
+from jaxstandby.model.limits import require_memory
+from jaxstandby.model.progress import Deadline
+from jaxstandby.search.hull import Archive
+from jaxstandby.search.operators import crossover, hamming, mutate, ranks_drawn
+
+
+class Population(NamedTuple):
+    """Sorted, best first, by Definition 2.1."""
+
+    orders: Int[Any, "*runs size n"]
+    costs: Float[Any, "*runs size 2"]
+
+
+class Rates(NamedTuple):
+    crossover: float
+    global_mutation: float
+    local_mutation: float
+    hamming_threshold: float
+
+
+def search_genetically(
+    tables: Tables,
+    rho0: float,
+    seed: int,
+    settings: GASettings,
+    archive: Archive,
+    deadline: Deadline,
+    starts: Orders | None = None,
+) -> None:
+    """Put what all runs find for one mission into `archive`."""
+    preferences, seeds = np.full((1, settings.runs), rho0), run_seeds(seed, settings.runs)[None]
+    for generation, population in enumerate(evolve([tables], preferences, seeds, settings, starts)):
+        archive.add(*population)
+        progress.report("genetic algorithm", generation, settings.generations)
+        if generation < settings.generations:
+            deadline.check()
+
+
+def evolve(
+    tables: Sequence[Tables],
+    rho0: Floats,
+    seeds: np.ndarray,
+    settings: GASettings,
+    starts: Orders | None = None,
+) -> Iterator[Population]:
+    """Yield the populations (missions, runs, size, …) after each generation, as NumPy arrays.
+
+    Args:
+        tables: One for each mission, all with the same number of points.
+        rho0: (missions, runs), the preference of each run.
+        seeds: (missions, runs, 2) uint32. A run depends on its own seed alone, not on its neighbours.
+        starts: (count, N) orders to put into the first populations, dealt out over the runs.
+    """
+    missions, runs = rho0.shape
+    size, components = settings.population, np.shape(tables[0].step)[1]
+    pairs = min(settings.max_pairs, size * (size - 1) // 2)
+    require_memory(
+        120.0 * missions * runs * (size + 2 * pairs) * components,
+        f"a GA with {missions * runs:,} populations of {size:,}",
+        "use fewer runs, a smaller population or fewer pairs",
+    )
+    mesh = devices.mesh()
+    padded = np.arange(-(-runs // mesh.size) * mesh.size) % runs
+    orders = _first_orders(seeds, size, components, starts)[:, padded]
+    rates = Rates(*(getattr(settings, name) for name in Rates._fields))
+    kernel = stepper(mesh, pairs, order_block(tables[0]))
+    with devices.standard_settings():
+        stacked = Tables(*map(np.stack, zip(*tables, strict=True)))
+        on_devices = jax.device_put(stacked, NamedSharding(mesh, PartitionSpec()))
+        population, *per_run = jax.device_put(
+            (Population(orders, np.zeros((*orders.shape[:3], 2))), rho0[:, padded], seeds[:, padded]),
+            NamedSharding(mesh, PartitionSpec(None, devices.AXIS)),
+        )
+    for generation in range(settings.generations + 1):
+        with devices.standard_settings():
+            population = kernel(on_devices, population, *per_run, np.uint32(generation), rates)
+            result = Population(*(np.asarray(part)[:, :runs] for part in population))
+        yield result
+
+
+def run_seeds(seed: int, runs: int, *labels: int) -> np.ndarray:
+    """(runs, 2) uint32 seeds that depend only on `seed` and on the whole numbers in `labels`."""
+    return np.random.SeedSequence([seed, *labels]).generate_state(2 * runs).reshape(runs, 2)
+
+
+def _first_orders(seeds: np.ndarray, size: int, components: int, starts: Orders | None) -> Orders:
+    """Step 1."""
+    identity = np.tile(np.arange(components, dtype=np.int32), (size, 1))
+    orders = np.array([[np.random.default_rng(s).permuted(identity, axis=1) for s in row] for row in seeds])
+    runs = seeds.shape[1]
+    for index, order in enumerate([] if starts is None else starts[: runs * size]):
+        orders[:, index % runs, index // runs] = order
+    return orders
+
+
+@functools.cache
+def stepper(mesh: Mesh, pairs: int, block: int) -> Callable[..., Population]:
+    """The jitted generation, with the runs shared out over the devices."""
+
+    def all_runs(
+        tables: Tables, population: Population, rho0: Array, seeds: Array, generation: Array, rates: Rates
+    ) -> Population:
+        one_mission = functools.partial(step, generation=generation, rates=rates, pairs=pairs, block=block)
+        return jax.vmap(one_mission)(tables, population, rho0, seeds)
+
+    whole, split = PartitionSpec(), PartitionSpec(None, devices.AXIS)
+    specs = (whole, split, split, split, whole, whole)
+    return jax.jit(jax.shard_map(all_runs, mesh=mesh, in_specs=specs, out_specs=split, check_vma=False))
+
+
+def step(
+    tables: Tables,
+    population: Population,
+    rho0: Float[Array, " runs"],
+    seeds: Int[Array, "runs 2"] | Array,
+    *,
+    generation: Array,
+    rates: Rates,
+    pairs: int,
+    block: int,
+) -> Population:
+    """Steps 2 to 8 for all runs of one mission, with one call of the scorer.
+
+    Generation 0 only scores and sorts the first population; sharing this kernel saves a compilation.
+    """
+    size, components = population.orders.shape[1:]
+    first = generation == 0
+    breed = functools.partial(_breed, generation=generation, rates=rates, pairs=pairs)
+    selected, children, born = jax.vmap(breed)(population, seeds)
+    slots = jnp.arange(children.shape[1])
+    children = jnp.where(first, population.orders[:, slots % size], children)
+    born = jnp.where(first, slots < size, born)
+    costs = score_in_blocks(tables, children.reshape(-1, components), block).reshape(*born.shape, 2)
+    survive = functools.partial(_survive, first=first)
+    return jax.vmap(survive)(population, selected, Population(children, costs), born, rho0)
+
+
+def _breed(
+    population: Population, seed: Array, *, generation: Array, rates: Rates, pairs: int
+) -> tuple[Population, Array, Array]:
+    """Steps 3 to 5: V_sel, V_temp with two slots for each pair, and which slots hold a child."""
+    size, components = population.orders.shape
+    key = jax.random.fold_in(jax.random.wrap_key_data(seed, impl="threefry2x32"), generation)
+    draws = jax.random.uniform(key, (size + pairs * (5 + 4 * components),), jnp.float32)
+    selected = Population(*(part[ranks_drawn(draws[:size])] for part in population))
+    draws = draws[size:].reshape(pairs, -1)
+    if pairs == size * (size - 1) // 2:
+        left, right = map(jnp.asarray, np.triu_indices(size, 1))
+    else:
+        left = _below(size, draws[:, 0])
+        right = (left + 1 + _below(size - 1, draws[:, 1])) % size
+    mate = functools.partial(_mate, rates=rates)
+    children, born = jax.vmap(mate)(selected.orders[left], selected.orders[right], draws[:, 2:])
+    spare = max(0, size - 2 * pairs)  # generation 0 needs a slot for every individual
+    return (
+        selected,
+        jnp.pad(children.reshape(-1, components), ((0, spare), (0, 0))),
+        jnp.pad(born.ravel(), (0, spare)),
+    )
+
+
+def _mate(mother: Array, father: Array, draws: Array, *, rates: Rates) -> tuple[Array, Array]:
+    """Distant parents have one child by crossover; close ones are both mutated locally."""
+    sites = _below(len(mother), draws[:2])
+    keys = draws[3:].reshape(2, 2, -1)
+    distant = hamming(mother, father) > rates.hamming_threshold
+    child = jnp.where(draws[2] < rates.crossover, crossover(mother, father, sites.min(), sites.max()), mother)
+    mutate_both = jax.vmap(mutate, in_axes=(0, 0, None))
+    pair = jnp.where(distant, child, mutate_both(jnp.stack([mother, father]), keys[0], rates.local_mutation))
+    return mutate_both(pair, keys[1], rates.global_mutation), jnp.array([True, ~distant])
+
+
+def _survive(
+    old: Population, selected: Population, children: Population, born: Array, rho0: Array, *, first: Array
+) -> Population:
+    """Steps 6 to 8: the best of V_sel ∪ V_temp, with the old best in place of the worst."""
+    size = len(old.orders)
+    pool = Population(
+        *(jnp.concatenate([a[:1], b, c]) for a, b, c in zip(old, selected, children, strict=True))
+    )
+    present = jnp.concatenate([jnp.full(size + 1, ~first), born])
+    keys = jnp.where(present, cost_key(pool.costs[:, 0], pool.costs[:, 1], rho0), jnp.inf)
+    best = 1 + jnp.argsort(keys[1:], stable=True)[:size]
+    best = best.at[-1].set(jnp.where(first, best[-1], 0))
+    best = best[jnp.argsort(keys[best], stable=True)]
+    return Population(pool.orders[best], pool.costs[best])
+
+
+def _below(limit: int, draws: Array) -> Array:
+    return jnp.minimum((draws * limit).astype(jnp.int32), limit - 1)

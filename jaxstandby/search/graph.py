@@ -1,0 +1,78 @@
+"""All states that one pass of the stagewise rule can reach, and the edges between them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxstandby.model import progress
+from jaxstandby.model.family import Floats
+from jaxstandby.model.progress import Deadline
+from jaxstandby.search.states import Codes, Kinds
+
+_SLICE = 1 << 16
+
+
+class Graph(NamedTuple):
+    """State 0 is the start, and states are numbered level by level."""
+
+    codes: Codes
+    value: Floats
+    """(states, kinds): what the stage adds; infinite where the kind is used up."""
+    following: Codes
+    """(states, kinds): the state that it leads to; 0 where the kind is used up."""
+    levels: list[slice]
+
+    def still_to_come(self) -> tuple[Floats, Floats]:
+        """For each state, the least and the most that the remaining stages can add, in any order."""
+        least, most = np.zeros((2, len(self.codes)))
+        for level in self.levels[-2::-1]:
+            value, following = self.value[level], self.following[level]
+            least[level] = (value + least[following]).min(axis=1)
+            most[level] = np.where(value < np.inf, value + most[following], -np.inf).max(axis=1)
+        return least, most
+
+
+def explore(kinds: Kinds, stage: Callable[[Codes], tuple[Floats, Codes]], deadline: Deadline) -> Graph:
+    """Walk forward from the start. `stage(codes)` gives each state's value and corner for each kind."""
+    moves = [_moves(kinds, kind) for kind in range(len(kinds))]
+    number = np.zeros(kinds.states, np.int32)
+    codes, values, targets, levels = [np.zeros(1, np.int32)], [], [], [slice(0, 1)]
+    for depth in range(sum(kinds.counts)):
+        progress.report("exact search", depth, sum(kinds.counts))
+        value = np.empty((len(codes[-1]), len(kinds)))
+        target = np.empty(value.shape, np.int32)
+        for first in range(0, len(value), _SLICE):
+            deadline.check()
+            part = slice(first, first + _SLICE)
+            here = codes[-1][part]
+            value[part], corners = stage(here)
+            for kind, move in enumerate(moves):
+                shift = move[here // kinds.strides[kind] % kinds.radices[kind], corners[:, kind]]
+                target[part, kind] = np.where(shift > 0, here + shift, 0)
+        reached = np.zeros(kinds.states, bool)
+        reached[target] = True
+        codes.append(1 + np.flatnonzero(reached[1:]).astype(np.int32))
+        levels.append(slice(levels[-1].stop, levels[-1].stop + len(codes[-1])))
+        number[codes[-1]] = np.arange(levels[-1].start, levels[-1].stop)
+        value[target == 0] = np.inf
+        values.append(value)
+        targets.append(number[target])
+    ends = (len(codes[-1]), len(kinds))
+    return Graph(
+        np.concatenate(codes),
+        np.concatenate([*values, np.full(ends, np.inf)]),
+        np.concatenate([*targets, np.zeros(ends, np.int32)]),
+        levels,
+    )
+
+
+def _moves(kinds: Kinds, kind: int) -> Codes:
+    """(digit, corner) → what one more copy at that corner adds to the code, or 0 if none is left."""
+    uses = kinds.uses(kind)
+    digit = {use: index for index, use in enumerate(uses)}
+    moves = np.zeros((len(uses), kinds.corners[kind]), np.int32)
+    for (index, corner), _ in np.ndenumerate(moves):
+        more = tuple(used + (c == corner) for c, used in enumerate(uses[index]))
+        moves[index, corner] = (digit.get(more, index) - index) * kinds.strides[kind]
+    return moves

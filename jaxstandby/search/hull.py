@@ -1,0 +1,92 @@
+"""The best orders for every ρ₀ at once: the lower-left convex hull of their (lo, hi) costs."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jaxstandby.bounds.scorer import Orders
+from jaxstandby.bounds.transform import ACCURACY
+from jaxstandby.model.family import Floats
+
+TIE = 1e-10
+"""Costs that agree to this share are equal, and the order that comes first by row numbers wins."""
+_KEPT = 32
+
+
+class Hull(NamedTuple):
+    """Order i is best for ρ₀ from `starts[i]` up to `starts[i + 1]`; the first start is 0."""
+
+    orders: Orders
+    costs: Floats
+    starts: Floats
+
+    def index(self, rho0: Any) -> Any:
+        """Which order is best at each ρ₀. At a breakpoint, where two tie, it is the one that starts there."""
+        return np.searchsorted(self.starts, rho0, side="right") - 1
+
+    def shortfall(self, costs: Floats) -> Floats:
+        """How far each (lo, hi) is from being best at any ρ₀, in cost; negative if it would be.
+
+        A point's key is linear in ρ₀ and the best key is concave and piecewise linear, so their
+        difference is least at a breakpoint or an end.
+        """
+        least = costs[:, 0] - self.costs[-1, 0]
+        for rho0, (lo, hi) in zip(self.starts, self.costs, strict=True):
+            least = np.minimum(least, (rho0 * (costs[:, 0] - lo) + costs[:, 1] - hi) / (1 + rho0))
+        return least
+
+
+def hull_of(orders: Orders, costs: Floats) -> Hull:
+    """Gift wrapping from ρ₀ = 0. The result does not depend on the sequence of the rows."""
+    by_rows = np.lexsort(orders.T[::-1])
+    orders, (lo, hi) = orders[by_rows], costs[by_rows].T
+    tie = TIE * hi.min()
+    chosen, starts = [], [0.0]
+    open_ = np.ones(len(lo), bool)
+    while True:
+        key = np.where(open_, (starts[-1] * lo + hi) / (1 + starts[-1]), np.inf)
+        tied = key <= key.min() + tie
+        current = int(np.argmax(tied & (lo <= lo[tied].min() + tie)))
+        chosen.append(current)
+        open_ = lo < lo[current] - tie
+        if not open_.any():
+            return Hull(orders[chosen], np.stack([lo, hi], axis=1)[chosen], np.array(starts))
+        crossings = (hi[open_] - hi[current]) / (lo[current] - lo[open_])
+        starts.append(max(starts[-1], float(crossings.min())))
+
+
+class Archive:
+    """What a search has found so far: its hull, and the close calls that the scorer cannot decide."""
+
+    def __init__(self) -> None:
+        self.hull: Hull | None = None
+        self._close: tuple[Orders, Floats] | None = None
+
+    def add(self, orders: Orders, costs: Floats) -> None:
+        """Take note of scored orders; leading axes are flattened."""
+        orders, costs = orders.reshape(-1, orders.shape[-1]), costs.reshape(-1, 2)
+        near = self.contends(costs)
+        if not near.any():
+            return
+        orders, costs = orders[near].astype(np.int32), costs[near]
+        if self._close:
+            orders, costs = np.concatenate([self._close[0], orders]), np.concatenate([self._close[1], costs])
+        hull = hull_of(orders, costs)
+        shortfall = hull.shortfall(costs)
+        nearest = np.argsort(shortfall, kind="stable")[:_KEPT]
+        nearest = nearest[shortfall[nearest] <= ACCURACY * hull.costs.max()]
+        orders, first = np.unique(np.concatenate([hull.orders, orders[nearest]]), axis=0, return_index=True)
+        self._close = orders, np.concatenate([hull.costs, costs[nearest]])[first]
+        self.hull = hull
+
+    def contends(self, costs: Floats) -> Any:
+        """Whether each cost is best for some ρ₀, or within the scorer's error of that."""
+        if self.hull is None:
+            return np.ones(len(costs), bool)
+        return self.hull.shortfall(costs) <= ACCURACY * self.hull.costs.max()
+
+    def settled(self, reference: Callable[[Any], Floats]) -> Hull:
+        """The hull once `reference` has scored the close calls again."""
+        assert self._close, "nothing was added"
+        return hull_of(self._close[0], reference(self._close[0]))

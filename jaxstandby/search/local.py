@@ -1,0 +1,77 @@
+"""Local search over insertions and swaps, scored in batches."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxstandby.bounds.scorer import Orders
+from jaxstandby.model.family import Floats
+
+Moves = NDArray[np.int32]
+"""Rows of (first, last, type). A move rearranges positions `first` to `last` and no others."""
+Keys = Callable[[Orders], Floats]
+"""Scores a batch of orders; lower is better. It may raise to stop the search."""
+
+_LATER, _EARLIER, _SWAP = range(3)
+_GAIN = 1e-9
+"""A move must gain this share of the key, which is above the scorer's noise."""
+_BATCH = 2048
+
+
+def all_moves(size: int) -> Moves:
+    first, last = np.triu_indices(size, 1)
+    far = last > first + 1  # for neighbours, the three types are one move
+    parts = [(first, last, _LATER), (first[far], last[far], _EARLIER), (first[far], last[far], _SWAP)]
+    return np.concatenate([np.column_stack(np.broadcast_arrays(*part)) for part in parts]).astype(np.int32)
+
+
+def neighbours(order: Orders, moves: Moves) -> Orders:
+    """One new order for each move."""
+    first, last, type_ = moves.T[..., None]
+    place = np.arange(len(order), dtype=np.int32)
+    shift = (type_ == _LATER).astype(np.int32) - (type_ == _EARLIER)
+    source = place + shift * ((place >= first) & (place <= last))
+    source = np.where((place == last) & (type_ != _EARLIER), first, source)
+    return order[np.where((place == first) & (type_ != _LATER), last, source)]
+
+
+def descend(keys: Keys, order: Orders, moves: Moves, rng: np.random.Generator) -> tuple[Orders, float]:
+    """Improve `order` until none of `moves` does."""
+    key = float(keys(order[None])[0])
+    # Short moves first: from a good start, they are the likeliest to gain.
+    moves = moves[np.argsort((moves[:, 1] - moves[:, 0]) * rng.exponential(size=len(moves)))]
+    batches = np.array_split(moves, -(-len(moves) // _BATCH)) if len(moves) else []
+    turn = quiet = 0
+    while quiet < len(batches):
+        batch = batches[turn % len(batches)]
+        gains = key - keys(neighbours(order, batch))
+        better = np.flatnonzero(gains > _GAIN * abs(key))
+        turn, quiet = turn + 1, 0 if len(better) else quiet + 1
+        if len(better):
+            order, key = _combine(keys, order, batch[better[np.argsort(-gains[better], kind="stable")]])
+    return order, key
+
+
+def _combine(keys: Keys, order: Orders, moves: Moves) -> tuple[Orders, float]:
+    """Apply as many of the gaining moves, best first, as do best together.
+
+    A stage's cost depends on which components came before it and hardly on their order, so the gains
+    of moves on separate stretches add up.
+    """
+    touched = np.zeros(len(order), bool)
+    chain = []
+    for move in moves:
+        if not touched[move[0] : move[1] + 1].any():
+            touched[move[0] : move[1] + 1] = True
+            order = neighbours(order, move[None])[0]
+            chain.append(order)
+    scores = keys(np.array(chain))
+    return chain[int(scores.argmin())], float(scores.min())
+
+
+def kick(order: Orders, moves: Moves, rng: np.random.Generator) -> Orders:
+    """A few random moves, to leave a local optimum."""
+    for move in moves[rng.integers(len(moves), size=4 if len(moves) else 0)]:
+        order = neighbours(order, move[None])[0]
+    return order

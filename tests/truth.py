@@ -1,0 +1,59 @@
+"""Independent truth: SciPy's distributions and plain direct convolution, sharing no code with the package."""
+
+import itertools
+
+import numpy as np
+from scipy import stats
+
+
+def distribution(component, point):
+    """SciPy's frozen distribution for a dict of parameter values."""
+    loc = point.get("location", 0.0)
+    scale = 1 / max(point["rate"], 1e-300) if "rate" in point else point.get("scale")
+    match component.distribution:
+        case "weibull":
+            return stats.weibull_min(point["shape"], loc, scale)
+        case "exponential":
+            return stats.expon(loc, scale)
+        case "gamma":
+            return stats.gamma(point["shape"], loc, scale)
+        case "lognormal":
+            return stats.lognorm(point["sigma"], loc, np.exp(point["mu"]))
+    raise AssertionError(component.distribution)
+
+
+def corners(component):
+    sides = [sorted({*ends}) for ends in component.parameters.values()]
+    return [dict(zip(component.parameters, values, strict=True)) for values in itertools.product(*sides)]
+
+
+class Lattice:
+    """The stagewise rule over all corners, with `np.convolve`."""
+
+    def __init__(self, system, tau, steps=1000, switch=1.0):
+        self.components, self.steps, self.switch = system.components, steps, switch
+        t = np.arange(steps + 1) * (tau / steps)
+        with np.errstate(all="ignore"):
+            curves = [np.array([distribution(c, p).sf(t) for p in corners(c)]) for c in system]
+        self.pmf = [s[:, :-1] - s[:, 1:] for s in curves]
+        self.work = [np.cumsum(s[:, 1:], axis=1)[:, ::-1] * (tau / steps) for s in curves]
+        self.finish = [s[:, :0:-1] for s in curves]
+
+    def cost(self, order):
+        return sorted(self._run(order, sign, by_finish=False)[0] for sign in (1, -1))
+
+    def reliability(self, order):
+        return sorted(self._run(order, sign, by_finish=True)[1] for sign in (1, -1))
+
+    def _run(self, order, sign, by_finish):
+        alive = np.eye(1, self.steps)[0]
+        cost = reliability = 0.0
+        for j in order:
+            work, finish = self.work[j] @ alive, self.finish[j] @ alive
+            corner = np.lexsort((sign * work, sign * finish * by_finish))[-1]
+            cost += (
+                self.components[j].startup_cost * alive.sum() + self.components[j].running_cost * work[corner]
+            )
+            reliability += finish[corner]
+            alive = self.switch * np.convolve(alive, self.pmf[j][corner])[: self.steps]
+        return cost, reliability
