@@ -5,6 +5,7 @@ import re
 
 from jaxstandby.files.reader.columns import Column
 from jaxstandby.files.reader.grid import Grid, Row
+from jaxstandby.files.reader.header_row import CLEAR_HEADER, likeness
 from jaxstandby.files.reader.report import Report, quoted
 from jaxstandby.files.reader.units import Units, is_unit
 from jaxstandby.files.reader.values import looks_numeric
@@ -28,8 +29,11 @@ def component_rows(grid: Grid, columns: list[Column], units: Units, report: Repo
     return rows
 
 
-def mention_titles(grid: Grid, vocabulary: Vocabulary, report: Report) -> None:
+def check_titles(grid: Grid, vocabulary: Vocabulary, report: Report) -> None:
     """Tell of a row above the header that may be more than a title, such as `Distribution: gamma`."""
+    for upper, lower in itertools.pairwise(grid.titles):
+        if likeness(upper, vocabulary) >= CLEAR_HEADER and any(map(looks_numeric, lower.cells.values())):
+            report.fault(upper.place, f"a table starts here and another at {grid.header.place}; expected one")
     for row in grid.titles:
         first, *others = row.cells.values()
         if any(map(looks_numeric, others)) or vocabulary.meaning(re.split("[:=]", str(first)[:100])[0]):

@@ -3,7 +3,7 @@
 import numbers
 from typing import Any
 
-from jaxstandby.files.reader.body import component_rows, lines_up, mention_titles
+from jaxstandby.files.reader.body import check_titles, component_rows, lines_up
 from jaxstandby.files.reader.columns import Column, columns_of
 from jaxstandby.files.reader.grid import Grid, Row, Unreadable
 from jaxstandby.files.reader.parameters import ParameterReader
@@ -25,7 +25,7 @@ _DEFAULT_DISTRIBUTION = "weibull"
 
 def system_of(grid: Grid, vocabulary: Vocabulary, report: Report) -> System:
     units = Units()
-    mention_titles(grid, vocabulary, report)
+    check_titles(grid, vocabulary, report)
     columns = columns_of(grid, vocabulary, units, report)
     rows = component_rows(grid, columns, units, report)
     if len(rows) > MAX_COMPONENTS:

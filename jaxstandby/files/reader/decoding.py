@@ -39,6 +39,9 @@ def decode(data: bytes, report: Report) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             report.stop("", f"byte {error.start + 1:,} is not valid {encoding.upper()}; save the file again")
+        if _is_mostly_utf8(_sample(data)):
+            line = data.count(b"\n", 0, error.start) + 1
+            report.stop(f"line {line}", "the file is UTF-8, but a character here is not; type it again")
         text = _from_code_page(data, report)
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z
     _refuse_binary(text[:_SAMPLE], report)
@@ -60,6 +63,11 @@ def _unicode_form(data: bytes) -> str | None:
 def _refuse_binary(text: str, report: Report) -> None:
     if len(_CONTROL.findall(text)) > max(2, len(text) / 50):
         report.stop("", "this is not text; expected a CSV, TSV or xlsx file")
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    foreign = [character for character in sample.decode("utf-8", "replace") if not character.isascii()]
+    return 2 * foreign.count("\ufffd") < len(foreign)
 
 
 def _from_code_page(data: bytes, report: Report) -> str:

@@ -81,11 +81,11 @@ def _rows(text: str, separator: str, report: Report) -> Iterator[Row]:
             cells = _rejoin_brackets(next(reader), separator)
         except csv.Error as error:
             report.stop(lines.place, f"the line cannot be split into cells: {error}")
-        row = row_of(lines.place, ((index, cell) for index, cell in enumerate(cells) if cell))
+        row = row_of(lines.place, itertools.compress(enumerate(cells), cells))
         unseen += not row.cells
         if unseen > 10 * MAX_OTHER_ROWS:
             report.stop(lines.place, f"past the limit of {unseen - 1:,} rows of nothing but quoted spaces")
-        quoted_lines = "\n".join(cell.partition("\n")[2] for cell in cells if "\n" in cell)
+        quoted_lines = "\n".join(cell.partition("\n")[2] for cell in filter(None, cells) if "\n" in cell)
         yield row._replace(length=len(cells), quoted_lines=quoted_lines)
 
 

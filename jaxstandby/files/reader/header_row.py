@@ -7,6 +7,8 @@ from jaxstandby.files.reader.grid import MAX_OTHER_ROWS, Grid, Row
 from jaxstandby.files.reader.report import Report, quoted
 from jaxstandby.files.reader.vocabulary import Vocabulary
 
+CLEAR_HEADER = 1.75
+"""The likeness of a parameter with one more known header."""
 _LONGEST_HEADER = 100
 
 

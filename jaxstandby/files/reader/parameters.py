@@ -1,17 +1,20 @@
 """Reads the parameters of one row's distribution."""
 
 import contextlib
+import re
 from typing import Any, NamedTuple
 
 from jaxstandby.files.reader.columns import Column
 from jaxstandby.files.reader.grid import Row
 from jaxstandby.files.reader.report import Report, quoted
-from jaxstandby.files.reader.values import Notation, is_placeholder, looks_numeric
+from jaxstandby.files.reader.values import Notation, is_placeholder
 from jaxstandby.files.reader.vocabulary import Vocabulary, expected_parameters, forms_of, name_of
 from jaxstandby.model.component import check_nominal, check_parameter
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import LOCATION, Family
 from jaxstandby.model.interval import Interval
+
+_PLACE = re.compile(r"(?!nan$|inf)[^\W\d]", re.IGNORECASE)
 
 _Given = dict[str, tuple[Column, Any]]
 """The cells that give one parameter, by their end: lo, hi, or "" for the plain column."""
@@ -91,7 +94,7 @@ class ParameterReader:
 
     def _read_cell(self, box: Box, form: Family, name: str, column: Column, cell: Any, place: str) -> None:
         with self._report.at(column.within(place)):
-            if name == LOCATION and isinstance(cell, str) and cell[0].isalpha() and not looks_numeric(cell):
+            if name == LOCATION and isinstance(cell, str) and _PLACE.match(cell):
                 raise InputError(
                     f"expected a failure-free time, got {quoted(cell)}; if this column says where the "
                     "spare is, call it 'site'"

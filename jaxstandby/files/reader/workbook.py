@@ -10,7 +10,7 @@ import openpyxl
 
 from jaxstandby.files.reader.archive import repack, unpack
 from jaxstandby.files.reader.grid import MAX_OTHER_ROWS, Grid, Row, Unreadable, row_of, within_limits
-from jaxstandby.files.reader.header_row import grid_of, likeness
+from jaxstandby.files.reader.header_row import CLEAR_HEADER, grid_of, likeness
 from jaxstandby.files.reader.report import Report, brief, quoted
 from jaxstandby.files.reader.vocabulary import Vocabulary
 from jaxstandby.model.errors import InputError
@@ -104,7 +104,7 @@ def _sheet_with_table(book: _Workbook, vocabulary: Vocabulary, report: Report) -
     for title in book.visible:
         if top := list(itertools.islice(book.rows(title), MAX_OTHER_ROWS)):
             scores[title] = max(likeness(row, vocabulary) for row in top)
-    tables = [title for title, score in scores.items() if score > 1.5]  # a parameter, and one more header
+    tables = [title for title, score in scores.items() if score >= CLEAR_HEADER]
     if len(tables) > 1:
         report.stop(
             "",
