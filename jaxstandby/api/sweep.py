@@ -1,0 +1,99 @@
+"""The best order over a grid of mission times and preferences."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from jaxstandby.files.table import load
+from jaxstandby.model import checks
+from jaxstandby.model.errors import InputError
+from jaxstandby.model.ga_settings import GASettings
+from jaxstandby.model.limits import MAX_SWEEP_CELLS
+from jaxstandby.model.mission import plan_mission
+from jaxstandby.model.results import KINDS
+from jaxstandby.sweeps.cluster import check_scheduler
+from jaxstandby.sweeps.folder import folder_path, open_folder
+from jaxstandby.sweeps.grid import Grid, parse_grid
+from jaxstandby.sweeps.plan import Plan, chunk_size
+from jaxstandby.sweeps.result import Sweep
+from jaxstandby.sweeps.run import run_sweep
+
+GridLike = float | str | Iterable[float]
+
+
+def sweep(
+    system: Any,
+    tau: GridLike,
+    rho0: GridLike = 1.0,
+    *,
+    out: str | os.PathLike[str],
+    method: str = "auto",
+    bounds: str = "stagewise",
+    seed: int = 0,
+    steps: int | None = None,
+    switch_probability: float = 1.0,
+    ga: GASettings | None = None,
+    scheduler: Any = None,
+) -> Sweep:
+    """Find the best order for every τ and ρ₀, and write tables and pictures to the folder `out`.
+
+    After an interruption, the same call goes on where it stopped. docs/sweeps.md has the details.
+
+    Args:
+        system: A `System`, or anything that `load` reads.
+        tau: Mission times: a number, several, or text such as `400,500`, `400:600:101` or `1:1000:31:log`.
+        rho0: The preferences of Definition 2.1, in the same forms. One search serves them all.
+        out: A new or empty folder, or the folder of this same sweep.
+        method: `exact`, `ga`, or `auto`, which is exact where that is quick and heuristic elsewhere.
+        bounds: The kind of bounds that each cell reports. Orders are always ranked by stagewise cost.
+        seed: With a cell's τ and ρ₀, it determines every random draw.
+        steps: The steps of the lattice; the default is 100 a component and at least 1000.
+        switch_probability: The chance that a switch-over to a spare succeeds.
+        ga: Settings of the genetic algorithm.
+        scheduler: The address of a Dask scheduler, or a `Client`. The default is this machine's devices.
+
+    Raises:
+        InputError: For bad input, and for a folder or a scheduler that cannot be used.
+    """
+    taus, preferences = _grids(tau, rho0)
+    mission = plan_mission(load(system), taus.points[0], steps, switch_probability)
+    method, bounds = (
+        checks.choice("method", method, ("auto", "ga", "exact")),
+        checks.choice("bounds", bounds, KINDS),
+    )
+    if not isinstance(ga, GASettings | None):
+        raise InputError(f"ga must be a GASettings object, got {ga!r}")
+    plan = Plan(
+        mission.system,
+        taus,
+        preferences,
+        method,
+        bounds,
+        checks.seed(seed),
+        mission.steps,
+        mission.switch_probability,
+        {"exact": None, "ga": ga or GASettings(), "auto": ga}[method],
+        chunk_size(len(taus), len(mission), method, bounds),
+    )
+    path = folder_path("out", out)
+    if scheduler is not None:
+        check_scheduler(scheduler)
+    return run_sweep(plan, path, scheduler)
+
+
+def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
+    """Read what is finished of a sweep, even while it runs. This changes nothing and needs no JAX."""
+    opened = open_folder(folder_path("folder", folder))
+    finished = set(range(opened.manifest.chunks)).difference(opened.unfinished())
+    return Sweep(opened, tuple(sorted(finished)))
+
+
+def _grids(tau: GridLike, rho0: GridLike) -> tuple[Grid, Grid]:
+    grids = parse_grid("tau", tau, checks.positive), parse_grid("rho0", rho0, checks.non_negative)
+    rows, columns = (grid.stated_size for grid in grids)
+    if rows * columns > MAX_SWEEP_CELLS:
+        raise InputError(
+            f"{rows:,} tau × {columns:,} rho0 are {rows * columns:,} cells, past the limit of "
+            f"{MAX_SWEEP_CELLS:,}; use fewer values of rho0, since breakpoints.csv covers every rho0 anyway"
+        )
+    return grids

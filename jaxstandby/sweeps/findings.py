@@ -1,0 +1,66 @@
+"""What a sweep finds at one τ, which answers every ρ₀. Chunk files hold exactly this."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jaxstandby.model.family import Floats
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.results import Bounds, plain
+
+
+class Stretch(NamedTuple):
+    """One order, and the ρ₀ from which it is the best found."""
+
+    rho0_from: float
+    rows: tuple[int, ...]
+    cost: Interval
+    """Stagewise, which is what orders are ranked by."""
+    bounds: Bounds | None
+    """Of the plan's kind. The slow kinds are left out for an order that no cell of the grid takes."""
+
+
+class Finding(NamedTuple):
+    tau: float
+    method: str
+    stretches: tuple[Stretch, ...]
+
+    @property
+    def proven(self) -> bool:
+        return self.method == "exact"
+
+    @property
+    def ends(self) -> list[float]:
+        """The ρ₀ at which each stretch gives way to the next."""
+        return [*(stretch.rho0_from for stretch in self.stretches[1:]), math.inf]
+
+    def taken(self, rho0: Floats) -> Iterator[tuple[Stretch, Bounds, slice]]:
+        """The stretches that hold some of the rising values `rho0`, with their bounds and those values."""
+        parts = shares([stretch.rho0_from for stretch in self.stretches], rho0)
+        for stretch, part in zip(self.stretches, parts, strict=True):
+            if part.stop > part.start:
+                assert stretch.bounds, "every order that a cell takes has its bounds"
+                yield stretch, stretch.bounds, part
+
+    def stored(self) -> dict[str, Any]:
+        stretches = [dict(zip(Stretch._fields, plain(stretch), strict=True)) for stretch in self.stretches]
+        return {"tau": self.tau, "method": self.method, "stretches": stretches}
+
+
+def shares(starts: list[float], rho0: Floats) -> list[slice]:
+    """The part of `rho0` from each start up to the next. A value at a breakpoint goes to the later part."""
+    cuts = np.searchsorted(rho0, [*starts, math.inf]).tolist()
+    return list(map(slice, cuts, cuts[1:]))
+
+
+def restore_finding(stored: dict[str, Any]) -> Finding:
+    def bounds(ends: dict[str, list[float]] | None) -> Bounds | None:
+        return None if ends is None else Bounds(**{name: Interval(*pair) for name, pair in ends.items()})
+
+    stretches = (
+        Stretch(item["rho0_from"], tuple(item["rows"]), Interval(*item["cost"]), bounds(item["bounds"]))
+        for item in stored["stretches"]
+    )
+    return Finding(stored["tau"], stored["method"], tuple(stretches))

@@ -1,0 +1,164 @@
+"""A sweep's folder: whose it is, who may write it, and its chunk files. Every write is all or nothing."""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from jaxstandby.model.errors import InputError, notify
+from jaxstandby.sweeps.findings import Finding, restore_finding
+from jaxstandby.sweeps.manifest import Manifest, digest, parse_manifest
+
+MANIFEST = "manifest.json"
+CHUNKS = "chunks"
+_LOCK = ".sweep.lock"
+_PARTIAL = ".partial-"
+# What a run leaves if it is killed before its manifest is in place, and what file managers add.
+_HARMLESS = {_LOCK, _PARTIAL + MANIFEST, ".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"}
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+    manifest: Manifest
+
+    def chunk_path(self, index: int) -> Path:
+        return self.path / CHUNKS / f"{index:06d}.json"
+
+    def read_chunk(self, index: int) -> list[Finding] | None:
+        """None if the chunk is missing, damaged, or belongs elsewhere."""
+        try:
+            stored = json.loads(self.chunk_path(index).read_bytes())
+            if stored["sha256"] == self._checksum(index, stored["findings"]):
+                return [restore_finding(finding) for finding in stored["findings"]]
+        except (OSError, ValueError, TypeError, KeyError, RecursionError):
+            pass
+        return None
+
+    def write_chunk(self, index: int, findings: Sequence[Finding]) -> None:
+        stored = [finding.stored() for finding in findings]
+        text = json.dumps({"sha256": self._checksum(index, stored), "findings": stored})
+        with replacing(self.chunk_path(index)) as partial:
+            partial.parent.mkdir(exist_ok=True)
+            partial.write_text(text + "\n", encoding="utf-8")
+
+    def unfinished(self) -> list[int]:
+        return [index for index in range(self.manifest.chunks) if self.read_chunk(index) is None]
+
+    def findings(self, chunks: Sequence[int]) -> Iterator[Finding]:
+        """Those of chunks that were intact, one chunk in memory at a time."""
+        for index in chunks:
+            if (findings := self.read_chunk(index)) is None:
+                raise InputError(
+                    f"{self.chunk_path(index)} has gone or is damaged; run the sweep again to redo it"
+                )
+            yield from findings
+
+    def _checksum(self, index: int, findings: Any) -> str:
+        return digest([self.manifest.identity, index, findings])
+
+
+def folder_path(name: str, given: Any) -> Path:
+    if not isinstance(given, str | os.PathLike) or not os.fspath(given) or "\0" in os.fsdecode(given):
+        raise InputError(f"{name} must be the path of a folder, got {given!r}")
+    return Path(os.path.expanduser(os.fsdecode(given))).absolute()
+
+
+def open_folder(path: Path) -> Folder:
+    """An existing sweep's folder, to read."""
+    try:
+        content = (path / MANIFEST).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} is not a sweep's folder: {MANIFEST}: {error.strerror}") from None
+    return Folder(path, parse_manifest(content, str(path / MANIFEST)))
+
+
+def vet(path: Path, wanted: Manifest) -> Folder | None:
+    """The folder if it holds this sweep, or None if it is new or empty. Refuses any other, only reading."""
+    try:
+        names = sorted(set(os.listdir(path)) - _HARMLESS)
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(f"cannot use {path} as a sweep's folder: {error.strerror}") from None
+    if not names:
+        return None
+    if MANIFEST not in names:
+        shown = ", ".join(map(repr, names[:3])) + (", …" if len(names) > 3 else "")
+        raise InputError(f"{path} holds other files ({shown}); give a new or empty folder")
+    folder = open_folder(path)
+    if differences := folder.manifest.differences(wanted):
+        raise InputError(
+            f"{path} holds another sweep, which differs in {', '.join(differences)} (see its {MANIFEST}); "
+            "give a new folder, or the same arguments to go on with that sweep"
+        )
+    return folder
+
+
+@contextlib.contextmanager
+def claim(path: Path, wanted: Manifest) -> Iterator[Folder]:
+    """The folder for this sweep, locked against other runs. The system frees a killed run's lock."""
+    vet(path, wanted)
+    lock = filelock.FileLock(path / _LOCK, blocking=False)
+    with _writing(path):
+        path.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except filelock.Timeout:
+            raise InputError(
+                f"another run is writing to {path}; wait for it, or give another folder"
+            ) from None
+        except NotImplementedError:
+            notify(f"the file system of {path} has no locks; do not start a second run on this folder")
+    try:
+        if folder := vet(path, wanted):  # again, since another run may have come first
+            yield folder
+        else:
+            with _started(Folder(path, wanted)) as folder:
+                yield folder
+    finally:
+        lock.release()
+
+
+@contextlib.contextmanager
+def _started(folder: Folder) -> Iterator[Folder]:
+    """A plan that is refused before it has any result does not keep the folder from the corrected one."""
+    with replacing(folder.path / MANIFEST) as partial:
+        partial.write_text(folder.manifest.text(), encoding="utf-8")
+    try:
+        yield folder
+    except InputError:
+        if not (folder.path / CHUNKS).exists():
+            (folder.path / MANIFEST).unlink(missing_ok=True)
+        raise
+
+
+@contextlib.contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A path to write to, which takes the place of `target` once it is whole and on the disk."""
+    partial = target.with_name(_PARTIAL + target.name)
+    try:
+        with _writing(target):
+            yield partial
+            with partial.open("rb+") as file:
+                os.fsync(file.fileno())
+            partial.replace(target)
+    finally:
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+@contextlib.contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"cannot write {path}: {error.strerror or error}. Once that is put right, the same command "
+            "goes on from the chunks that are finished"
+        ) from error

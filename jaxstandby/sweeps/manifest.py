@@ -1,0 +1,155 @@
+"""A plan as JSON, and back. docs/sweeps.md describes the format, which later releases must still read."""
+
+import hashlib
+import importlib.metadata
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from jaxstandby.model import checks
+from jaxstandby.model.component import Component, lifetime_of, nominal_point
+from jaxstandby.model.errors import InputError
+from jaxstandby.model.family import BuiltIn, Family
+from jaxstandby.model.ga_settings import GASettings
+from jaxstandby.model.limits import MAX_SWEEP_CELLS
+from jaxstandby.model.results import plain
+from jaxstandby.model.system import System
+from jaxstandby.sweeps.grid import Grid, parse_grid
+from jaxstandby.sweeps.plan import Plan
+
+FORMAT = 1
+KIND = "jaxstandby sweep"
+_SETTINGS = ("method", "bounds", "seed", "steps", "switch_probability")
+
+
+def release() -> str:
+    return importlib.metadata.version("jaxstandby")
+
+
+def digest(value: Any) -> str:
+    """The SHA-256 of a JSON value, however a file lays it out."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True, allow_nan=False).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """A stored plan. Reading results through it needs none of the user's own families."""
+
+    plan: dict[str, Any]
+    written_by: str
+
+    @cached_property
+    def identity(self) -> str:
+        return digest(self.plan)
+
+    @cached_property
+    def tau(self) -> Grid:
+        return parse_grid("tau", self.plan["tau"], checks.positive)
+
+    @cached_property
+    def rho0(self) -> Grid:
+        return parse_grid("rho0", self.plan["rho0"], checks.non_negative)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(component["name"] for component in self.plan["system"])
+
+    @property
+    def chunk_size(self) -> int:
+        return checks.whole("chunk_size", self.plan["chunk_size"], 1, MAX_SWEEP_CELLS)
+
+    @property
+    def chunks(self) -> int:
+        return -(-len(self.tau) // self.chunk_size)
+
+    def text(self) -> str:
+        head = {"kind": KIND, "format": FORMAT, "written_by": self.written_by, "sha256": self.identity}
+        return json.dumps({**head, "plan": self.plan}, indent=1, ensure_ascii=False) + "\n"
+
+    def differences(self, other: "Manifest") -> list[str]:
+        """The arguments of `sweep` in which two plans differ. How a grid was spelt does not count."""
+        same = {
+            "system": len(self.names) == len(other.names)
+            and all(map(_same_component, self.plan["system"], other.plan["system"])),
+            "tau": np.array_equal(self.tau.values, other.tau.values),
+            "rho0": np.array_equal(self.rho0.values, other.rho0.values),
+            **{name: self.plan[name] == other.plan[name] for name in (*_SETTINGS, "ga")},
+        }
+        return [name for name, agrees in same.items() if not agrees]
+
+    def arguments(self, families: Iterable[Family]) -> dict[str, Any]:
+        own = {family.name: family for family in families}
+        return {
+            "system": System([_restore_component(stored, own) for stored in self.plan["system"]]),
+            "tau": self.tau.stored(),
+            "rho0": self.rho0.stored(),
+            **{name: self.plan[name] for name in _SETTINGS},
+            "ga": self.plan["ga"] and GASettings(**self.plan["ga"]),
+        }
+
+
+def manifest_of(plan: Plan) -> Manifest:
+    longest = float(plan.tau.values[-1])
+    stored = {
+        "tau": plan.tau.stored(),
+        "rho0": plan.rho0.stored(),
+        **{name: getattr(plan, name) for name in _SETTINGS},
+        "ga": plan.ga and asdict(plan.ga),
+        "chunk_size": plan.chunk_size,
+        "system": [_store_component(component, longest) for component in plan.system],
+    }
+    return Manifest(stored, release())
+
+
+def parse_manifest(content: bytes, where: str) -> Manifest:
+    """Raises `InputError` unless `content` is an intact manifest in a format that this release reads."""
+    try:
+        stored = json.loads(content)
+        if stored["kind"] == KIND and stored["format"] > FORMAT:
+            raise InputError(
+                f"{where} has format {stored['format']}, and this release reads up to {FORMAT}; "
+                "upgrade jaxstandby"
+            )
+        manifest = Manifest(stored["plan"], stored["written_by"])
+        if stored["kind"] == KIND and stored["sha256"] == manifest.identity:
+            return manifest
+    except InputError:
+        raise
+    except (ValueError, TypeError, KeyError, RecursionError):
+        pass
+    raise InputError(f"{where} is damaged, was edited, or is not a sweep's manifest; use another folder")
+
+
+def _store_component(component: Component, longest: float) -> dict[str, Any]:
+    lifetime = lifetime_of(component)
+    stored = plain({**vars(component), "distribution": lifetime.family.name})
+    if not isinstance(lifetime.family, BuiltIn):
+        # Code cannot be stored. A few of its values are enough to notice that it has changed.
+        t = longest * np.geomspace(1e-3, 1, 12)
+        stored["own_family"] = lifetime.survival(t, np.array([nominal_point(component)]))[0].tolist()
+    return stored
+
+
+def _same_component(a: dict[str, Any], b: dict[str, Any]) -> bool:
+    """The values of a user's family may differ in their last digits from one machine to another."""
+    return (
+        a.keys() == b.keys()
+        and all(a[key] == b[key] for key in a.keys() - {"own_family"})
+        and np.allclose(a.get("own_family", 0), b.get("own_family", 0), rtol=1e-9, atol=1e-14)
+    )
+
+
+def _restore_component(stored: dict[str, Any], own: dict[str, Family]) -> Component:
+    arguments = dict(stored)
+    if arguments.pop("own_family", None) is not None:
+        if stored["distribution"] not in own:
+            raise InputError(
+                f"component {stored['name']} has your own family {stored['distribution']!r}, whose code a "
+                "folder cannot hold; pass it in families=[…]"
+            )
+        arguments["distribution"] = own[stored["distribution"]]
+    return Component(**arguments)

@@ -1,0 +1,106 @@
+"""The tables and pictures of a finished sweep, made from its chunks in bounded memory."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from jaxstandby.files import safe_csv
+from jaxstandby.model import progress
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.results import Segment
+from jaxstandby.sweeps.findings import Finding, Stretch
+from jaxstandby.sweeps.folder import Folder, replacing
+
+FILES = {
+    "sweep.csv": "the best order and its bounds in each cell",
+    "breakpoints.csv": "the values of rho0 at which the best order changes",
+    "map.png": "the best order over the tau-rho0 plane",
+    "bands.png": "cost and reliability against tau",
+}
+_CELL_HEADER = "tau,rho0,order,bounds,cost_lo,cost_hi,reliability_lo,reliability_hi,proven_optimal\n"
+_BREAKPOINT_HEADER = "tau,rho0_from,rho0_to,order,cost_lo,cost_hi\n"
+_BLOCK_BYTES = 1 << 20
+_KEPT_LABELS = 100_000
+_PICTURED_TAUS = 1_000
+
+
+def write_outputs(folder: Folder) -> None:
+    cells, breakpoints, map_, bands = (folder.path / name for name in FILES)
+    _write(cells, _cell_rows(folder))
+    _write(breakpoints, _breakpoint_rows(folder))
+    _draw(folder, map_, bands)
+
+
+def _write(path: Path, pieces: Iterable[str]) -> None:
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(pieces)
+
+
+def _cell_rows(folder: Folder) -> Iterator[str]:
+    """The rows of a stretch differ only in ρ₀, so a block of them is one `join`."""
+    manifest = folder.manifest
+    rho0 = manifest.rho0.values
+    labels = list(map(repr, rho0.tolist())) if len(rho0) <= _KEPT_LABELS else None
+    yield _CELL_HEADER
+    for done, finding in enumerate(folder.findings(range(manifest.chunks))):
+        progress.report("writing sweep.csv", done, len(manifest.tau))
+        for stretch, bounds, part in finding.taken(rho0):
+            order, proven = _order_field(folder, stretch), str(finding.proven).lower()
+            head = f"{finding.tau!r},"
+            tail = "," + _row(order, manifest.plan["bounds"], *bounds.cost, *bounds.reliability, proven)
+            block = max(1, _BLOCK_BYTES // len(tail))
+            for first in range(part.start, part.stop, block):
+                rows = slice(first, min(first + block, part.stop))
+                yield (
+                    head
+                    + (tail + head).join(labels[rows] if labels else map(repr, rho0[rows].tolist()))
+                    + tail
+                )
+
+
+def _breakpoint_rows(folder: Folder) -> Iterator[str]:
+    yield _BREAKPOINT_HEADER
+    for finding in folder.findings(range(folder.manifest.chunks)):
+        for stretch, end in zip(finding.stretches, finding.ends, strict=True):
+            yield _row(finding.tau, stretch.rho0_from, end, _order_field(folder, stretch), *stretch.cost)
+
+
+def _order_field(folder: Folder, stretch: Stretch) -> str:
+    return safe_csv.escape(">".join(folder.manifest.names[row] for row in stretch.rows))
+
+
+def _row(*fields: object) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(fields)
+    return line.getvalue()
+
+
+def _draw(folder: Folder, map_path: Path, bands_path: Path) -> None:
+    from jaxstandby.files import sweep_plots  # Matplotlib takes a while to import
+
+    manifest = folder.manifest
+    rho0 = manifest.rho0.values
+
+    def column(finding: Finding) -> sweep_plots.Column:
+        taken = [bounds for _, bounds, _ in finding.taken(rho0)]
+        segments = [
+            Segment(stretch.rho0_from, tuple(manifest.names[row] for row in stretch.rows), stretch.cost)
+            for stretch in finding.stretches
+        ]
+        cost, reliability = _span([b.cost for b in taken]), _span([b.reliability for b in taken])
+        return sweep_plots.Column(finding.tau, segments, cost, reliability, finding.proven)
+
+    pictured = set(np.linspace(0, len(manifest.tau) - 1, _PICTURED_TAUS).round().astype(int).tolist())
+    findings = enumerate(folder.findings(range(manifest.chunks)))
+    columns = [column(finding) for place, finding in findings if place in pictured]
+    with replacing(map_path) as partial:
+        sweep_plots.draw_map(columns, rho0, partial)
+    with replacing(bands_path) as partial:
+        sweep_plots.draw_bands(columns, manifest.plan["bounds"], partial)
+
+
+def _span(intervals: list[Interval]) -> Interval:
+    return Interval(min(ends.lo for ends in intervals), max(ends.hi for ends in intervals))
