@@ -1,25 +1,40 @@
 """Cold-standby planning from interval data, after Wang, Xiong and Xie (2016)."""
 
+from jaxstandby.api.evaluate import evaluate, scorer
+from jaxstandby.api.example import example
+from jaxstandby.api.optimize import optimize
+from jaxstandby.api.reproduce import reproduce
 from jaxstandby.api.sweep import load_sweep, sweep
+from jaxstandby.api.validate import validate
 from jaxstandby.files.table import load
 from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError, Notice
 from jaxstandby.model.family import Family
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.interval import Interval
+from jaxstandby.model.results import Evaluation, Optimization, Validation
 from jaxstandby.model.system import System
 from jaxstandby.sweeps.result import Sweep
 
 __all__ = [
     "Component",
+    "Evaluation",
     "Family",
     "GASettings",
     "InputError",
     "Interval",
     "Notice",
+    "Optimization",
     "Sweep",
     "System",
+    "Validation",
+    "evaluate",
+    "example",
     "load",
     "load_sweep",
+    "optimize",
+    "reproduce",
+    "scorer",
     "sweep",
+    "validate",
 ]

@@ -41,13 +41,13 @@ def _run(mission: Mission, direction: int) -> tuple[float, float]:
             pmf, survival = extreme_probabilities(lifetime, t, direction)
         price = mission.startup_costs[j] + mission.running_costs[j] * t
         by_steps_left = np.cumsum(pmf * price[:-1]) + survival * price[1:]
-        cost += by_steps_left @ alive[::-1]
-        reliability += survival @ alive[::-1]
+        cost += float(by_steps_left @ alive[::-1])
+        reliability += float(survival @ alive[::-1])
         direct = mission.steps <= lattice.DIRECT_STEPS
         alive = mission.switch_probability * lattice.convolve(alive, pmf, direct=direct)
         if alive.sum() > _RUNAWAY or cost > _RUNAWAY**3:
             return sys.float_info.max, 1.0
-    return float(cost), float(reliability)
+    return cost, reliability
 
 
 def extreme_probabilities(lifetime: Lifetime, t: Floats, direction: int) -> tuple[Floats, Floats]:

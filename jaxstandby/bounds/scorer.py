@@ -16,8 +16,6 @@ from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission
 
-Orders = NDArray[np.int32]
-
 _LAUNCH_ENTRIES = 40_960
 """A device gets about this many row numbers in one call, and at least one block."""
 
@@ -81,9 +79,10 @@ class Scorer:
         wrong = np.sort(rows, axis=1) != np.arange(self._components)
         if wrong.any():
             index = int(wrong.any(axis=1).argmax())
+            shown = np.array2string(rows[index], threshold=30, max_line_width=999)
             raise InputError(
                 f"orders[{offset + index}] is not an order of the system: expected each of 0 to "
-                f"{self._components - 1} once, got {np.array2string(rows[index], threshold=30, max_line_width=999)}"
+                f"{self._components - 1} once, got {shown}"
             )
         return rows
 

@@ -124,7 +124,7 @@ def _spectra(mission: Mission, damping: float, width: int) -> _Spectra:
             works[side, j, : len(points)] = transform(work) * factor
             pmfs[side, j, : len(points)] = mission.switch_probability * transform(curves.pmf)
             pmfs[side, j, len(points) :] = pmfs[side, j, 0]
-    return _Spectra(pmfs, works, transform(np.arange(length) > 0) * factor)
+    return _Spectra(pmfs, works, transform(np.minimum(np.arange(length), 1.0)) * factor)
 
 
 def _enough_points(mission: Mission, spectra: _Spectra) -> int | None:

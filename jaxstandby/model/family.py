@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from jaxstandby.model import checks
 from jaxstandby.model.errors import InputError
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 LOCATION = "location"
 
 

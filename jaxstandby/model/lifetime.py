@@ -24,6 +24,14 @@ class Lifetime(NamedTuple):
         values = tuple(map(float, point))
         return Lifetime(self.family, values, values)
 
+    def narrowed(self, axis: int, lo: float, hi: float) -> "Lifetime":
+        """The same box, but for one parameter's interval."""
+        return Lifetime(
+            self.family,
+            (*self.lo[:axis], lo, *self.lo[axis + 1 :]),
+            (*self.hi[:axis], hi, *self.hi[axis + 1 :]),
+        )
+
     def toward(self, direction: int) -> "Lifetime":
         """The face of the box with the longest (+1) or shortest (-1) lives.
 

@@ -5,16 +5,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jaxstandby.model import checks
 from jaxstandby.model.component import lifetime_of, nominal_point
-from jaxstandby.model.family import Floats
+from jaxstandby.model.family import LOCATION, BuiltIn, Floats
+from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.lifetime import Lifetime
 from jaxstandby.model.limits import MAX_STEPS
+from jaxstandby.model.results import NamedPoint
 from jaxstandby.model.system import System
 
 Points = tuple[tuple[float, ...], ...]
 """One parameter point for each component."""
+Orders = NDArray[np.int32]
+"""Zero-based row numbers, with an order along the last axis."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,30 @@ class Mission:
     @property
     def is_point(self) -> bool:
         return all(lifetime.is_point for lifetime in self.lifetimes)
+
+
+def named(mission: Mission, points: Points) -> NamedPoint:
+    """Points in the user's terms: component name → parameter → value."""
+    return Frozen(
+        (component.name, Frozen(zip(component.parameters, map(float, point), strict=False)))
+        for component, point in zip(mission.system, points, strict=True)
+    )
+
+
+def unnamed(mission: Mission, point: NamedPoint) -> Points:
+    """The inverse of `named`. Components of `point` that the mission lacks are passed over."""
+    return tuple(
+        tuple(point[name].get(parameter, 0.0) for parameter in (*lifetime.family.parameters, LOCATION))
+        for name, lifetime in zip(mission.system.names, mission.lifetimes, strict=True)
+    )
+
+
+def unavailable(mission: Mission, kind: str) -> str | None:
+    """Why this kind of bounds cannot be had, if it cannot."""
+    for family, lo, hi in mission.lifetimes if kind == "guaranteed" else ():
+        if not isinstance(family, BuiltIn) and family.envelope is None and lo[:-1] != hi[:-1]:
+            return f"the family {family.name} has interval parameters and no envelope"
+    return None
 
 
 def plan_mission(

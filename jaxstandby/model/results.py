@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 
 JSON_FORMAT = 1
@@ -46,8 +47,14 @@ class Guaranteed(Bounds):
     """Both are None unless a tolerance was asked for."""
 
 
+class Result:
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain lists and dicts: exactly what `--json` prints."""
+        return {"format": JSON_FORMAT, **plain(self)}
+
+
 @dataclass(frozen=True, kw_only=True)
-class Evaluation:
+class Evaluation(Result):
     """Cost and reliability of one activation order."""
 
     tau: float
@@ -58,10 +65,6 @@ class Evaluation:
     bounds: Mapping[str, Bounds]
     unavailable: Mapping[str, str]
     """Each kind of bounds that this system cannot have, with the reason."""
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain lists and dicts: exactly what `--json` prints."""
-        return {"format": JSON_FORMAT, **plain(self)}
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,34 @@ class Validation(Evaluation):
     confidence: float
     verdicts: Mapping[str, Verdict]
     trials: tuple[Trial, ...]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One row of the paper's tables. Figures are text, with as many digits as were printed."""
+
+    table: int
+    tau: float
+    rho0: float
+    published: Mapping[str, str]
+    computed: Mapping[str, str]
+    matches: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reproduction(Result):
+    seed: int
+    matches: bool
+    rows: tuple[Comparison, ...]
+
+
+class Band(NamedTuple):
+    """The unreliability over time, for a picture. A pair is (lower, upper)."""
+
+    times: Floats
+    nominal: Floats
+    witnesses: tuple[Floats, Floats]
+    guaranteed: tuple[Floats, Floats] | None
 
 
 def extend(evaluation: Evaluation) -> dict[str, Any]:

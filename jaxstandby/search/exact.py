@@ -20,7 +20,8 @@ from jaxstandby.model.limits import require_memory
 from jaxstandby.model.progress import Deadline
 from jaxstandby.search.graph import Graph, explore
 from jaxstandby.search.hull import Archive
-from jaxstandby.search.states import Codes, Kinds, expand, state_tables
+from jaxstandby.search.kinds import Kinds
+from jaxstandby.search.states import Codes, expand, state_tables
 
 _BLOCK_EDGES = 1 << 21
 _BEAM = 64

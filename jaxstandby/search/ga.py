@@ -12,13 +12,14 @@ from jaxtyping import Array, Float, Int
 
 from jaxstandby.bounds import devices
 from jaxstandby.bounds.recursion import score_in_blocks
-from jaxstandby.bounds.scorer import Orders, order_block
+from jaxstandby.bounds.scorer import order_block
 from jaxstandby.bounds.transform import Tables
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.interval import cost_key
 from jaxstandby.model.limits import require_memory
+from jaxstandby.model.mission import Orders
 from jaxstandby.model.progress import Deadline
 from jaxstandby.search.hull import Archive
 from jaxstandby.search.operators import crossover, hamming, mutate, ranks_drawn

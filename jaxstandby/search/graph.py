@@ -8,7 +8,8 @@ import numpy as np
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
-from jaxstandby.search.states import Codes, Kinds
+from jaxstandby.search.kinds import Kinds
+from jaxstandby.search.states import Codes
 
 _SLICE = 1 << 16
 

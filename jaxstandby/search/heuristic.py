@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from jaxstandby.bounds.scorer import Orders, Scorer
+from jaxstandby.bounds.scorer import Scorer
 from jaxstandby.bounds.transform import Tables
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.interval import cost_key
-from jaxstandby.model.mission import Mission
+from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.model.progress import Deadline
 from jaxstandby.search import ga, local
 from jaxstandby.search.hull import Archive
@@ -62,7 +62,7 @@ def search_heuristically(
 def polish(
     scorer: Scorer, rho0: float, rng: np.random.Generator, archive: Archive, deadline: Deadline, effort: float
 ) -> None:
-    """Iterated local search from the archive's best order for `rho0`, until it stalls or `effort` is spent."""
+    """Iterated local search from the archive's best order, until it stalls or `effort` is spent."""
     assert archive.hull
     best = archive.hull.orders[archive.hull.index(rho0)]
     spent = 0.0

@@ -1,20 +1,22 @@
 """The best orders for every ρ₀ at once: the lower-left convex hull of their (lo, hi) costs."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from jaxstandby.bounds.scorer import Orders
 from jaxstandby.bounds.transform import ACCURACY
 from jaxstandby.model.family import Floats
+from jaxstandby.model.mission import Orders
 
 TIE = 1e-10
 """Costs that agree to this share are equal, and the order that comes first by row numbers wins."""
 _KEPT = 32
 
 
-class Hull(NamedTuple):
+@dataclass(frozen=True)
+class Hull:
     """Order i is best for ρ₀ from `starts[i]` up to `starts[i + 1]`; the first start is 0."""
 
     orders: Orders

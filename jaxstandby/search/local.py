@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxstandby.bounds.scorer import Orders
 from jaxstandby.model.family import Floats
+from jaxstandby.model.mission import Orders
 
 Moves = NDArray[np.int32]
 """Rows of (first, last, type). A move rearranges positions `first` to `last` and no others."""

@@ -17,7 +17,8 @@ from jaxstandby.model import progress
 from jaxstandby.model.limits import require_memory
 from jaxstandby.model.progress import Deadline
 from jaxstandby.search.hull import Archive
-from jaxstandby.search.states import Kinds, StateTables, expand, stage_costs, state_block, state_tables
+from jaxstandby.search.kinds import Kinds
+from jaxstandby.search.states import StateTables, expand, stage_costs, state_block, state_tables
 
 _BLOCKS_A_LAUNCH = 32
 _CLOSE_CALLS = 32

@@ -1,0 +1,66 @@
+"""`evaluate` and `scorer`: the cost and reliability of given orders."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from jaxstandby.api import request
+from jaxstandby.files.figures import check_plot_path
+from jaxstandby.model.results import Evaluation
+
+if TYPE_CHECKING:
+    from jaxstandby.bounds.scorer import Scorer
+
+
+def evaluate(
+    system: Any,
+    tau: float,
+    *,
+    order: request.Order = None,
+    bounds: str | Iterable[str] | None = None,
+    tolerance: float | None = None,
+    time_limit: float | None = None,
+    steps: int | None = None,
+    switch_probability: float = 1.0,
+    plot: request.PlotFile = None,
+) -> Evaluation:
+    """The nominal cost and reliability of one activation order, and their bounds.
+
+    Args:
+        system: A `System`, or anything that `load` takes.
+        tau: The mission time.
+        order: Component names; the default is the system's order. A subset is a smaller system.
+        bounds: The kinds to compute; the default is stagewise, attained and guaranteed.
+        tolerance: Refine guaranteed bounds until they are at most this share wider than attained ones.
+        time_limit: The most seconds to spend on that; the default is 120.
+        steps: The lattice of stagewise and naive bounds; the default is 100 a component, at least 1000.
+        switch_probability: The chance that each switch-over to a spare succeeds.
+        plot: A png, svg or pdf file for the reliability band over time.
+
+    >>> round(evaluate("paper", tau=500, bounds="stagewise").nominal.reliability, 6)
+    0.882334
+    """
+    mission = request.mission_for(system, tau, steps, switch_probability, order)
+    kinds = request.check_kinds(mission, bounds)
+    refinement = request.check_tolerance(mission, tolerance, kinds), request.check_time_limit(time_limit)
+    file = check_plot_path(plot)
+
+    from jaxstandby.bounds.kinds import Analysis
+
+    analysis = Analysis(mission, *refinement)
+    result = analysis.evaluation(kinds)
+    request.draw_band(file, analysis, result)
+    return result
+
+
+def scorer(system: Any, tau: float, *, steps: int | None = None, switch_probability: float = 1.0) -> "Scorer":
+    """A function from (B, N) zero-based row numbers to (B, 2) stagewise costs, on every local device.
+
+    >>> score = scorer("paper", tau=500)
+    >>> score([[8, 6, 2, 4, 7, 5, 1, 0, 9, 3]]).round(3).tolist()
+    [[1963.85, 2075.494]]
+    """
+    mission = request.mission_for(system, tau, steps, switch_probability)
+
+    from jaxstandby.bounds.scorer import Scorer
+
+    return Scorer(mission)

@@ -1,0 +1,83 @@
+"""`optimize`: the activation order with the least expected cost."""
+
+from typing import Any
+
+from jaxstandby.api import request
+from jaxstandby.files.figures import check_plot_path
+from jaxstandby.model import checks
+from jaxstandby.model.errors import InputError, notify
+from jaxstandby.model.ga_settings import GASettings
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.progress import Deadline
+from jaxstandby.model.results import KINDS, Optimization, Segment, extend
+from jaxstandby.search.choice import METHODS, choose_method
+
+
+def optimize(
+    system: Any,
+    tau: float,
+    *,
+    rho0: float = 1.0,
+    method: str = "auto",
+    bounds: str = "stagewise",
+    seed: int = 0,
+    time_limit: float | None = None,
+    ga: GASettings | None = None,
+    tolerance: float | None = None,
+    steps: int | None = None,
+    switch_probability: float = 1.0,
+    plot: request.PlotFile = None,
+) -> Optimization:
+    """The order with the least cost by Definition 2.1, evaluated as `evaluate` would.
+
+    Args:
+        rho0: The preference. Orders are ranked by ρ₀·lo + hi, so above 1 is optimistic.
+        method: `exact`, `ga` (the paper's Algorithm 2), or `auto`: exact where that takes seconds,
+            and otherwise a seeded GA followed by local search.
+        bounds: What orders are ranked by. Any kind but stagewise ranks a shortlist, and proves nothing.
+        seed: Fixes the result of the GA and of local search.
+        time_limit: The most seconds to search. Then, or on Ctrl-C, the best so far is the result.
+        ga: The GA's settings.
+
+    The other arguments are those of `evaluate`.
+    """
+    mission = request.mission_for(system, tau, steps, switch_probability)
+    rho0, seed = checks.non_negative("rho0", rho0), checks.seed(seed)
+    choose_method(mission, checks.choice("method", method, METHODS))
+    kinds = request.check_kinds(mission, checks.choice("bounds", bounds, KINDS))
+    kinds = tuple(kind for kind in KINDS if kind in kinds + request.DEFAULT_KINDS)
+    tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
+    seconds = request.check_time_limit(time_limit)
+    if not isinstance(ga, GASettings | None):
+        raise InputError(f"ga must be a GASettings object, got {ga!r}")
+    if not (mission.startup_costs.any() or mission.running_costs.any()):
+        notify("all costs are 0, so every order costs the same")
+
+    from jaxstandby.bounds.kinds import Analysis
+    from jaxstandby.search.methods import search
+    from jaxstandby.search.shortlist import best_by
+
+    deadline = Deadline(seconds)
+    found = search(mission, rho0, method, seed, ga, deadline)
+    if ga and found.method == "exact":
+        notify("the GA's settings played no part, since the search was exact; method ga uses them")
+    hull, finished = found.hull, found.finished
+    order = hull.orders[hull.index(rho0)]
+    if bounds != "stagewise" and finished:
+        order, finished = best_by(mission, hull, rho0, bounds, deadline)
+    analysis = Analysis(mission.ordered(order), tolerance)
+    result = Optimization(
+        **extend(analysis.evaluation(kinds)),
+        rho0=rho0,
+        method=found.method,
+        seed=seed,
+        proven_optimal=found.proven and bounds == "stagewise",
+        ranked_by=bounds if found.finished else "stagewise",
+        stopped_early=not finished,
+        hull=tuple(
+            Segment(float(start), mission.ordered(rows).system.names, Interval(*cost.tolist()))
+            for start, rows, cost in zip(hull.starts, hull.orders, hull.costs, strict=True)
+        ),
+    )
+    request.draw_band(file, analysis, result)
+    return result

@@ -1,0 +1,59 @@
+"""`validate`: bounds set against simulation."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from jaxstandby.api import request
+from jaxstandby.files.figures import check_plot_path
+from jaxstandby.files.plots import plot_trials
+from jaxstandby.model import checks
+from jaxstandby.model.results import Validation, extend
+
+DEFAULT_SAMPLES = 200_000
+_MOST_SAMPLES = 10**11
+
+
+def validate(
+    system: Any,
+    tau: float,
+    *,
+    order: request.Order = None,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+    bounds: str | Iterable[str] | None = None,
+    tolerance: float | None = None,
+    steps: int | None = None,
+    switch_probability: float = 1.0,
+    plot: request.PlotFile = None,
+) -> Validation:
+    """Simulate the witnesses, corners and interior points of the box, and judge each kind of bounds.
+
+    Args:
+        samples: Missions to simulate at each point.
+        seed: Fixes the points and the draws.
+        plot: A png, svg or pdf file for the simulated points against the bounds.
+
+    The other arguments are those of `evaluate`.
+    """
+    mission = request.mission_for(system, tau, steps, switch_probability, order)
+    samples, seed = checks.whole("samples", samples, 2, _MOST_SAMPLES), checks.seed(seed)
+    kinds = request.check_kinds(mission, bounds)
+    tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
+
+    from jaxstandby.bounds.kinds import Analysis
+    from jaxstandby.bounds.validation import CONFIDENCE, run_trials, verdicts
+
+    analysis = Analysis(mission, tolerance)
+    evaluation = analysis.evaluation(kinds)
+    simulated = run_trials(mission, analysis.attained, samples, seed)
+    result = Validation(
+        **extend(evaluation),
+        samples=samples,
+        seed=seed,
+        confidence=CONFIDENCE,
+        verdicts=verdicts(mission, evaluation.bounds, simulated),
+        trials=tuple(one.trial for one in simulated),
+    )
+    if file:
+        plot_trials(file, result)
+    return result

@@ -1,0 +1,69 @@
+"""Lists the kinds of bounds, and computes the ones asked for."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from jaxstandby.bounds.attained import attained
+from jaxstandby.bounds.continuous import Solution, solve
+from jaxstandby.bounds.guaranteed import guaranteed
+from jaxstandby.bounds.naive import naive
+from jaxstandby.bounds.stagewise import stagewise
+from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.mission import Mission, unavailable
+from jaxstandby.model.results import Attained, Bounds, Evaluation
+
+
+class Analysis:
+    """One mission in its activation order. Each result is computed at most once."""
+
+    def __init__(
+        self, mission: Mission, tolerance: float | None = None, seconds: float | None = None
+    ) -> None:
+        self.mission, self.tolerance, self.seconds = mission, tolerance, seconds
+        self._known: dict[str, Bounds] = {}
+
+    @cached_property
+    def nominal(self) -> Solution:
+        return solve(self.mission, self.mission.nominal_points)
+
+    @cached_property
+    def attained(self) -> Attained:
+        return attained(self.mission, self.nominal)
+
+    def bounds(self, kind: str) -> Bounds:
+        if kind not in self._known:
+            self._known[kind] = _KINDS[kind](self)
+        return self._known[kind]
+
+    def all_bounds(self, kinds: Iterable[str]) -> tuple[Frozen[Bounds], Frozen[str]]:
+        """The bounds of those kinds that can be had, and for each of the others the reason why not."""
+        reasons = {kind: unavailable(self.mission, kind) for kind in kinds}
+        return (
+            Frozen((kind, self.bounds(kind)) for kind, reason in reasons.items() if not reason),
+            Frozen((kind, reason) for kind, reason in reasons.items() if reason),
+        )
+
+    def evaluation(self, kinds: Iterable[str]) -> Evaluation:
+        mission = self.mission
+        bounds, reasons = self.all_bounds(kinds)
+        return Evaluation(
+            tau=mission.tau,
+            order=mission.system.names,
+            steps=mission.steps,
+            switch_probability=mission.switch_probability,
+            nominal=self.nominal.outcome,
+            bounds=bounds,
+            unavailable=reasons,
+        )
+
+
+def compute_bounds(mission: Mission, kinds: Iterable[str]) -> tuple[Frozen[Bounds], Frozen[str]]:
+    return Analysis(mission).all_bounds(kinds)
+
+
+_KINDS: dict[str, Callable[[Analysis], Bounds]] = {
+    "stagewise": lambda of: stagewise(of.mission),
+    "naive": lambda of: naive(of.mission),
+    "attained": lambda of: of.attained,
+    "guaranteed": lambda of: guaranteed(of.mission, of.attained, of.tolerance, of.seconds),
+}

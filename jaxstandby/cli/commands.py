@@ -1,0 +1,179 @@
+"""The commands about one system and one mission, and the two about the paper."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import jaxstandby as js
+from jaxstandby.api.validate import DEFAULT_SAMPLES
+from jaxstandby.cli import describe, options
+from jaxstandby.cli.terminal import progress_bar, say, show
+
+
+def evaluate(
+    system: options.System,
+    tau: options.Tau,
+    order: options.Order = None,
+    bounds: options.Kinds = None,
+    tolerance: options.Tolerance = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="The longest to refine for --tolerance.", show_default="120"),
+    ] = None,
+    steps: options.Steps = None,
+    switch_probability: options.Switch = 1.0,
+    as_json: options.Json = False,
+    plot: options.Plot = None,
+) -> None:
+    """Give the cost and reliability of one activation order, with bounds.
+
+    --plot draws the reliability band over time.
+    """
+    with progress_bar():
+        result = js.evaluate(
+            system,
+            tau,
+            order=order,
+            bounds=bounds or None,
+            tolerance=tolerance,
+            time_limit=time_limit,
+            steps=steps,
+            switch_probability=switch_probability,
+            plot=plot,
+        )
+    show(result, as_json, describe.evaluation)
+
+
+def optimize(
+    system: options.System,
+    tau: options.Tau,
+    rho0: options.Rho0 = 1.0,
+    method: options.Method = "auto",
+    bounds: Annotated[
+        str,
+        typer.Option(
+            metavar="KIND",
+            help="What orders are ranked by: stagewise, or for a shortlist naive, attained or guaranteed.",
+        ),
+    ] = "stagewise",
+    seed: options.Seed = 0,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="Stop searching then, as Ctrl-C does, and show the best so far."
+        ),
+    ] = None,
+    tolerance: options.Tolerance = None,
+    steps: options.Steps = None,
+    switch_probability: options.Switch = 1.0,
+    as_json: options.Json = False,
+    plot: options.Plot = None,
+    population: options.Population = None,
+    generations: options.Generations = None,
+    runs: options.Runs = None,
+    crossover: options.Crossover = None,
+    global_mutation: options.GlobalMutation = None,
+    local_mutation: options.LocalMutation = None,
+    hamming_threshold: options.HammingThreshold = None,
+    max_pairs: options.MaxPairs = None,
+) -> None:
+    """Find the activation order with the least expected cost.
+
+    --plot draws the winner's reliability band over time.
+    """
+    ga = options.ga_settings(
+        population,
+        generations,
+        runs,
+        crossover,
+        global_mutation,
+        local_mutation,
+        hamming_threshold,
+        max_pairs,
+    )
+    with progress_bar():
+        result = js.optimize(
+            system,
+            tau,
+            rho0=rho0,
+            method=method,
+            bounds=bounds,
+            seed=seed,
+            time_limit=time_limit,
+            ga=ga,
+            tolerance=tolerance,
+            steps=steps,
+            switch_probability=switch_probability,
+            plot=plot,
+        )
+    show(result, as_json, describe.optimization)
+
+
+def validate(
+    system: options.System,
+    tau: options.Tau,
+    order: options.Order = None,
+    samples: Annotated[
+        int, typer.Option(metavar="N", help="Missions to simulate at each parameter point.")
+    ] = DEFAULT_SAMPLES,
+    seed: options.Seed = 0,
+    bounds: options.Kinds = None,
+    tolerance: options.Tolerance = None,
+    steps: options.Steps = None,
+    switch_probability: options.Switch = 1.0,
+    as_json: options.Json = False,
+    plot: options.Plot = None,
+) -> None:
+    """Test each kind of bounds against simulated missions.
+
+    Exits with 1 if guaranteed bounds are refuted. --plot draws the simulated points against the bounds.
+    """
+    with progress_bar():
+        result = js.validate(
+            system,
+            tau,
+            order=order,
+            samples=samples,
+            seed=seed,
+            bounds=bounds or None,
+            tolerance=tolerance,
+            steps=steps,
+            switch_probability=switch_probability,
+            plot=plot,
+        )
+    show(result, as_json, describe.validation)
+    if "guaranteed" in result.verdicts and not result.verdicts["guaranteed"].holds:
+        raise typer.Exit(1)
+
+
+def reproduce(
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder for reproduction.md and figure2.png.")
+    ] = Path("results"),
+    seed: options.Seed = 0,
+    as_json: options.Json = False,
+) -> None:
+    """Compute the paper's Tables 2 and 3 and Figure 2, beside the published figures.
+
+    Exits with 1 on a mismatch.
+    """
+    with progress_bar():
+        result = js.reproduce(out, seed=seed)
+    show(result, as_json, describe.comparison)
+    say(f"Wrote {out / 'reproduction.md'} and {out / 'figure2.png'}.")
+    if not result.matches:
+        raise typer.Exit(1)
+
+
+def example(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A new file. Without it, the table is printed.")
+    ] = None,
+) -> None:
+    """Write the paper's Table 1 as a CSV file to start from."""
+    text = js.example(file)
+    if file:
+        say(f"Wrote {file}.")
+    else:
+        print(text, end="")

@@ -1,0 +1,91 @@
+"""The program: lists the commands, and turns errors and notices into plain lines."""
+
+import functools
+import io
+import sys
+import warnings
+from collections.abc import Callable
+from importlib import metadata
+from typing import Annotated, Any
+
+import typer
+
+from jaxstandby.cli import commands, runtime
+from jaxstandby.cli.terminal import say
+from jaxstandby.model.errors import InputError, Notice
+
+COMMANDS: list[Callable[..., None]] = [
+    commands.evaluate,
+    commands.optimize,
+    commands.validate,
+    commands.reproduce,
+    commands.example,
+]
+
+app = typer.Typer(
+    help="Plan cold-standby spares whose lifetime parameters are only known as intervals.\n\n"
+    "Start with: jaxstandby optimize paper --tau 500",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"jaxstandby {metadata.version('jaxstandby')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
+
+
+def _plainly(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", Notice)
+            warnings.filterwarnings("always", ".*persistent compilation cache")
+            warnings.showwarning = _show_warning
+            try:
+                command(**arguments)
+            except InputError as error:
+                for fault in error.faults:
+                    say(f"error: {fault}")
+                raise typer.Exit(2) from None
+            except MemoryError:
+                say("error: this request does not fit in memory; use fewer steps or components")
+                raise typer.Exit(2) from None
+
+    return run
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    if not runtime.mend_cache(str(message)):
+        say(f"{'notice' if issubclass(category, Notice) else 'warning'}: {message}")
+
+
+for _command in COMMANDS:
+    app.command()(_plainly(_command))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # τ and users' names must not crash an ASCII terminal
+            stream.reconfigure(errors="backslashreplace")
+    runtime.configure()
+    try:
+        sys.exit(app(prog_name="jaxstandby", standalone_mode=False))
+    except typer.Abort:
+        sys.exit(130)
+    except typer.TyperException as error:  # an unknown flag, or a value of the wrong type
+        if message := error.format_message():  # with no arguments, the help has been printed instead
+            say(f"error: {message}")
+        sys.exit(2)

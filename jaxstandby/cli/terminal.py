@@ -1,0 +1,77 @@
+"""Standard output and error. Text is printed as it is, so nothing in a user's name is markup."""
+
+import contextlib
+import json
+import sys
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from jaxstandby.model import progress
+from jaxstandby.model.results import Result
+
+R = TypeVar("R", bound=Result)
+_WIDTH = 100
+
+
+def show(result: R, as_json: bool, describe: Callable[[R], list[str]]) -> None:
+    print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else "\n".join(describe(result)))
+
+
+def say(message: str) -> None:
+    """A notice or an error."""
+    print(message, file=sys.stderr)
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows as aligned lines. No figure is ever cut or wrapped to fit."""
+    from rich.cells import cell_len
+
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def labelled(label: str, text: str) -> list[str]:
+    """A paragraph with its label in the margin."""
+    return textwrap.wrap(
+        text,
+        _WIDTH,
+        initial_indent=f"{label:<12}",
+        subsequent_indent=" " * 12,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[None]:
+    """On a terminal, show what `model.progress.report` is told, with the time remaining."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TaskProgressColumn()
+    display = bars.Progress(
+        *columns,
+        bars.TimeRemainingColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+
+    def listen(label: str, done: float, total: float) -> None:
+        current = display.tasks[0]
+        if label != current.description or done < current.completed:
+            display.reset(current.id, description=label, completed=done)  # type: ignore[arg-type]
+        display.update(current.id, completed=done, total=total)
+
+    with display, progress.listening(listen):
+        display.add_task("starting", total=None)
+        yield

@@ -1,0 +1,70 @@
+"""What all plots share: the file check, the look, and saving. Matplotlib is imported only to draw."""
+
+import contextlib
+import io
+import os
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from jaxstandby.model.errors import InputError, notify
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = ("png", "svg", "pdf")
+COLOURS = {"stagewise": "#D55E00", "naive": "#999999", "attained": "#009E73", "guaranteed": "#0072B2"}
+_STYLE = {
+    "text.parse_math": False,  # users' names are text, whatever they hold
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "svg.hashsalt": "jaxstandby",
+}
+
+
+def check_plot_path(path: str | os.PathLike[str] | None) -> Path | None:
+    """Refuse a file that could not be written, before the work is done."""
+    if path is None:
+        return None
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"plot must be a file name, got {path!r}")
+    file = Path(path)
+    if file.suffix.lower()[1:] not in FORMATS:
+        raise InputError(f"plot {file}: expected a name that ends in .png, .svg or .pdf")
+    if not os.path.isdir(file.parent):
+        raise InputError(f"plot {file}: the folder {file.parent} does not exist")
+    if os.path.isdir(file) or not os.access(file if os.path.exists(file) else file.parent, os.W_OK):
+        raise InputError(f"plot {file}: cannot write there")
+    return file
+
+
+@contextlib.contextmanager
+def drawing(
+    path: Path, width: float = 8.0, height: float = 4.8, *, required: bool = False
+) -> Iterator["Figure"]:
+    """A figure, saved to `path` when the block ends. It leaves pyplot's state and back end alone."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure
+        suffix, image = path.suffix.lower()[1:], io.BytesIO()
+        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(suffix)
+        figure.savefig(image, format=suffix, dpi=130, metadata=undated)
+    try:
+        path.write_bytes(image.getvalue())
+    except OSError as error:  # the result itself is worth more than its picture
+        if required:
+            raise
+        notify(f"plot {path} was not written: {error.strerror}")
+
+
+def short_order(names: tuple[str, ...], limit: int = 70) -> str:
+    text = " > ".join(names)
+    return text if len(text) <= limit else text[: limit - 1] + "…"

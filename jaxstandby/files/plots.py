@@ -1,0 +1,93 @@
+"""The pictures of `evaluate`, `optimize`, `validate` and `reproduce`."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jaxstandby.files.figures import COLOURS, drawing, short_order
+from jaxstandby.model.family import Floats
+from jaxstandby.model.results import Band, Evaluation, Validation
+
+_MARKERS = {"nominal": "*", "witness": "D", "corner": "s", "interior": "o"}
+
+
+def plot_band(path: Path, band: Band, result: Evaluation) -> None:
+    """Reliability over time. Where failure is rare, that would be a flat line, so a log scale joins it."""
+    rare = 0 < result.nominal.unreliability < 0.01
+    with drawing(path, height=7.2 if rare else 4.8) as figure:
+        panels = figure.subplots(1 + rare, squeeze=False, sharex=True)[:, 0]
+        for panel, flip in zip(panels, (lambda y: 1 - y, lambda y: y), strict=False):
+            if band.guaranteed:
+                ends = map(flip, band.guaranteed)
+                panel.fill_between(
+                    band.times, *ends, color=COLOURS["guaranteed"], alpha=0.3, lw=0, label="guaranteed"
+                )
+            for curve, label in zip(band.witnesses, ("the two witnesses at τ", None), strict=True):
+                panel.plot(band.times, flip(curve), color=COLOURS["attained"], lw=1.2, ls="--", label=label)
+            panel.plot(band.times, flip(band.nominal), color="black", lw=1.2, label="nominal")
+            panel.set_xlim(0, result.tau)
+            panel.grid(alpha=0.25)
+        panels[0].set(ylabel="reliability", title=f"Reliability over time\n{short_order(result.order)}")
+        panels[0].legend(loc="best")
+        if rare:
+            top = max(curve[-1] for curve in band.guaranteed or band.witnesses)
+            bottom = max(min(curve[-1] for curve in band.witnesses), 1e-6 * result.nominal.unreliability)
+            panels[1].set(ylabel="unreliability", yscale="log", ylim=(bottom * 1e-3, min(1, 3 * top)))
+        panels[-1].set_xlabel("time")
+
+
+def plot_trials(path: Path, result: Validation) -> None:
+    from matplotlib.patches import Rectangle
+
+    with drawing(path, width=9.0, height=5.4) as figure:
+        panel = figure.subplots()
+        for kind, bounds in result.bounds.items():
+            label = f"{kind}: {'upheld' if result.verdicts[kind].holds else 'refuted'}"
+            corner, size = (
+                (bounds.cost.lo, bounds.reliability.lo),
+                (bounds.cost.width, bounds.reliability.width),
+            )
+            panel.add_patch(Rectangle(corner, *size, fill=False, lw=1.8, color=COLOURS[kind], label=label))
+        for group, marker in _MARKERS.items():
+            if trials := [trial for trial in result.trials if trial.label.startswith(group)]:
+                (x, x_error), (y, y_error) = (_spread(trials, name) for name in ("cost", "reliability"))
+                panel.errorbar(
+                    x,
+                    y,
+                    y_error,
+                    x_error,
+                    fmt=marker,
+                    ms=5,
+                    color="black",
+                    ecolor="#bbbbbb",
+                    lw=0.8,
+                    label=group,
+                )
+        title = (
+            f"{result.samples:,} simulated missions a point, τ = {result.tau:g}\n{short_order(result.order)}"
+        )
+        panel.set(xlabel="expected cost", ylabel="reliability", title=title)
+        figure.legend(loc="outside right upper", title=f"bars: {result.confidence:.1%}, jointly")
+
+
+def plot_convergence(path: Path, best: Floats, published: tuple[float, float]) -> None:
+    """The paper's Figure 2, from (generations, runs, 2) costs of each run's best order."""
+    with drawing(path, height=6.0) as figure:
+        panels = figure.subplots(2, sharex=True)
+        winner = np.lexsort(best.sum(axis=2))[0]
+        for panel, end, name in zip(panels, (1, 0), ("upper", "lower"), strict=True):
+            panel.plot(best[:, :, end], color="#cccccc", lw=0.8)[0].set_label("each run")
+            panel.plot(best[:, winner, end], "o-", ms=3, color=COLOURS["guaranteed"], label="best run")
+            panel.axhline(
+                published[end], ls="--", color=COLOURS["stagewise"], lw=1, label="published optimum"
+            )
+            panel.set_ylabel(f"{name} end of the cost")
+        panels[0].set_title("Figure 2: the best order of each generation, τ = 500, ρ₀ = 1")
+        panels[0].legend()
+        panels[1].set_xlabel("generation")
+
+
+def _spread(trials: list[Any], name: str) -> tuple[Floats, Floats]:
+    values = np.array([getattr(trial, name) for trial in trials])
+    return values, np.abs(np.array([getattr(trial, f"{name}_range") for trial in trials]).T - values)

@@ -1,0 +1,45 @@
+"""Ranks a few good orders from the fast search by a slower kind of bounds."""
+
+import numpy as np
+
+from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.bounds.scorer import Scorer
+from jaxstandby.model import progress
+from jaxstandby.model.interval import cost_key
+from jaxstandby.model.mission import Mission, Orders
+from jaxstandby.model.progress import Deadline, OutOfTimeError
+from jaxstandby.search import local
+from jaxstandby.search.hull import Hull
+
+SIZE = 8
+_MOST_MOVES = 4096
+
+
+def shortlist(mission: Mission, hull: Hull, rho0: float) -> Orders:
+    """The best by stagewise key of the hull and the winner's neighbours, with no two that cost the same."""
+    best = hull.orders[hull.index(rho0)]
+    moves = local.all_moves(len(best))
+    moves = moves[np.argsort(moves[:, 1] - moves[:, 0], kind="stable")[:_MOST_MOVES]]
+    orders = np.concatenate([best[None], hull.orders, local.neighbours(best, moves)])
+    lo, hi = Scorer(mission)(orders).T
+    keys = cost_key(lo, hi, rho0)
+    _, distinct = np.unique(np.round(1e7 * (keys / (keys[0] or 1) - 1)), return_index=True)
+    return orders[[0, *distinct[distinct > 0][: SIZE - 1]]]
+
+
+def best_by(mission: Mission, hull: Hull, rho0: float, kind: str, deadline: Deadline) -> tuple[Orders, bool]:
+    """The shortlisted order with the least key by `kind`, and whether all were tried."""
+    best, least = hull.orders[hull.index(rho0)], np.inf
+    try:
+        deadline.check()
+        orders = shortlist(mission, hull, rho0)
+        for done, order in enumerate(orders):
+            deadline.check()
+            progress.report(f"ranking by {kind} bounds", done, len(orders))
+            with progress.listening(None):
+                cost = Analysis(mission.ordered(order)).bounds(kind).cost
+            if (key := cost_key(cost.lo, cost.hi, rho0)) < least:
+                best, least = order, key
+    except (OutOfTimeError, KeyboardInterrupt):
+        return best, False
+    return best, True
