@@ -4,13 +4,13 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from jaxstandby.files.table import load
+from jaxstandby.api import request
 from jaxstandby.model import checks
-from jaxstandby.model.errors import InputError
+from jaxstandby.model.errors import InputError, notify
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.limits import MAX_SWEEP_CELLS
-from jaxstandby.model.mission import plan_mission
 from jaxstandby.model.results import KINDS
+from jaxstandby.search.choice import METHODS, choose_method
 from jaxstandby.sweeps.cluster import check_scheduler
 from jaxstandby.sweeps.folder import folder_path, open_folder
 from jaxstandby.sweeps.grid import Grid, parse_grid
@@ -56,13 +56,13 @@ def sweep(
         InputError: For bad input, and for a folder or a scheduler that cannot be used.
     """
     taus, preferences = _grids(tau, rho0)
-    mission = plan_mission(load(system), taus.points[0], steps, switch_probability)
-    method, bounds = (
-        checks.choice("method", method, ("auto", "ga", "exact")),
-        checks.choice("bounds", bounds, KINDS),
-    )
+    mission = request.mission_for(system, taus.points[0], steps, switch_probability)
+    expected = choose_method(mission, checks.choice("method", method, METHODS))
+    request.check_kinds(mission, checks.choice("bounds", bounds, KINDS))
     if not isinstance(ga, GASettings | None):
         raise InputError(f"ga must be a GASettings object, got {ga!r}")
+    if ga and expected == "exact":
+        notify("the GA's settings play no part where the search is exact; method ga uses them")
     plan = Plan(
         mission.system,
         taus,

@@ -63,6 +63,7 @@ def progress_bar() -> Iterator[None]:
         bars.TimeRemainingColumn(),
         console=Console(stderr=True),
         transient=True,
+        speed_estimate_period=86_400,  # a sweep's chunk can outlast the default of 30 s
         redirect_stdout=False,
     )
 

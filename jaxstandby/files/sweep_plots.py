@@ -1,17 +1,17 @@
 """A sweep's pictures: the map of the best order, and cost and reliability against τ."""
 
 import colorsys
-import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from jaxstandby.files.figures import COLOURS, drawing
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Segment
@@ -24,7 +24,6 @@ _NAMED = 48
 """The most orders that get a number and a line in the legend."""
 _LABEL_LENGTH = 58
 _GREYS = (0.8, 0.8, 0.8), (0.9, 0.9, 0.9)
-_BAND = "#2b6cb0"
 
 
 class Column(NamedTuple):
@@ -50,7 +49,7 @@ class _Axis(NamedTuple):
         return middle.clip(self.values[0], self.values[-1])
 
 
-def draw_map(columns: Sequence[Column], rho0: Floats, path: str | os.PathLike[str]) -> None:
+def draw_map(columns: Sequence[Column], rho0: Floats, path: Path) -> None:
     """Regions end at the exact breakpoints. Each carries a number, since dozens of colours look alike."""
     taus = np.array([column.tau for column in columns])
     x, y = _axis(taus, _PIXELS[0], margins=True), _axis(rho0, _PIXELS[1], margins=False)
@@ -65,45 +64,40 @@ def draw_map(columns: Sequence[Column], rho0: Floats, path: str | os.PathLike[st
         labels.append(f"{rest:,} more, in breakpoints.csv")
         keys.append(_GREYS[0])
     across = 3 if max(map(len, labels)) <= 47 else 2
-    figure = Figure((10, 6 + 0.19 * -(-len(labels) // across)), layout="constrained")
-    axes = figure.subplots()
-    image = axes.imshow(colours[codes], origin="lower", extent=(0, 1, 0, 1), aspect="auto")
-    image.set(transform=axes.transAxes, interpolation="nearest")
-    _outline(axes, codes, x, y)
-    _number(axes, codes, named, x, y)
-    _scale(axes, x, y)
-    best = "Best order" if all(column.proven for column in columns) else "Best order found"
-    axes.set(xlabel="mission time τ", ylabel="preference ρ₀", title=f"{best}, by stagewise cost")
     handles = [Patch(facecolor=tuple(key), edgecolor="0.3", linewidth=0.4) for key in keys]
-    legend = figure.legend(
-        handles, labels, loc="outside lower center", ncols=across, fontsize=8, frameon=False
-    )
-    for text in legend.get_texts():
-        text.set_parse_math(False)
-    figure.savefig(path, dpi=130)
+    best = "Best order" if all(column.proven for column in columns) else "Best order found"
+    with drawing(path, 10, 6 + 0.19 * -(-len(labels) // across), required=True) as figure:
+        axes = figure.subplots()
+        image = axes.imshow(colours[codes], origin="lower", extent=(0, 1, 0, 1), aspect="auto")
+        image.set(transform=axes.transAxes, interpolation="nearest")
+        _outline(axes, codes, x, y)
+        _number(axes, codes, named, x, y)
+        _scale(axes, x, y)
+        axes.set(xlabel="mission time τ", ylabel="preference ρ₀", title=f"{best}, by stagewise cost")
+        figure.legend(handles, labels, loc="outside lower center", ncols=across, fontsize=8)
 
 
-def draw_bands(columns: Sequence[Column], kind: str, path: str | os.PathLike[str]) -> None:
+def draw_bands(columns: Sequence[Column], kind: str, path: Path) -> None:
     taus = np.array([column.tau for column in columns])
-    figure = Figure((8, 6.5), layout="constrained")
-    top, bottom = figure.subplots(2, sharex=True)
-    for axes, name in ((top, "cost"), (bottom, "reliability")):
-        lo, hi = np.array([getattr(column, name) for column in columns]).T
-        axes.fill_between(taus, lo, hi, color=_BAND, alpha=0.25, linewidth=0)
-        few = len(taus) <= 25
-        axes.plot(taus, np.c_[lo, hi], color=_BAND, linewidth=1, marker="_" if few else None, markersize=8)
-        if few:
-            axes.vlines(taus, lo, hi, color=_BAND, linewidth=1)
-        axes.set(
-            ylabel="expected cost" if name == "cost" else name, xscale="log" if _is_log(taus) else "linear"
-        )
-        axes.ticklabel_format(axis="y", useOffset=False)
-        axes.grid(alpha=0.3)
-    top.set_title(f"{kind.capitalize()} bounds of the best orders, over all ρ₀ of the sweep")
-    bottom.set_xlabel("mission time τ")
-    if len(taus) == 1:
-        bottom.set_xticks(taus)
-    figure.savefig(path, dpi=130)
+    with drawing(path, 8, 6.5, required=True) as figure:
+        top, bottom = figure.subplots(2, sharex=True)
+        _band(top, taus, [column.cost for column in columns], COLOURS[kind])
+        _band(bottom, taus, [column.reliability for column in columns], COLOURS[kind])
+        title = f"{kind.capitalize()} bounds of the best orders, over all ρ₀ of the sweep"
+        top.set(ylabel="expected cost", title=title)
+        bottom.set(xlabel="mission time τ", ylabel="reliability", xscale="log" if _is_log(taus) else "linear")
+        if len(taus) == 1:
+            bottom.set_xticks(taus)
+
+
+def _band(axes: Axes, taus: Floats, intervals: list[Interval], colour: str) -> None:
+    """With few values of τ, bars show which were computed."""
+    ends, few = np.array(intervals), len(taus) <= 25
+    axes.fill_between(taus, ends[:, 0], ends[:, 1], color=colour, alpha=0.25, linewidth=0)
+    axes.plot(taus, ends, color=colour, linewidth=1, marker="_" if few else None, markersize=8)
+    if few:
+        axes.vlines(taus, ends[:, 0], ends[:, 1], color=colour, linewidth=1)
+    axes.grid(alpha=0.3)
 
 
 def _is_log(values: Floats) -> bool:
@@ -166,7 +160,8 @@ def _number(axes: Axes, codes: Codes, named: Codes, x: _Axis, y: _Axis) -> None:
             if rank and (merit.max() < 3 or sizes[patch] < codes.size / 500):
                 continue
             deepest = np.argwhere(merit == merit.max())
-            row, column = deepest[len(deepest) // 2] + (box[0].start, box[1].start)
+            central = np.square(deepest - deepest.mean(axis=0)).sum(axis=1).argmin()
+            row, column = deepest[central] + (box[0].start, box[1].start)
             free[max(0, row - 14) : row + 15, max(0, column - 18) : column + 19] = False
             place = x.edges[column : column + 2].mean(), y.edges[row : row + 2].mean()
             axes.text(*place, str(number), ha="center", va="center", fontsize=8, bbox=backing)

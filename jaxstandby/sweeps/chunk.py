@@ -6,7 +6,6 @@ import threadpoolctl
 
 from jaxstandby.bounds import devices
 from jaxstandby.bounds.stagewise import stagewise_reliability
-from jaxstandby.model.errors import InputError
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds
@@ -44,10 +43,8 @@ def _stretches(plan: Plan, mission: Mission, hull: Hull) -> tuple[Stretch, ...]:
 
 
 def _other_bounds(mission: Mission, kind: str) -> Bounds:
-    from jaxstandby.bounds.kinds import compute_bounds  # a stagewise sweep starts sooner without it
+    from jaxstandby.bounds.kinds import Analysis  # a stagewise sweep starts sooner without it
 
-    found, reasons = compute_bounds(mission, (kind,))
-    if kind not in found:
-        raise InputError(f"no {kind} bounds at tau = {mission.tau:g}: {reasons[kind]}")
-    ends = found[kind].cost, found[kind].reliability, found[kind].unreliability
+    found = Analysis(mission).bounds(kind)
+    ends = found.cost, found.reliability, found.unreliability
     return Bounds(*(Interval(float(lo), float(hi)) for lo, hi in ends))

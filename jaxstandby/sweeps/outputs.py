@@ -31,6 +31,7 @@ def write_outputs(folder: Folder) -> None:
     cells, breakpoints, map_, bands = (folder.path / name for name in FILES)
     _write(cells, _cell_rows(folder))
     _write(breakpoints, _breakpoint_rows(folder))
+    progress.report("drawing", 0, 1)
     _draw(folder, map_, bands)
 
 

@@ -11,7 +11,7 @@ from jaxstandby.model import checks
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Family, Floats
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.results import JSON_FORMAT
+from jaxstandby.model.results import JSON_FORMAT, Result
 from jaxstandby.sweeps.findings import Finding, Stretch
 from jaxstandby.sweeps.folder import Folder
 
@@ -43,7 +43,7 @@ class Breakpoint:
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep:
+class Sweep(Result):
     """The finished part of a sweep. Its folder must stay where it is while this is in use."""
 
     _folder: Folder = field(hash=False)

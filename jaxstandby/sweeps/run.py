@@ -21,10 +21,7 @@ _log = logging.getLogger(__name__)
 def run_sweep(plan: Plan, path: Path, scheduler: Any) -> Sweep:
     """Whatever can be refused is refused before the folder is touched."""
     manifest = manifest_of(plan)
-    if vet(path, manifest) is None and plan.method == "exact":
-        from jaxstandby.search.methods import choose_method
-
-        choose_method(plan.mission(plan.tau.values[0]), plan.method)
+    vet(path, manifest)  # before the wait for a scheduler
     with (
         contextlib.nullcontext() if scheduler is None else cluster.connected(scheduler) as client,
         claim(path, manifest) as folder,

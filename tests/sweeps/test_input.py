@@ -11,7 +11,9 @@ import jaxstandby as js
 from jaxstandby.model import checks
 from jaxstandby.sweeps.grid import parse_grid
 from tests.sweeps.cases import SMALL, run_script
-from tests.systems import generate
+from tests.systems import copies, generate
+
+OWN = js.Family("mine", ("scale",), lambda t, scale: np.exp(-t / scale))
 
 
 @pytest.mark.parametrize(
@@ -64,6 +66,7 @@ def test_a_range_travels_as_three_numbers():
         ({"method": "exactly"}, "did you mean 'exact'"),
         ({"method": "exact", "system": generate(0, 40)}, "limit of exact search"),
         ({"bounds": "tight"}, "bounds must be one of"),
+        ({"bounds": "guaranteed", "system": copies(2, {"scale": (1, 2)}, OWN)}, "no envelope"),
         ({"seed": -1}, "seed"),
         ({"steps": 0}, "steps"),
         ({"switch_probability": 2}, "between 0 and 1"),

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
+from jaxstandby.bounds import kinds
+from jaxstandby.bounds.kinds import Analysis
 from jaxstandby.sweeps import searches
 from tests.sweeps.cases import SMALL, WEAK_GA, rows
 from tests.systems import copies, generate
@@ -60,6 +62,22 @@ def test_every_cell_is_the_best_of_all_orders(tmp_path, switch):
             assert cell.cost == pytest.approx(truth.cost(order), rel=1e-11)
             assert cell.reliability == pytest.approx(truth.reliability(order), rel=1e-11)
             assert np.dot(cell.cost, (cell.rho0, 1)) == pytest.approx(min(costs @ (cell.rho0, 1)), rel=1e-9)
+
+
+def test_guaranteed_bounds_are_computed_once_for_each_tau_and_order_taken(references, tmp_path, monkeypatch):
+    asked = []
+    monkeypatch.setattr(kinds, "Analysis", lambda mission: asked.append(mission) or Analysis(mission))
+    later = next(found for found in js.load_sweep(references["SMALL"]).breakpoints() if found.rho0_from)
+    grid = np.linspace(later.rho0_from, min(later.rho0_to, 2 * later.rho0_from), 50)[:-1]
+    result = js.sweep(**SMALL | {"tau": later.tau, "rho0": grid}, bounds="guaranteed", out=tmp_path)
+    assert [(mission.tau, mission.system.names) for mission in asked] == [(later.tau, later.order)]
+    expected = Analysis(asked[0]).bounds("guaranteed")
+    table = rows(tmp_path / "sweep.csv")
+    assert [row["bounds"] for row in table] == ["guaranteed"] * len(grid)
+    for row in table:
+        ends = numbers(row, "cost_lo", "cost_hi", "reliability_lo", "reliability_hi")
+        assert ends == pytest.approx([*expected.cost, *expected.reliability], rel=1e-12)
+    assert later in result.breakpoints()
 
 
 def test_python_reads_what_the_tables_hold(references):

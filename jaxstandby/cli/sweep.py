@@ -1,0 +1,170 @@
+"""The `sweep` command."""
+
+import contextlib
+import datetime
+import itertools
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+import jaxstandby as js
+from jaxstandby.cli import options
+from jaxstandby.cli.describe import order_text
+from jaxstandby.cli.terminal import labelled, progress_bar, say, show, table
+from jaxstandby.files import digits
+from jaxstandby.model import progress
+from jaxstandby.sweeps.outputs import FILES
+from jaxstandby.sweeps.result import Sweep
+
+_SHOWN_BREAKPOINTS = 12
+_LOG_SECONDS = 30
+
+Taus = Annotated[
+    str,
+    typer.Option(
+        "--tau",
+        metavar="GRID",
+        help="Mission times: a list such as 400,500,600, or start:stop:count, with :log at the end for "
+        "geometric spacing.",
+    ),
+]
+Rho0s = Annotated[
+    str,
+    typer.Option(
+        "--rho0", metavar="GRID", help="Preferences, in the same forms. One search serves them all."
+    ),
+]
+Out = Annotated[str, typer.Option(metavar="DIR", help="A new or empty folder, or that of this same sweep.")]
+Kind = Annotated[
+    str,
+    typer.Option(
+        metavar="KIND",
+        help="For sweep.csv: stagewise, naive, attained or guaranteed. Ranking is always stagewise.",
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS",
+        help="Run on this Dask scheduler, such as tcp://host:8786.",
+        show_default="this machine's devices",
+    ),
+]
+
+
+def sweep(
+    system: options.System,
+    tau: Taus,
+    out: Out,
+    rho0: Rho0s = "1",
+    method: options.Method = "auto",
+    bounds: Kind = "stagewise",
+    seed: options.Seed = 0,
+    scheduler: Scheduler = None,
+    steps: options.Steps = None,
+    switch_probability: options.Switch = 1.0,
+    as_json: options.Json = False,
+    population: options.Population = None,
+    generations: options.Generations = None,
+    runs: options.Runs = None,
+    crossover: options.Crossover = None,
+    global_mutation: options.GlobalMutation = None,
+    local_mutation: options.LocalMutation = None,
+    hamming_threshold: options.HammingThreshold = None,
+    max_pairs: options.MaxPairs = None,
+) -> None:
+    """Find the best order over a grid of mission times and preferences.
+
+    Writes tables and pictures to a folder. After an interruption, the same command goes on where it stopped.
+    """
+    ga = options.ga_settings(
+        population,
+        generations,
+        runs,
+        crossover,
+        global_mutation,
+        local_mutation,
+        hamming_threshold,
+        max_pairs,
+    )
+    try:
+        with _log_shown(), progress_bar() if sys.stderr.isatty() else progress.listening(ProgressLines()):
+            result = js.sweep(
+                system,
+                tau,
+                rho0,
+                out=out,
+                method=method,
+                bounds=bounds,
+                seed=seed,
+                steps=steps,
+                switch_probability=switch_probability,
+                ga=ga,
+                scheduler=scheduler,
+            )
+    except KeyboardInterrupt:
+        say("Stopped. Finished chunks are kept, and the same command goes on from them.")
+        raise typer.Exit(130) from None
+    show(result, as_json, _describe)
+
+
+class ProgressLines:
+    """Progress for a log file, where a bar cannot be drawn: a line now and then."""
+
+    def __init__(self) -> None:
+        self._start = self._last = time.monotonic()
+
+    def __call__(self, label: str, done: float, total: float) -> None:
+        now = time.monotonic()
+        if not done:
+            self._start = self._last = now
+        elif now - self._last >= _LOG_SECONDS:
+            self._last = now
+            left = datetime.timedelta(seconds=round((now - self._start) * (total - done) / done))
+            say(f"{label}: {done / total:.0%} done, about {left} remaining")
+
+
+class _Say(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextlib.contextmanager
+def _log_shown() -> Iterator[None]:
+    logger, handler = logging.getLogger("jaxstandby"), _Say()
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+def _describe(result: Sweep) -> list[str]:
+    summary = result.to_dict()
+    proof = "proven optimal" if summary["proven_optimal"] else "the best found, with no proof"
+    lines = [
+        *labelled("cells", f"{summary['cells']:,} ({len(result.tau):,} τ × {len(result.rho0):,} ρ₀)"),
+        *labelled("orders", f"{summary['distinct_orders']:,} distinct, {proof} by stagewise cost"),
+        *labelled("bounds", summary["bounds"]),
+        "",
+    ]
+    breakpoints = list(itertools.islice(result.breakpoints(), _SHOWN_BREAKPOINTS + 1))
+    if len(breakpoints) <= _SHOWN_BREAKPOINTS:
+        rows = [
+            (
+                f"{row.tau:.12g}",
+                f"{row.rho0_from:.6g}",
+                f"[{', '.join(map(digits.cost_text, row.cost))}]",
+                order_text(row.order),
+            )
+            for row in breakpoints
+        ]
+        lines += [*table([("τ", "from ρ₀", "stagewise cost", "order"), *rows]), ""]
+    return [*lines, f"In {result.folder}:", *table([("", *file) for file in FILES.items()])]
