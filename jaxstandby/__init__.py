@@ -1,5 +1,6 @@
 """Cold-standby planning from interval data, after Wang, Xiong and Xie (2016)."""
 
+from jaxstandby.api.design import design
 from jaxstandby.api.evaluate import evaluate, scorer
 from jaxstandby.api.example import example
 from jaxstandby.api.optimize import optimize
@@ -8,6 +9,7 @@ from jaxstandby.api.sweep import load_sweep, sweep
 from jaxstandby.api.validate import validate
 from jaxstandby.files.table import load
 from jaxstandby.model.component import Component
+from jaxstandby.model.design_result import Design
 from jaxstandby.model.errors import InputError, Notice
 from jaxstandby.model.family import Family
 from jaxstandby.model.ga_settings import GASettings
@@ -18,6 +20,7 @@ from jaxstandby.sweeps.result import Sweep
 
 __all__ = [
     "Component",
+    "Design",
     "Evaluation",
     "Family",
     "GASettings",
@@ -28,6 +31,7 @@ __all__ = [
     "Sweep",
     "System",
     "Validation",
+    "design",
     "evaluate",
     "example",
     "load",

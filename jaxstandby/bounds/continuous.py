@@ -34,6 +34,8 @@ class Solution(NamedTuple):
     outcome: Outcome
     steps: int
     """The finest lattice that it took."""
+    errors: tuple[float, float]
+    """What to allow for in the cost and in the unreliability: the accuracy aimed at, or more if missed."""
 
 
 def solve(mission: Mission, points: Points) -> Solution:
@@ -54,7 +56,8 @@ def solve(mission: Mission, points: Points) -> Solution:
             "Guaranteed bounds are not affected."
         )
     unreliability = float(min(failure[0], 1))
-    return Solution(Outcome(float(max(cost[0], 0)), 1 - unreliability, unreliability), steps)
+    errors = max(cost_error, ACCURACY * abs(cost[0])), max(failure_error, min(ACCURACY, relative))
+    return Solution(Outcome(float(max(cost[0], 0)), 1 - unreliability, unreliability), steps, errors)
 
 
 def cdf_means(mission: Mission, points: Points, steps: int, beyond: int = 1) -> Floats:

@@ -29,6 +29,7 @@ DEFAULT_SECONDS = 120.0
 _RUN_WORK = 1e7
 """Bands × steps × components for one run by default. A count, not a time, so that results repeat."""
 _SPLIT_WORK = 6e7
+_PRESS_WORK = 6e7
 _RARE_NODES = 2e8
 RARE = 1e-5
 """Unreliabilities below this need tilted FFTs."""
@@ -54,6 +55,23 @@ def guaranteed(
             with contextlib.suppress(OutOfTimeError):
                 quantity.refine(tolerance, 4 * _RUN_WORK, math.inf, Deadline(max(share * seconds, 1e-9)))
     cost, failure = quantities
+    return _enclosure(cost, failure, tolerance)
+
+
+def pressed_below(
+    mission: Mission, reached: Attained, known: Guaranteed, of_cost: bool, cap: float, deadline: Deadline
+) -> Guaranteed:
+    """`known`, with the upper end of the cost or the unreliability refined until it is at most `cap`.
+
+    It gives up after a fixed amount of work, so the result repeats.
+    """
+    cost, failure = (_Quantity(mission, reached, which) for which in (True, False))
+    cost.bounds, failure.bounds = known.cost, known.unreliability
+    (cost if of_cost else failure).press_below(cap, deadline)
+    return _enclosure(cost, failure, None)
+
+
+def _enclosure(cost: "_Quantity", failure: "_Quantity", tolerance: float | None) -> Guaranteed:
     lo, hi = failure.bounds
     return Guaranteed(
         cost=cost.bounds,
@@ -61,7 +79,7 @@ def guaranteed(
         unreliability=failure.bounds,
         width_ratio=Frozen({"cost": cost.ratio, "reliability": failure.ratio}),
         tolerance=tolerance,
-        tolerance_met=None if tolerance is None else all(q.within(tolerance) for q in quantities),
+        tolerance_met=None if tolerance is None else cost.within(tolerance) and failure.within(tolerance),
     )
 
 
@@ -107,6 +125,20 @@ class _Quantity:
             if deadline.is_set:
                 progress.report("refining", deadline.share_used, 1)
             trees[max(open_, key=lambda side: trees[side].excess)].split(deadline)
+
+    def press_below(self, cap: float, deadline: Deadline) -> None:
+        room = cap - self.reached.hi
+        if room <= 0 or self.bounds.hi <= cap:
+            return
+        # With this tolerance, rounding may take a third of the room.
+        scale = self.reached.width / 4 or 3 * _POINT_ROUNDING * self.reached.hi
+        tree = self._tree(1, room / max(scale, room / DEFAULT_TOLERANCE), _RUN_WORK, deadline)
+        while tree.bound > cap and tree.can_gain and tree.work < _PRESS_WORK:
+            if tree.bound - tree.excess > cap:  # rounding alone is too much, and no split can help
+                break
+            progress.report("refining", tree.work, _PRESS_WORK)
+            tree.split(deadline)
+        self.bounds = Interval(self.bounds.lo, min(self.bounds.hi, tree.bound))
 
     def _tree(self, side: int, tolerance: float, run_work: float, deadline: Deadline) -> "_Tree":
         mission, sign, witness = self.mission, 2 * side - 1, self.witnesses[side]

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from jaxstandby.cli import commands, runtime, sweep
+from jaxstandby.cli import commands, design, runtime, sweep
 from jaxstandby.cli.terminal import say
 from jaxstandby.model.errors import InputError, Notice
 
@@ -18,6 +18,7 @@ COMMANDS: list[Callable[..., None]] = [
     commands.evaluate,
     commands.optimize,
     commands.validate,
+    design.design,
     sweep.sweep,
     commands.reproduce,
     commands.example,

@@ -36,7 +36,7 @@ class Graph(NamedTuple):
 
 def explore(kinds: Kinds, stage: Callable[[Codes], tuple[Floats, Codes]], deadline: Deadline) -> Graph:
     """Walk forward from the start. `stage(codes)` gives each state's value and corner for each kind."""
-    moves = [_moves(kinds, kind) for kind in range(len(kinds))]
+    moves = [code_shifts(kinds, kind) for kind in range(len(kinds))]
     number = np.zeros(kinds.states, np.int32)
     codes, values, targets, levels = [np.zeros(1, np.int32)], [], [], [slice(0, 1)]
     for depth in range(sum(kinds.counts)):
@@ -68,7 +68,7 @@ def explore(kinds: Kinds, stage: Callable[[Codes], tuple[Floats, Codes]], deadli
     )
 
 
-def _moves(kinds: Kinds, kind: int) -> Codes:
+def code_shifts(kinds: Kinds, kind: int) -> Codes:
     """(digit, corner) → what one more copy at that corner adds to the code, or 0 if none is left."""
     uses = kinds.uses(kind)
     digit = {use: index for index, use in enumerate(uses)}

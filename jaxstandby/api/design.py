@@ -1,0 +1,155 @@
+"""`design`: which components to use, and in what order, under a requirement and resource limits."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from jaxstandby.api import request
+from jaxstandby.files.figures import check_plot_path
+from jaxstandby.files.table import header_key
+from jaxstandby.model import checks
+from jaxstandby.model.design_result import MET, Design, Undecided
+from jaxstandby.model.errors import InputError, notify
+from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.progress import Deadline
+from jaxstandby.model.results import Evaluation, extend
+from jaxstandby.model.system import System
+from jaxstandby.search.design.problem import Problem, allowed_unreliability
+
+if TYPE_CHECKING:
+    from jaxstandby.search.design.judge import Ruling
+
+_NAMES_SHOWN = 8
+
+
+def design(
+    system: Any,
+    tau: float,
+    *,
+    min_reliability: float | None = None,
+    max_cost: float | None = None,
+    limits: Mapping[str, float] | None = None,
+    rho0: float = 1.0,
+    seed: int = 0,
+    time_limit: float | None = None,
+    steps: int | None = None,
+    switch_probability: float = 1.0,
+    plot: request.PlotFile = None,
+) -> Design:
+    """The best selection and order of components whose guaranteed bounds meet one requirement.
+
+    Args:
+        system: The catalogue. Each component can be used once, so a table's `count` is the stock.
+        min_reliability: Find the least cost, by Definition 2.1, with at least this reliability.
+        max_cost: Or find the most reliability, by Definition 2.2, with at most this expected cost.
+        limits: The most that the chosen components may use of each resource, such as `{"weight": 40}`.
+        seed: Fixes the result of the heuristic, which large catalogues get.
+        time_limit: The most seconds to search. Then, or on Ctrl-C, the best so far is checked and returned.
+        steps: The one lattice on which all designs are ranked; the default is that of the whole catalogue.
+        plot: A png, svg or pdf file for cost against reliability of the designs worth having.
+
+    The other arguments are those of `optimize`.
+
+    >>> stock = [{"name": "pump", "rate": 0.001, "startup_cost": 10, "count": 5}]
+    >>> design(stock, tau=1000, min_reliability=0.9).order
+    ('pump#1', 'pump#2', 'pump#3')
+    """
+    mission = request.mission_for(system, tau, steps, switch_probability)
+    min_reliability, max_cost, cap = _check_requirement(min_reliability, max_cost)
+    bounds, usage = _check_limits(mission.system, limits)
+    rho0, seed = checks.non_negative("rho0", rho0), checks.seed(seed)
+    seconds, file = request.check_time_limit(time_limit), check_plot_path(plot)
+    request.check_kinds(mission, "guaranteed")
+    if not (mission.startup_costs.any() or mission.running_costs.any()):
+        notify("all costs are 0, so designs differ only in reliability and resources")
+
+    from jaxstandby.search.design.run import find_design
+
+    problem = Problem(mission, max_cost is not None, cap, usage, np.array([*bounds.values()]), rho0)
+    ruling, exact, finished, undecided, front = find_design(problem, seed, Deadline(seconds))
+    evaluation = _evaluation(ruling)
+    used = usage[np.isin(mission.system.names, evaluation.order)]
+    result = Design(
+        **extend(evaluation),
+        feasible=ruling.status == MET,
+        status=ruling.status,
+        proven_optimal=ruling.status == MET and exact and finished and not undecided,
+        min_reliability=min_reliability,
+        max_cost=max_cost,
+        limits=bounds,
+        resources=Frozen(zip(bounds, (float(f"{math.fsum(x):.15g}") for x in used.T), strict=True)),
+        rho0=rho0,
+        method="exact" if exact else "heuristic",
+        seed=seed,
+        stopped_early=not finished,
+        undecided=tuple(_undecided(other, problem.caps_cost) for other in undecided),
+        front=front,
+    )
+    if file:
+        from jaxstandby.files.design_plot import plot_design
+
+        plot_design(file, result)
+    return result
+
+
+def _check_requirement(min_reliability: Any, max_cost: Any) -> tuple[float | None, float | None, float]:
+    """The two arguments, and the cap on the unreliability or the cost."""
+    if (min_reliability is None) == (max_cost is None):
+        given = "neither" if max_cost is None else "both"
+        raise InputError(f"design needs one of --min-reliability and --max-cost, got {given}")
+    if max_cost is None:
+        reliability = checks.probability("min reliability", min_reliability)
+        return reliability, None, allowed_unreliability(reliability)
+    cost = checks.non_negative("max cost", max_cost)
+    return None, cost, cost
+
+
+def _check_limits(system: System, limits: Any) -> tuple[Frozen[float], np.ndarray]:
+    """The limits under the names given, and (components, limits): what each component uses."""
+    limits = {} if limits is None else limits
+    if not isinstance(limits, Mapping) or not all(isinstance(name, str) for name in limits):
+        raise InputError(f"limits must map resources to numbers, such as {{'weight': 40}}, got {limits!r}")
+    first_names: dict[str, str] = {}
+    for name in limits:
+        if (first := first_names.setdefault(header_key(name), name)) != name:
+            raise InputError(f"the limits {first!r} and {name!r} are on the same resource; give one")
+    bounds = Frozen((name, checks.non_negative(f"the limit on {name}", limits[name])) for name in limits)
+    usage = np.array([_amounts(system, name) for name in limits])
+    return bounds, usage.reshape(len(limits), len(system)).T
+
+
+def _amounts(system: System, name: str) -> list[float]:
+    key = header_key(name)
+    found = [[x for own, x in part.resources.items() if header_key(own) == key] for part in system]
+    if not any(found):
+        known = list(dict.fromkeys(own for part in system for own in part.resources))
+        hint = f"the resources are {_listed(known)}" if known else "add a column of numbers with that header"
+        raise InputError(f"limit: unknown resource {name!r} ({hint}){checks.suggestion(name, known)}")
+    if lacking := [part for part, amounts in zip(system.names, found, strict=True) if not amounts]:
+        raise InputError(f"limit: no {name} is given for {_listed(lacking)}; write 0 where none is used")
+    if doubled := [part for part, amounts in zip(system.names, found, strict=True) if len(amounts) > 1]:
+        raise InputError(f"limit: {name} is given twice, in different spellings, for {_listed(doubled)}")
+    return [amounts[0] for amounts in found]
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_NAMES_SHOWN]) + (", …" if len(names) > _NAMES_SHOWN else "")
+
+
+def _evaluation(ruling: "Ruling") -> Evaluation:
+    """As `evaluate` gives it, but with the refined bounds that the ruling rests on."""
+    plain = ruling.analysis.evaluation(request.DEFAULT_KINDS)
+    if ruling.enclosure is None:
+        return plain
+    return replace(plain, bounds=Frozen({**plain.bounds, "guaranteed": ruling.enclosure}))
+
+
+def _undecided(ruling: "Ruling", of_cost: bool) -> Undecided:
+    assert ruling.enclosure
+    both = ruling.analysis.attained, ruling.enclosure
+    ends = sorted(bounds.cost.hi if of_cost else bounds.reliability.lo for bounds in both)
+    return Undecided(ruling.analysis.mission.system.names, Interval(*ends))

@@ -1,0 +1,49 @@
+"""What `design` returns. Its fields are the JSON keys."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.results import Bounds, Evaluation
+
+MET, MISSED, UNDECIDED = "met", "missed", "undecided"
+
+
+@dataclass(frozen=True)
+class Alternative(Bounds):
+    """A design within the limits, with its stagewise bounds."""
+
+    order: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Undecided:
+    """A design that was neither shown to meet the requirement nor to miss it."""
+
+    order: tuple[str, ...]
+    worst_case: Interval
+    """Where its least reliability, or its largest cost, lies: between the guaranteed and the attained end."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design(Evaluation):
+    """The chosen components in their order, evaluated. If not `feasible`, the nearest miss."""
+
+    feasible: bool
+    status: str
+    """`met`, `missed` or `undecided`: how `order` stands to the requirement and the limits."""
+    proven_optimal: bool
+    min_reliability: float | None
+    max_cost: float | None
+    limits: Mapping[str, float]
+    resources: Mapping[str, float]
+    """What `order` uses of each limited resource."""
+    rho0: float
+    method: str
+    """`exact` or `heuristic`."""
+    seed: int
+    stopped_early: bool
+    undecided: tuple[Undecided, ...]
+    """Designs that would be better if they met the requirement."""
+    front: tuple[Alternative, ...]
+    """A spread of designs that trade cost against reliability, cheapest first."""

@@ -1,0 +1,120 @@
+"""Exact search: proposes the best-ranked design that has not been ruled out."""
+
+from functools import cached_property
+
+import numpy as np
+
+from jaxstandby.bounds.lattice import DIRECT_STEPS
+from jaxstandby.model.design_result import MISSED
+from jaxstandby.model.limits import require_memory
+from jaxstandby.model.mission import Points
+from jaxstandby.model.progress import Deadline
+from jaxstandby.search.design import front, probes
+from jaxstandby.search.design.branch import Branching
+from jaxstandby.search.design.judge import Ruling
+from jaxstandby.search.design.paths import Flags, Paths, Sets
+from jaxstandby.search.design.problem import Problem, Rows
+from jaxstandby.search.design.ranking import in_file_order, rank
+from jaxstandby.search.design.sums import halves
+
+_MOST_EDGES = 12 * 3**12
+"""States × kinds: 12 distinct components with two corners for each pass, or 18 with one."""
+_MOST_PRODUCTS = 3e10
+_FFT_PRODUCTS = 1000
+"""What a step of an FFT convolution costs, in products of a direct one."""
+_MOST_PROBES = 8
+EFFORT = 2e8
+"""Table look-ups for one proposal."""
+
+
+def is_small(problem: Problem) -> bool:
+    kinds, steps = problem.kinds, problem.mission.steps
+    if kinds.states * len(kinds) > _MOST_EDGES:
+        return False
+    ranking = halves(kinds.radices)[1] * steps * (steps if steps <= DIRECT_STEPS else _FFT_PRODUCTS)
+    probing = halves([n + 1 for n in kinds.counts])[1] * probes.probe_steps(len(problem.mission)) ** 2
+    return max(ranking, probing) <= _MOST_PRODUCTS
+
+
+class ExactSearch:
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        require_memory(100.0 * problem.kinds.states * len(problem.kinds), "design", "list fewer components")
+        self._problem, self._deadline, self._cap = problem, deadline, problem.cap
+        self._sets = Sets(problem)
+        self._ranking = rank(problem, self._sets, deadline)
+        self._open: Flags = self._sets.allowed.copy()
+        self._barred: set[tuple[int, ...]] = set()
+        self._probes: dict[Points, Paths] = {}
+        self.exhaustive = True
+        """Whether every design that ranks before the last proposal was refuted or ruled on."""
+        for direction in (+1, -1) if problem.caps_cost else (-1,):
+            self._add_probe(probes.extreme_lives(problem.mission, direction))
+
+    def propose(self) -> Rows | None:
+        return self._best(self._problem, list(self._probes.values()), self._open, self._barred)
+
+    def learn(self, ruling: Ruling, caution: int) -> None:
+        """Never propose this design again. With `caution`, pass over those that are as borderline too."""
+        problem, sequence = self._problem, self._problem.kinds_in(ruling.rows)
+        self._barred.add(sequence)
+        if problem.order_is_free and not problem.caps_cost:
+            self._open[self._sets.code(sequence)] = False
+        self._add_probe(probes.with_witness([*self._probes][-1], ruling.rows, ruling.witness))
+        if caution:
+            seen = max(paths.value(sequence) for paths in self._probes.values())
+            self._cap = min(self._cap, seen * (problem.cap / ruling.worst) ** caution)
+            self.exhaustive &= ruling.status != MISSED
+
+    def nearest_miss(self) -> Rows:
+        nearest = self._best(self._problem.nearest(), [], self._sets.allowed.copy(), set())
+        assert nearest
+        return nearest
+
+    def candidates(self) -> front.Candidates:
+        """For the front: a cheap order of each set and, where it matters, a reliable one."""
+        ranking = self._ranking
+        guides = [ranking.cost] if self._problem.order_is_free else list(ranking)
+        return front.from_tables(self._problem, self._sets, ranking, guides)
+
+    def _add_probe(self, points: Points) -> None:
+        if points in self._probes:
+            return
+        self._probes[points] = paths = probes.probe(self._problem, self._sets, points, self._deadline)
+        self._open &= paths.least() <= self._problem.cap
+        if len(self._probes) > _MOST_PROBES:
+            del self._probes[next(iter(self._probes))]
+
+    def _best(
+        self, problem: Problem, screens: list[Paths], open_: Flags, barred: set[tuple[int, ...]]
+    ) -> Rows | None:
+        by_set = problem.caps_cost and problem.order_is_free
+        passes = self._ranking.unreliability if problem.caps_cost and not by_set else self._ranking.cost
+        for paths in screens if self._cap < problem.cap else ():
+            open_ &= paths.least() <= self._cap
+        # The stagewise reliability varies a little with the order even where the true one cannot.
+        # That must not choose a dear order, so the set is chosen first and its order by cost.
+        groups = (
+            (self._sets.codes == code for code in self._by_reliability(problem, open_)) if by_set else [open_]
+        )
+        effort = EFFORT
+        for may_end in groups:
+            search = Branching(problem, [*passes, *screens], self._cap, may_end, barred)
+            self.exhaustive &= search.run(effort, self._deadline)
+            if search.best:
+                return problem.rows_for(search.best)
+            open_ &= ~may_end
+            effort = max(effort - search.work, EFFORT / 50)
+        return None
+
+    def _by_reliability(self, problem: Problem, open_: Flags) -> np.ndarray:
+        """The codes of the open sets, best first. Of equally reliable ones, the cheaper is better."""
+        keys = in_file_order(problem, self._sets, self._ranking.unreliability)
+        codes = np.flatnonzero(open_)
+        rounded = np.round(1e9 * np.log(keys[codes] + 1e-300))
+        return codes[np.lexsort((self._sets.sizes[codes], self._least_costs[codes], rounded))]
+
+    @cached_property
+    def _least_costs(self) -> np.ndarray:
+        least, paths = np.full(len(self._sets.codes), np.inf), self._ranking.cost[0]
+        np.minimum.at(least, paths.sets, paths.least())
+        return least

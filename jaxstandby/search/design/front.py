@@ -1,0 +1,94 @@
+"""The designs worth having: those that no other one seen beats in both cost and reliability."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxstandby.bounds.stagewise import stagewise
+from jaxstandby.model import progress
+from jaxstandby.model.design_result import Alternative
+from jaxstandby.model.family import Floats
+from jaxstandby.search.design.paths import Paths, Sets
+from jaxstandby.search.design.problem import Problem, Rows
+from jaxstandby.search.design.ranking import Ranking
+
+MOST = 24
+_FEWEST = 3
+_EFFORT = 5e6
+"""Components × steps of all the designs that are evaluated."""
+_USEFUL = (1e-16, 0.99)
+"""The unreliabilities that are shown, if there are any such."""
+
+
+class Candidates(NamedTuple):
+    keys: Floats
+    """(designs, 2): estimates of the keys of cost and unreliability."""
+    sequence: Callable[[int], Sequence[int]]
+    """One design's kinds."""
+
+
+def front_of(
+    problem: Problem, candidates: Candidates, chosen: Rows, hurried: bool
+) -> tuple[Alternative, ...]:
+    """A spread of the unbeaten candidates, cheapest first, with their stagewise bounds."""
+    best = _unbeaten(candidates.keys)
+    risks = candidates.keys[best, 1]
+    if (useful := (risks >= _USEFUL[0]) & (risks <= _USEFUL[1])).any():
+        best = best[useful]
+    size = np.mean([len(candidates.sequence(index)) for index in best[:: 1 + len(best) // MOST]])
+    effort = _EFFORT / 10 if hurried else _EFFORT
+    count = int(np.clip(effort / (size * problem.mission.steps), _FEWEST, MOST)) - 1
+    spread = best[np.unique(np.linspace(0, len(best) - 1, count).round().astype(int))]
+    designs = dict.fromkeys([chosen, *(problem.rows_for(candidates.sequence(index)) for index in spread)])
+    options = []
+    for done, rows in enumerate(designs):
+        progress.report("other designs", done, len(designs))
+        mission = problem.mission.ordered(rows)
+        with progress.listening(None):
+            options.append(Alternative(order=mission.system.names, **vars(stagewise(mission))))
+    keys = np.array([(problem.key(*one.cost), problem.key(*one.unreliability)) for one in options])
+    return tuple(options[index] for index in _unbeaten(keys))
+
+
+def from_tables(problem: Problem, sets: Sets, ranking: Ranking, guides: list[list[Paths]]) -> Candidates:
+    """For each guide and each set within the limits, one order with a small key by that guide."""
+    codes = np.flatnonzero(sets.allowed)
+    lasts, keys = zip(*(_grow(problem, sets, ranking, guide) for guide in guides), strict=True)
+
+    def sequence(index: int) -> list[int]:
+        last, code, kinds = lasts[index // len(codes)], codes[index % len(codes)], []
+        while code:
+            kinds.append(last[code])
+            code -= sets.strides[last[code]]
+        return kinds[::-1]
+
+    return Candidates(np.concatenate([part[codes] for part in keys]), sequence)
+
+
+def _grow(problem: Problem, sets: Sets, ranking: Ranking, guide: list[Paths]) -> tuple[np.ndarray, Floats]:
+    """Each set's last kind and keys, where a set's order extends the best one kept for a smaller set."""
+    tables = [*guide, *ranking.cost, *ranking.unreliability]
+    last, best = np.zeros(len(sets.codes), int), np.full(len(sets.codes), np.inf)
+    states = np.zeros((len(tables), len(sets.codes)), np.int32)
+    totals, ends = np.zeros((2, *states.shape))
+    for level in sets.levels[1:]:
+        for kind, stride in enumerate(sets.strides):
+            codes = level[sets.copies[level, kind] > 0]
+            before = list(zip(tables, states[:, codes - stride], strict=True))
+            state = np.array([paths.following[at, kind] for paths, at in before])
+            total = totals[:, codes - stride] + [paths.stage[at, kind] for paths, at in before]
+            end = total + [paths.end[at] for paths, at in zip(tables, state, strict=True)]
+            better = (key := problem.key(end[0], end[1])) < best[codes]
+            codes = codes[better]
+            last[codes], best[codes] = kind, key[better]
+            states[:, codes], totals[:, codes], ends[:, codes] = (x[:, better] for x in (state, total, end))
+    return last, np.column_stack([problem.key(*ends[2:4]), problem.key(*ends[4:])])
+
+
+def _unbeaten(keys: Floats) -> NDArray[np.intp]:
+    """The Pareto front's rows, cheapest first."""
+    by_cost = np.lexsort((keys[:, 1], keys[:, 0]))
+    record = np.minimum.accumulate(keys[by_cost, 1])
+    return by_cost[np.append(True, record[1:] < record[:-1] * (1 - 1e-9))]

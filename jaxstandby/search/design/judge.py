@@ -1,0 +1,44 @@
+"""Rules on one design: does it meet the cap for all parameters, miss it for some, or neither provably?"""
+
+from typing import NamedTuple
+
+from jaxstandby.bounds.continuous import solve
+from jaxstandby.bounds.guaranteed import pressed_below
+from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
+from jaxstandby.model.mission import Points, unnamed
+from jaxstandby.model.progress import Deadline
+from jaxstandby.model.results import Bounds, Guaranteed
+from jaxstandby.search.design.problem import Problem, Rows
+
+
+class Ruling(NamedTuple):
+    rows: Rows
+    status: str
+    analysis: Analysis
+    witness: Points
+    """The worst point found for the capped quantity."""
+    worst: float
+    """The capped quantity's attained upper end if the cap is missed, or else its guaranteed one."""
+    enclosure: Guaranteed | None
+    """The bounds that the ruling rests on. A miss needs none."""
+
+
+def judge(problem: Problem, rows: Rows, deadline: Deadline | None) -> Ruling:
+    """A borderline design is refined until the `deadline`; with None, it is not refined."""
+
+    def upper(bounds: Bounds) -> float:
+        return bounds.cost.hi if problem.caps_cost else bounds.unreliability.hi
+
+    mission = problem.mission.ordered(rows)
+    analysis = Analysis(mission)
+    reached = analysis.attained
+    witness = unnamed(mission, reached.witness["cost_hi" if problem.caps_cost else "reliability_lo"])
+    if upper(reached) - solve(mission, witness).errors[0 if problem.caps_cost else 1] > problem.cap:
+        return Ruling(rows, MISSED, analysis, witness, upper(reached), None)
+    enclosure = analysis.bounds("guaranteed")
+    assert isinstance(enclosure, Guaranteed)
+    if deadline:
+        enclosure = pressed_below(mission, reached, enclosure, problem.caps_cost, problem.cap, deadline)
+    status = MET if upper(enclosure) <= problem.cap else UNDECIDED
+    return Ruling(rows, status, analysis, witness, upper(enclosure), enclosure)

@@ -1,0 +1,85 @@
+"""Cost and unreliability as sums along paths. A design's prefix is a design, so a path may end anywhere."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxstandby.model.family import Floats
+from jaxstandby.search.design.problem import Problem
+from jaxstandby.search.states import Codes
+
+Flags = NDArray[np.bool_]
+
+
+class Paths(NamedTuple):
+    """State 0 is the start. A design's value is the sum of its stages and of its last state's `end`."""
+
+    stage: Floats
+    """(states, kinds); infinite where the kind is used up."""
+    end: Floats
+    following: Codes
+    """(states, kinds); 0 where the kind is used up."""
+    levels: Sequence[Any]
+    """The states with 0, 1, 2, … components."""
+    sets: Codes
+    """Each state's code in `Sets`."""
+
+    def to_come(self, may_end: Flags) -> Floats:
+        """For each state, the least that can still be added on the way to one of these sets."""
+        least = np.where(may_end[self.sets], self.end, np.inf)
+        for level in self.levels[-2::-1]:
+            onward = (self.stage[level] + least[self.following[level]]).min(axis=1)
+            least[level] = np.minimum(least[level], onward)
+        return least
+
+    def least(self) -> Floats:
+        """For each state, the least value of a design that ends there."""
+        least = np.full(len(self.end), np.inf)
+        least[0] = 0
+        for level in self.levels[:-1]:
+            np.minimum.at(
+                least, self.following[level].ravel(), (least[level, None] + self.stage[level]).ravel()
+            )
+        return least + self.end
+
+    def value(self, sequence: Iterable[int]) -> float:
+        state, total = 0, 0.0
+        for kind in sequence:
+            state, total = self.following[state, kind], total + self.stage[state, kind]
+        return float(total + self.end[state])
+
+
+class Sets:
+    """Every selection from the catalogue. Its code has a digit for each kind: the copies used."""
+
+    def __init__(self, problem: Problem) -> None:
+        kinds = problem.kinds
+        radices = [count + 1 for count in kinds.counts]
+        self.strides = np.array([math.prod(radices[:kind]) for kind in range(len(kinds))], np.int32)
+        self.codes = np.arange(math.prod(radices), dtype=np.int32)
+        self.copies = self.codes[:, None] // self.strides % np.array(radices, np.int32)
+        self.sizes = self.copies.sum(axis=1)
+        self.following = np.where(self.copies < kinds.counts, self.codes[:, None] + self.strides, 0)
+        self.levels = [np.flatnonzero(self.sizes == size) for size in range(sum(kinds.counts) + 1)]
+        usage = problem.usage[[rows[0] for rows in kinds.rows]]
+        self.allowed: Flags = problem.fits(self.copies @ usage) & (self.sizes > 0)
+
+    def code(self, sequence: Sequence[int]) -> int:
+        return int(self.strides[list(sequence)].sum())
+
+
+def stage_costs(problem: Problem, sizes: Codes, ended: Floats, work: Floats) -> Floats:
+    """(states, kinds), from each state's chance that all its lifetimes end in time, and the working times."""
+    mission, rows = problem.mission, [rows[0] for rows in problem.kinds.rows]
+    costs = mission.startup_costs[rows] * ended[:, None] + mission.running_costs[rows] * np.maximum(work, 0)
+    return costs * mission.switch_probability ** sizes[:, None]
+
+
+def failures(problem: Problem, sizes: Codes, ended: Floats, following: Codes) -> tuple[Floats, Floats]:
+    """`stage` and `end` of the unreliability: the next switch fails, or no spare is left."""
+    p = problem.mission.switch_probability
+    stranded = np.where(sizes > 0, p ** np.maximum(sizes - 1, 0) * ended, 0)
+    return np.where(following > 0, (1 - p) * stranded[:, None], np.inf), stranded

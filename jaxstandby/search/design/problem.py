@@ -1,0 +1,84 @@
+"""A design question in the form that the searches use."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from jaxstandby.model.family import Floats
+from jaxstandby.model.interval import cost_key
+from jaxstandby.model.mission import Mission
+from jaxstandby.search.kinds import Kinds
+
+Rows = tuple[int, ...]
+"""A design: zero-based rows of the catalogue, in their activation order."""
+
+_ROUND_OFF = 1e-12
+"""A sum may pass its limit by this share, so that 0.1 + 0.2 is within 0.3."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Keep one of cost and unreliability at most `cap`, and make the key of the other least."""
+
+    mission: Mission
+    """The whole catalogue."""
+    caps_cost: bool
+    cap: float
+    usage: Floats
+    """(components, limited resources)."""
+    limits: Floats
+    rho0: float
+
+    @cached_property
+    def kinds(self) -> Kinds:
+        return Kinds(self.mission, [tuple(row) for row in self.usage.tolist()])
+
+    @property
+    def order_is_free(self) -> bool:
+        """With perfect switching, the true reliability depends on the set alone."""
+        return self.mission.switch_probability == 1
+
+    def key(self, one: Any, other: Any) -> Any:
+        """Definition 2.1 for the two ends of a cost, or 2.2 for an unreliability's. Less is better."""
+        return cost_key(np.minimum(one, other), np.maximum(one, other), self.rho0) / (1 + self.rho0)
+
+    def fits(self, used: Floats) -> Any:
+        """Whether amounts (..., resources) are within every limit."""
+        return np.all(used <= self.limits * (1 + _ROUND_OFF), axis=-1)
+
+    def shares(self) -> Floats:
+        """`usage` as shares of the limits."""
+        return self.usage / np.maximum(self.limits, 1e-150)
+
+    def usable(self) -> list[int]:
+        """The rows left without the components, and the surplus copies, that cannot fit."""
+        copies = [(row, count) for rows in self.kinds.rows for count, row in enumerate(rows, start=1)]
+        return sorted(row for row, count in copies if self.fits(count * self.usage[row]))
+
+    def among(self, rows: list[int]) -> "Problem":
+        return replace(self, mission=self.mission.ordered(rows), usage=self.usage[rows])
+
+    def nearest(self) -> "Problem":
+        """The problem whose answer comes nearest to this one's cap, whatever else it gives up."""
+        return replace(self, caps_cost=not self.caps_cost, cap=math.inf, rho0=0.0)
+
+    def rows_for(self, sequence: Any) -> Rows:
+        """The design that takes these kinds in turn. Copies are used in file order."""
+        copies = [iter(rows) for rows in self.kinds.rows]
+        return tuple(next(copies[kind]) for kind in sequence)
+
+    def kinds_in(self, rows: Rows) -> tuple[int, ...]:
+        return tuple(self._kind_of_row[row] for row in rows)
+
+    @cached_property
+    def _kind_of_row(self) -> dict[int, int]:
+        return {row: kind for kind, rows in enumerate(self.kinds.rows) for row in rows}
+
+
+def allowed_unreliability(reliability: float) -> float:
+    """1 − reliability, never rounded up."""
+    chance = 1 - reliability
+    return math.nextafter(chance, 0) if 1 - chance < reliability else chance

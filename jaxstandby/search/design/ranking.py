@@ -1,0 +1,115 @@
+"""The stagewise cost and unreliability of every design, by table look-ups.
+
+Within one pass, `alive` depends only on how often each (kind, corner) was used. So a stage's working
+time and its chance to fail are read from tables over those states, and they choose the corner.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxstandby.bounds.lattice import PASSES
+from jaxstandby.bounds.stagewise import corner_curves
+from jaxstandby.model.family import Floats
+from jaxstandby.model.progress import Deadline
+from jaxstandby.search.design.paths import Paths, Sets, failures, stage_costs
+from jaxstandby.search.design.problem import Problem
+from jaxstandby.search.design.sums import Growth, Sums
+from jaxstandby.search.graph import code_shifts, explore
+from jaxstandby.search.states import Codes
+
+_A_COMPONENT = 1e-250
+"""Added to every stage's cost, so that where nothing costs anything the fewest components win."""
+
+
+class Ranking(NamedTuple):
+    """Each quantity has a `Paths` for each of the two passes."""
+
+    cost: list[Paths]
+    unreliability: list[Paths]
+
+
+def rank(problem: Problem, sets: Sets, deadline: Deadline) -> Ranking:
+    directions = PASSES[:1] if problem.mission.is_point else PASSES
+    passes = [_Pass(problem, sets, direction, deadline) for direction in directions]
+    cost, unreliability = [one.cost() for one in passes], [one.unreliability() for one in passes]
+    return Ranking([cost[0], cost[-1]], [unreliability[0], unreliability[-1]])
+
+
+def in_file_order(problem: Problem, sets: Sets, passes: list[Paths]) -> Floats:
+    """The key of each set, with its components in the catalogue's order."""
+    copies = sorted(
+        (row, kind, copy) for kind, rows in enumerate(problem.kinds.rows) for copy, row in enumerate(rows)
+    )
+    totals = []
+    for paths in passes:
+        states, total = np.zeros_like(sets.codes), np.zeros(len(sets.codes))
+        for _, kind, copy in copies:
+            has = sets.copies[:, kind] > copy
+            total[has] += paths.stage[states[has], kind]
+            states[has] = paths.following[states[has], kind]
+        totals.append(total + paths.end[states])
+    return problem.key(*totals)
+
+
+class _Pass:
+    def __init__(self, problem: Problem, sets: Sets, direction: int, deadline: Deadline) -> None:
+        self._problem, self._direction, self._deadline = problem, direction, deadline
+        kinds, mission = problem.kinds, problem.mission
+        self._shifts = [code_shifts(kinds, kind) for kind in range(len(kinds))]
+        sums = Sums([self._growth(kind) for kind in range(len(kinds))], deadline)
+        self._ended, self._lasted = sums.at_most(mission.steps - 1), sums.beyond()
+        self._left = sums.left(mission.steps) * (mission.tau / mission.steps)
+        self._sets = np.zeros(1, np.int32)
+        for kind, stride in enumerate(sets.strides):
+            copies = np.array([sum(use) for use in kinds.uses(kind)], np.int32)
+            self._sets = (stride * copies[:, None] + self._sets).ravel()
+        self._sizes = sets.sizes[self._sets]
+
+    def cost(self) -> Paths:
+        def stage(codes: Codes) -> tuple[Floats, Codes]:
+            left = [self._left[self._after(codes, kind)] for kind in range(len(self._shifts))]
+            corners = [np.argmin(self._direction * each, axis=1) for each in left]
+            chosen = np.column_stack(
+                [(each.min if self._direction > 0 else each.max)(axis=1) for each in left]
+            )
+            work = self._left[codes, None] - chosen
+            costs = stage_costs(self._problem, self._sizes[codes], self._ended[codes], work)
+            return costs + _A_COMPONENT, np.column_stack(corners)
+
+        graph = explore(self._problem.kinds, stage, self._deadline)
+        end = np.zeros(len(graph.codes))
+        return Paths(graph.value, end, graph.following, graph.levels, self._sets[graph.codes])
+
+    def unreliability(self) -> Paths:
+        def stage(codes: Codes) -> tuple[Floats, Codes]:
+            corners = np.column_stack([self._surest(codes, kind) for kind in range(len(self._shifts))])
+            return np.zeros(corners.shape), corners
+
+        codes, _, following, levels = explore(self._problem.kinds, stage, self._deadline)
+        values = failures(self._problem, self._sizes[codes], self._ended[codes], following)
+        return Paths(*values, following, levels, self._sets[codes])
+
+    def _surest(self, codes: Codes, kind: int) -> Codes:
+        """The corner with the extreme chance to finish, read from the smaller side; then by working time."""
+        after = self._after(codes, kind)
+        ended = self._ended[after]
+        merit = self._direction * np.where(ended[:, :1] < 0.5, -ended, self._lasted[after])
+        tied = merit == merit.max(axis=1, keepdims=True)
+        return np.argmin(np.where(tied, self._direction * self._left[after], np.inf), axis=1).astype(np.int32)
+
+    def _after(self, codes: Codes, kind: int) -> Codes:
+        """(states, corners): the state after one more copy."""
+        kinds = self._problem.kinds
+        return codes[:, None] + self._shifts[kind][codes // kinds.strides[kind] % kinds.radices[kind]]
+
+    def _growth(self, kind: int) -> Growth:
+        kinds = self._problem.kinds
+        curves = corner_curves(self._problem.mission, kinds.rows[kind][0], self._direction)
+        pmfs = np.column_stack([curves.pmf, curves.survival[:, -1]])
+        sources = {
+            digit + shift // kinds.strides[kind]: (digit, pmfs[corner])
+            for (digit, corner), shift in np.ndenumerate(self._shifts[kind])
+            if shift
+        }
+        return [sources[digit] for digit in range(1, kinds.radices[kind])]

@@ -1,0 +1,62 @@
+"""The distribution of the summed lifetimes of every selection at once.
+
+A selection's code has a mixed-radix digit for each kind. Only the selections within each half of the
+digits are convolved, and one matrix product joins the halves. No term is negative, so small chances
+keep their digits.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from jaxstandby.bounds import lattice
+from jaxstandby.model.family import Floats
+from jaxstandby.model.progress import Deadline
+
+Growth = Sequence[tuple[int, Floats]]
+"""For each value of a kind's digit from 1: a smaller value, and the pmf of the copy that it lacks.
+A pmf's last entry is all the mass beyond the lattice."""
+
+
+def halves(radices: Sequence[int]) -> tuple[int, int]:
+    """Where to cut the digits, and how many selections must then be convolved."""
+    sizes = [math.prod(radices[:cut]) + math.prod(radices[cut:]) for cut in range(len(radices))]
+    return sizes.index(min(sizes)), min(sizes)
+
+
+class Sums:
+    """Each method gives one number for each code. Times are in steps."""
+
+    def __init__(self, growths: Sequence[Growth], deadline: Deadline) -> None:
+        cut, _ = halves([len(growth) + 1 for growth in growths])
+        size = len(growths[0][0][1])
+        self._low, self._high = (_all_sums(part, size, deadline) for part in (growths[:cut], growths[cut:]))
+
+    def at_most(self, node: int) -> Floats:
+        """P(sum ≤ node)."""
+        return self._joined(self._high.cumsum(axis=1), node)
+
+    def left(self, node: int) -> Floats:
+        """E (node − sum)⁺."""
+        return self._joined(self._high.cumsum(axis=1).cumsum(axis=1), node - 1)
+
+    def beyond(self) -> Floats:
+        """The chance that the sum is beyond the lattice."""
+        return (self._high[:, ::-1].cumsum(axis=1) @ self._low.T).ravel()
+
+    def _joined(self, by_room: Floats, node: int) -> Floats:
+        return (by_room[:, node::-1].copy() @ self._low[:, : node + 1].T).ravel()
+
+
+def _all_sums(growths: Sequence[Growth], size: int, deadline: Deadline) -> Floats:
+    sums = np.eye(1, size)
+    for growth in growths:
+        blocks = [sums]
+        for smaller, pmf in growth:
+            deadline.check()
+            direct = size <= lattice.DIRECT_STEPS + 1
+            within = [lattice.convolve(row[:-1], pmf[:-1], direct=direct) for row in blocks[smaller]]
+            blocks.append(np.column_stack([within, blocks[smaller] @ pmf[::-1].cumsum()]))
+        sums = np.concatenate(blocks)
+    return sums
