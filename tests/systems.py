@@ -1,5 +1,7 @@
 """Seeded generators of systems."""
 
+import dataclasses
+
 import numpy as np
 
 import jaxstandby as js
@@ -51,3 +53,19 @@ def copies(count, parameters, distribution="weibull", startup_cost=10.0, running
 
 def random_orders(seed, count, size):
     return np.argsort(np.random.default_rng(seed).random((count, size)), axis=1)
+
+
+def fixed_at(system, point):
+    """The system with its parameters fixed at `point`: component name → parameter → value."""
+    return js.System([dataclasses.replace(c, parameters=point[c.name], nominal={}) for c in system])
+
+
+def random_point(system, rng, corner=False):
+    def draw(lo, hi):
+        return (lo, hi)[rng.integers(2)] if corner else rng.uniform(lo, hi)
+
+    return {c.name: {name: draw(*ends) for name, ends in c.parameters.items()} for c in system}
+
+
+def nominal(system, tau, **options):
+    return js.evaluate(system, tau, bounds=(), **options).nominal

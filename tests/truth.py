@@ -3,7 +3,7 @@
 import itertools
 
 import numpy as np
-from scipy import stats
+from scipy import integrate, stats
 
 
 def distribution(component, point):
@@ -57,3 +57,34 @@ class Lattice:
             reliability += finish[corner]
             alive = self.switch * np.convolve(alive, self.pmf[j][corner])[: self.steps]
         return cost, reliability
+
+
+def simulate(system, point, tau, switch=1.0, samples=400_000, seed=0):
+    """Mean cost, its standard error and the reliability, from SciPy's random lifetimes."""
+    rng = np.random.default_rng(seed)
+    clock, cost, going = np.zeros(samples), np.zeros(samples), np.ones(samples, bool)
+    for position, component in enumerate(system):
+        if position:
+            going &= (clock <= tau) & (rng.random(samples) < switch)
+        life = distribution(component, point[component.name]).rvs(samples, random_state=rng)
+        cost += going * (component.startup_cost + component.running_cost * np.minimum(life, tau - clock))
+        clock += going * life
+    return cost.mean(), cost.std() / np.sqrt(samples), (clock > tau).mean()
+
+
+def pair(system, tau, switch=1.0):
+    """Cost and unreliability of two components at their nominal parameters, by quadrature."""
+    first, second = system
+    one, two = (distribution(c, c.nominal) for c in system)
+    shift = second.nominal.get("location", 0.0)
+
+    def integral(function, end, kinks=()):
+        marks = [x for x in kinks if 0 < x < end] or None
+        return integrate.quad(function, 0, end, points=marks, epsabs=0, epsrel=1e-10, limit=400)[0]
+
+    fails, start = one.cdf(tau), first.nominal.get("location", 0.0)
+    both = fails * integral(lambda u: two.cdf(tau - one.ppf(u * fails)), one.cdf(tau - shift) / fails)
+    second_work = integral(lambda t: two.sf(t) * one.cdf(tau - t), tau, (shift, tau - start))
+    cost = first.startup_cost + first.running_cost * integral(one.sf, tau, (start,))
+    cost += switch * (second.startup_cost * fails + second.running_cost * second_work)
+    return cost, (1 - switch) * fails + switch * both

@@ -57,7 +57,7 @@ class Tally(NamedTuple):
 
 
 def simulate(mission: Mission, points: Sequence[Points], samples: int, seed: int) -> Tally:
-    flight, samplers = _flight(mission, points, samples)
+    flight, samplers = prepare(mission, points, samples)
     mesh, block = devices.mesh(), devices.block_size(4 * len(points))
     kernel = launcher(mesh, samplers, block)
     count, failures, mean, squares = 0, *np.zeros((3, len(points)))
@@ -150,7 +150,7 @@ def _inverted(key: Array, _: Array, cdfs: Array, *, block: int) -> Array:
 _SAMPLERS = {"weibull": _weibull, "lognormal": _lognormal, "gamma": _gamma, "inverted": _inverted}
 
 
-def _flight(mission: Mission, points: Sequence[Points], samples: int) -> tuple[Flight, tuple[str, ...]]:
+def prepare(mission: Mission, points: Sequence[Points], samples: int) -> tuple[Flight, tuple[str, ...]]:
     names, shapes, scales, locations, tables = [], [], [], [], []
     cdfs: list[Floats] = []
     for j, lifetime in enumerate(mission.lifetimes):

@@ -54,6 +54,7 @@ def drawing(
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
+        _spell_out_log_ticks(figure)
         suffix, image = path.suffix.lower()[1:], io.BytesIO()
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(suffix)
         figure.savefig(image, format=suffix, dpi=130, metadata=undated)
@@ -63,6 +64,17 @@ def drawing(
         if required:
             raise
         notify(f"plot {path} was not written: {error.strerror}")
+
+
+def _spell_out_log_ticks(figure: "Figure") -> None:
+    """Matplotlib writes powers of ten as maths, which is switched off here."""
+    from matplotlib import ticker
+
+    for axis in (axis for panel in figure.axes for axis in (panel.xaxis, panel.yaxis)):
+        if isinstance(axis.get_major_formatter(), ticker.LogFormatterMathtext):
+            axis.set_major_formatter("{x:g}")
+        if isinstance(axis.get_minor_formatter(), ticker.LogFormatterMathtext):
+            axis.set_minor_formatter(ticker.LogFormatter())
 
 
 def short_order(names: tuple[str, ...], limit: int = 70) -> str:

@@ -1,0 +1,1 @@
+"""The benchmarks. Run them with scripts/benchmark; docs/performance.md describes each."""

@@ -1,0 +1,40 @@
+"""Runs the benchmarks, and records the figures with the machine that gave them."""
+
+import argparse
+import importlib
+import json
+import os
+import sys
+from pathlib import Path
+
+from benchmarks.clock import isolated
+from benchmarks.machine import describe
+from jaxstandby.cli import runtime
+
+SECTIONS = ("scoring", "bounds", "search", "startup", "sweeps")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument(
+        "sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)}; all by default"
+    )
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write the JSON here as well")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"unknown section {unknown.pop()!r}; choose from {', '.join(SECTIONS)}")
+    os.environ["JAXSTANDBY_CACHE"] = "off"
+    runtime.configure()
+    figures = {"machine": isolated(describe)}
+    for section in arguments.sections or SECTIONS:
+        print(f"measuring {section}", file=sys.stderr)
+        figures[section] = importlib.import_module(f"benchmarks.{section}").measure()
+    rounded = json.loads(json.dumps(figures), parse_float=lambda text: float(f"{float(text):.4g}"))
+    text = json.dumps(rounded, indent=2) + "\n"
+    print(text, end="")
+    if arguments.out:
+        arguments.out.write_text(text)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""The hot kernels lower for CUDA. That is all this shows: nothing here runs on a GPU."""
+
+import functools
+
+import jax
+import numpy as np
+import pytest
+
+from jaxstandby.bounds import devices, scorer, sensitivity, simulator
+from jaxstandby.bounds.transform import Tables, build_tables
+from jaxstandby.model.mission import plan_mission
+from jaxstandby.search import ga, states, subsets
+from jaxstandby.search.kinds import Kinds
+from tests import systems
+
+BLOCK = 4096
+
+
+def kernels():
+    mission = plan_mission(systems.generate(0, 8, families=systems.FAMILIES), 400)
+    tables, mesh = build_tables(mission), devices.mesh()
+    yield scorer.launcher(mesh, BLOCK), (tables, np.zeros((mesh.size, BLOCK, 8), np.int32), 5)
+
+    runs = (1, mesh.size)
+    population = ga.Population(np.zeros((*runs, 20, 8), np.int32), np.zeros((*runs, 20, 2)))
+    stacked, seeds = Tables(*(part[None] for part in tables)), np.zeros((*runs, 2), np.uint32)
+    yield (
+        ga.stepper(mesh, 190, BLOCK),
+        (stacked, population, np.ones(runs), seeds, np.uint32(1), ga.Rates(1.0, 0.3, 0.4, 0.2)),
+    )
+
+    by_state, codes = (
+        jax.device_get(states.state_tables(Kinds(mission), tables, 0)),
+        np.zeros(BLOCK, np.int32),
+    )
+    yield jax.jit(states.stage_costs), (by_state, codes)
+    yield subsets.relax, (np.zeros(256), by_state, np.ones((2, 8), np.int32), codes[None], 1)
+
+    targets = sensitivity.Target(np.zeros(4), np.ones((4, 8)), np.ones((4, 8)))
+    yield (
+        jax.jit(functools.partial(sensitivity.survey, block=4)),
+        (np.zeros((4, 8, 64)), targets, np.zeros((8, 9, 64))),
+    )
+
+    flight, samplers = simulator.prepare(mission, [mission.nominal_points], 1000)
+    yield simulator.launcher(mesh, samplers, BLOCK), (flight, devices.random_key(0), np.arange(mesh.size))
+
+
+@pytest.mark.filterwarnings("ignore:Some donated buffers")
+def test_kernels_lower_for_cuda_in_float64():
+    with devices.standard_settings():
+        exported = [
+            jax.export.export(kernel, platforms=["cuda"])(*arguments) for kernel, arguments in kernels()
+        ]
+    assert len(exported) == 6
+    for one in exported:
+        assert one.platforms == ("cuda",)
+        assert "f64" in one.mlir_module()
+        assert "callback" not in one.mlir_module()

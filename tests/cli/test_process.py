@@ -1,0 +1,92 @@
+"""What only a process of its own can show."""
+
+import os
+import stat
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from jaxstandby.cli import runtime
+
+SMALL = ("optimize", "small.csv", "--tau", "100", "--json")
+
+
+@pytest.fixture
+def run(tmp_path):
+    (tmp_path / "small.csv").write_text(
+        "name,scale,shape,V,w\npömpe,50,1,1,1\nb,60,2,2,1\nc,70,3,3,1\n", "utf-8"
+    )
+
+    def start(*arguments, python=(), **environment):
+        command = [sys.executable, *python, "-m", "jaxstandby", *arguments]
+        return subprocess.run(
+            command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True
+        )
+
+    return start
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        ("--help", 0),
+        ("optimize --help", 0),
+        ("evaluate missing.csv --tau 5", 2),
+        ("optimize paper --tau 5 --rho0 -1", 2),
+        ("validate paper --tau 5 --order 1,1", 2),
+        ("design paper --tau 5 --min-reliability 95", 2),
+        ("sweep paper --tau 5:1:x --out here", 2),
+    ],
+)
+def test_help_and_input_errors_do_not_import_jax(run, arguments, status):
+    done = run(*arguments.split(), python=("-X", "importtime"))
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert done.returncode == status
+    assert "typer" in imported
+    assert not imported & {"jax", "matplotlib", "optax"}
+
+
+def test_an_ascii_terminal_is_no_crash(run):
+    done = run("evaluate", "small.csv", "--tau", "100", PYTHONIOENCODING="ascii")
+    assert (done.returncode, r"p\xf6mpe" in done.stdout) == (0, True)
+
+
+def test_a_damaged_or_unusable_cache_changes_no_result(run, tmp_path):
+    cache = tmp_path / "cache"
+    expected = run(*SMALL, JAXSTANDBY_CACHE=str(cache)).stdout
+    entries = list(cache.glob("compiled/*-cache"))
+    assert entries
+    assert '"proven_optimal": true' in expected
+    assert stat.S_IMODE((cache / "compiled").stat().st_mode) == 0o700
+    for index, entry in enumerate(entries):
+        whole = entry.read_bytes()
+        entry.write_bytes(whole[:50] if index % 2 else whole[:200] + bytes(8) + whole[208:])
+    damaged = {entry: entry.read_bytes() for entry in entries}
+    for folder in (cache, tmp_path / "small.csv"):  # no folder can be made inside a file
+        done = run(*SMALL, JAXSTANDBY_CACHE=str(folder))
+        assert (done.returncode, done.stdout, done.stderr) == (0, expected, "")
+    assert all(not entry.exists() or entry.read_bytes() != old for entry, old in damaged.items())
+
+
+def test_a_cache_that_is_read_only_or_open_to_others_is_not_used(tmp_path, monkeypatch):
+    monkeypatch.setenv("JAXSTANDBY_CACHE", str(tmp_path))
+    folder = runtime.cache_folder()
+    assert folder == tmp_path / "compiled"
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "access", lambda *_: False)  # permissions do not bind root
+        assert runtime.cache_folder() is None
+    folder.chmod(0o777)
+    assert runtime.cache_folder() is None
+
+
+def test_the_wheel_works_outside_the_checkout(pytestconfig, tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
+    subprocess.run(build, cwd=pytestconfig.rootpath, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(tmp_path)
+    code = "import jaxstandby as js; print(js.__file__, len(js.load('paper')))"
+    out = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True).stdout
+    assert out.split() == [str(tmp_path / "jaxstandby" / "__init__.py"), "10"]
+    assert (tmp_path / "jaxstandby" / "data" / "published.csv").exists()

@@ -1,0 +1,76 @@
+import mpmath
+import numpy as np
+import pytest
+
+import jaxstandby as js
+from jaxstandby.bounds.cover import CDF_ERROR, STEEP_ERROR
+from jaxstandby.model.component import lifetime_of
+from jaxstandby.model.family import axes
+from tests import systems, truth
+
+POINTS = [
+    *[("weibull", {"scale": 70.0, "shape": shape}) for shape in (0.3, 1.0, 2.5, 40.0)],
+    ("exponential", {"rate": 0.02}),
+    ("exponential", {"scale": 300.0}),
+    *[("gamma", {"shape": shape, "scale": 20.0}) for shape in (0.3, 1.0, 40.0, 900.0)],
+    ("gamma", {"shape": 2.5, "rate": 0.1}),
+    *[("lognormal", {"mu": mu, "sigma": sigma}) for mu, sigma in ((4.0, 0.5), (-2.0, 2.0), (9.0, 0.01))],
+]
+
+
+def lifetime(name, parameters):
+    component = js.Component("x", parameters, distribution=name)
+    return component, lifetime_of(component)
+
+
+def both_tails(law):
+    tail = np.geomspace(1e-30, 0.5, 40)
+    return np.concatenate([law.ppf(tail), law.isf(tail)])
+
+
+@pytest.mark.parametrize("location", [0.0, 12.5])
+@pytest.mark.parametrize(("name", "parameters"), POINTS)
+def test_against_scipy_at_zero_and_in_both_tails(name, parameters, location):
+    component, life = lifetime(name, parameters | {"location": location})
+    law = truth.distribution(component, component.nominal)
+    t = np.concatenate([[0.0, location], both_tails(law)])
+    np.testing.assert_allclose(life.survival(t, life.corners())[0], law.sf(t), rtol=1e-10)
+    np.testing.assert_allclose(life.cdf(t, life.corners())[0], law.cdf(t), rtol=1e-10)
+    assert life.survival(t[:2], life.corners()).tolist() == [[1, 1]]
+
+
+@pytest.mark.parametrize(("name", "parameters"), POINTS)
+def test_cdfs_are_as_accurate_as_the_guarantee_assumes(name, parameters):
+    component, life = lifetime(name, parameters)
+    t = both_tails(truth.distribution(component, parameters))
+    with mpmath.workdps(50):
+        p = {key: mpmath.mpf(value) for key, value in parameters.items()}
+        scale = 1 / p["rate"] if "rate" in p else p.get("scale")
+        exact = {
+            "weibull": lambda x: -mpmath.expm1(-((x / scale) ** p["shape"])),
+            "exponential": lambda x: -mpmath.expm1(-x / scale),
+            "gamma": lambda x: mpmath.gammainc(p["shape"], 0, x / scale, regularized=True),
+            "lognormal": lambda x: mpmath.ncdf((mpmath.log(x) - p["mu"]) / p["sigma"]),
+        }[name]
+        expected = [float(exact(mpmath.mpf(x))) for x in t]
+    allowed = CDF_ERROR + STEEP_ERROR * life.family.steepness(life.lo, life.hi)
+    np.testing.assert_allclose(life.cdf(t, life.corners())[0], expected, rtol=allowed / 10)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_declared_directions_and_bends_hold(seed):
+    rng, t, h = np.random.default_rng(seed), np.geomspace(1e-2, 3e3, 400), 1e-3
+    for component in systems.generate(seed, 16, box=0.5, shapes=(0.3, 20), families=systems.FAMILIES):
+        life = lifetime_of(component)
+        bends = life.family.bend(t, life.lo[:-1], life.hi[:-1])
+        for i, axis in enumerate(axes(life.family)[:-1]):
+            x, nudge = rng.uniform(h, 1 - h, (30, len(life.lo))), h * np.eye(len(life.lo))[i]
+            before, here, after = (life.survival(t, life.at(x + k * nudge)) for k in (-1, 0, 1))
+            assert np.all(np.abs(before - 2 * here + after) / h**2 <= bends[i] + 1e-7)
+            assert np.all(axis.lengthens * (after - before) >= -1e-15)
+
+
+def test_a_rate_of_zero_never_fails():
+    result = js.evaluate(systems.copies(2, {"rate": 0}, "exponential"), 50)
+    assert (result.nominal.cost, result.nominal.unreliability) == (pytest.approx(60), 0)
+    assert 60 in result.bounds["guaranteed"].cost
