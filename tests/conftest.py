@@ -1,4 +1,6 @@
 import os
+import sys
+from typing import NamedTuple
 
 # Two devices, as the CLI has on this many cores, so that sharded code is really sharded.
 os.environ.setdefault("JAX_NUM_CPU_DEVICES", "2")
@@ -35,3 +37,25 @@ def compilations():
     jax.monitoring.register_event_duration_secs_listener(listen)
     yield events
     jax.monitoring.unregister_event_duration_listener(listen)
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs the program in this process, in an empty folder."""
+    from jaxstandby.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["jaxstandby", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Run(stop.value.code or 0, *capsys.readouterr())
+
+    return run
