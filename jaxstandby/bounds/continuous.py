@@ -5,7 +5,9 @@ The mean-keeping lattice is solved at four step sizes, and each neighbouring pai
 they are small enough.
 """
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,24 +41,36 @@ class Solution(NamedTuple):
 
 
 def solve(mission: Mission, points: Points) -> Solution:
+    failure_free = math.fsum(point[-1] for point in points)
+    if mission.switch_probability == 1 and mission.tau / 2 < failure_free < mission.tau:
+        # Only the sum of the lifetimes decides failure, so its lattice can skip the failure-free times.
+        whole = _refine(mission, points, of_failure=False)
+        rest = replace(mission, tau=mission.tau - failure_free)
+        ending = _refine(rest, tuple((*point[:-1], 0.0) for point in points), of_cost=False)
+        outcome = replace(ending.outcome, cost=whole.outcome.cost)
+        return Solution(outcome, whole.steps, (whole.errors[0], ending.errors[1]))
+    return _refine(mission, points)
+
+
+def _refine(mission: Mission, points: Points, of_cost: bool = True, of_failure: bool = True) -> Solution:
+    """Shrink the step until the wanted quantities settle."""
     steps = max(512, 1 << (8 * len(mission)).bit_length())
     while True:
         cost, failure = _extrapolations(mission, points, steps)
         cost_error, failure_error = (max(abs(x[0] - x[1]), abs(x[1] - x[2]) / 16) for x in (cost, failure))
-        relative = _RELATIVE * max(failure[0], _SMALLEST)
-        excess = max(cost_error / (ACCURACY * abs(cost[0]) + 1e-300), failure_error / min(ACCURACY, relative))
+        aims = ACCURACY * abs(cost[0]) + 1e-300, min(ACCURACY, _RELATIVE * max(failure[0], _SMALLEST))
+        excess = max(of_cost * cost_error / aims[0], of_failure * failure_error / aims[1])
         room = min(_MOST_STEPS, _MOST_NODES // len(mission)) // steps
         if excess * _SAFETY <= 1 or room < 2:
             break
         steps *= 4 if excess > 2 and room >= 4 else 2
     if excess > 1:
         notify(
-            f"the continuous-time result did not settle on {steps:,} steps: cost {cost[0]:.7g} may be off by "
-            f"{cost_error:.0e} and unreliability {failure[0]:.4g} by {failure_error:.0e}. "
-            "Guaranteed bounds are not affected."
+            f"a continuous-time result did not settle on {steps:,} steps: its estimated error is {excess:.2g} "
+            "times the usual limit. Guaranteed bounds are not affected."
         )
     unreliability = float(min(failure[0], 1))
-    errors = max(cost_error, ACCURACY * abs(cost[0])), max(failure_error, min(ACCURACY, relative))
+    errors = max(cost_error, aims[0]), max(failure_error, aims[1])
     return Solution(Outcome(float(max(cost[0], 0)), 1 - unreliability, unreliability), steps, errors)
 
 

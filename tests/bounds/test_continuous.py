@@ -96,6 +96,14 @@ def test_failure_free_times_that_fill_the_mission_exactly():
     assert result.unreliability == 0
 
 
+def test_failure_free_times_that_all_but_fill_the_mission():
+    system = copies(2, {"shape": 0.7, "scale": 10, "location": 50}, "gamma")
+    tau = 100 + 2.0**-20
+    assert nominal(system, tau).unreliability == pytest.approx(
+        stats.gamma.cdf(2.0**-20 / 10, 1.4), rel=5e-4, abs=0
+    )
+
+
 def test_a_mission_far_longer_than_the_total_life():
     result = nominal(copies(3, {"scale": 2, "shape": 40}), 1e7)
     assert result.cost == pytest.approx(3 * (10 + 2 * math.gamma(1 + 1 / 40)), rel=1e-6)

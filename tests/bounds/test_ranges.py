@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import jaxstandby as js
-from jaxstandby.bounds.backward import End, Recursion
+from jaxstandby.bounds.backward import End, Recursion, _convolved_sum
 from jaxstandby.bounds.band import failure_band
 from jaxstandby.bounds.kinds import Analysis
 from jaxstandby.model.mission import plan_mission
@@ -148,6 +148,15 @@ def test_the_recursion_encloses_on_the_coarsest_lattices(seed, steps):
         )
         enclosure = js.Interval(*(end.curve[-1] for end in ends))
         assert all(getattr(outcome, name) in enclosure for outcome in outcomes)
+
+
+@pytest.mark.parametrize("size", [17, 1000, 5401])
+def test_the_fft_allowance_covers_its_round_off_ten_times(size):
+    rng = np.random.default_rng(size)
+    row, kernel = np.sort(rng.integers(0, 2**20, size)), rng.integers(-(2**18), 2**19, size)
+    exact = np.convolve(row, kernel)[:size]  # in integers
+    lower, upper = (_convolved_sum([(row[None] * 1.0, kernel * 1.0)], sign)[0] for sign in (-1, 1))
+    assert np.all(np.abs((lower + upper) / 2 - exact) <= (upper - lower) / 20)
 
 
 @pytest.mark.parametrize("location", [(0, 40), (13, 71), (50, 400)])

@@ -1,0 +1,55 @@
+"""Runs the examples of the README and the docs, each page in an empty folder.
+
+`python` blocks share a namespace. In `sh` blocks, lines that start with the command are run. In `console`
+blocks, the output must match too, where `...` stands for any text. A `csv` block must load, and is saved
+if it has a title.
+"""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import jaxstandby as js
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.DOTALL | re.MULTILINE)
+COMMAND = re.compile(r"^(?:\$ )?(?:jaxstandby|scripts/run) (.*)$", re.MULTILINE)
+
+
+def blocks(page):
+    return [block for block in BLOCK.findall(page.read_text("utf-8")) if block[0] != "text"]
+
+
+@pytest.mark.filterwarnings("ignore::jaxstandby.Notice")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples_work(page, cli):
+    namespace = {}
+    for language, title, text in blocks(page):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), namespace)
+        elif language == "csv":
+            Path(title or "block.csv").write_text(text, "utf-8")
+            js.load(title or "block.csv")
+        for line in COMMAND.findall(text.replace("\\\n", " ")) if language in ("sh", "console") else ():
+            status, out, err = cli(*shlex.split(line, comments=True))
+            assert status == 0, err
+            if language == "console":
+                assert doctest.OutputChecker().check_output(text.partition("\n")[2], out, doctest.ELLIPSIS), (
+                    out
+                )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_public_names_are_those_that_the_docs_describe():
+    assert set(re.findall(r"\bjs\.(\w+)", (ROOT / "docs" / "python.md").read_text("utf-8"))) == set(
+        js.__all__
+    )
