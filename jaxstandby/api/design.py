@@ -54,7 +54,7 @@ def design(
 
     The other arguments are those of `optimize`.
 
-    >>> stock = [{"name": "pump", "rate": 0.001, "startup_cost": 10, "count": 5}]
+    >>> stock = [{"name": "pump", "scale": 1000, "shape": 1, "V": 10, "w": 0.1, "count": 5}]
     >>> design(stock, tau=1000, min_reliability=0.9).order
     ('pump#1', 'pump#2', 'pump#3')
     """

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TITLES = {MET: "Chosen design", UNDECIDED: "Undecided design", MISSED: "Nearest miss"}
-_FLOOR = 1e-18
+_FLOOR = 1e-40
 
 
 def plot_design(path: Path, result: Design) -> None:

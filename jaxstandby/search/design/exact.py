@@ -23,6 +23,8 @@ _MOST_PRODUCTS = 3e10
 _FFT_PRODUCTS = 1000
 """What a step of an FFT convolution costs, in products of a direct one."""
 _MOST_PROBES = 8
+_NEAR_MISSES = 4
+"""How many misses too narrow for any probe to see are ruled on. Orders of idle spares make thousands."""
 EFFORT = 2e8
 """Table look-ups for one proposal."""
 
@@ -45,6 +47,7 @@ class ExactSearch:
         self._open: Flags = self._sets.allowed.copy()
         self._barred: set[tuple[int, ...]] = set()
         self._probes: dict[Points, Paths] = {}
+        self._near_misses = 0
         self.exhaustive = True
         """Whether every design that ranks before the last proposal was refuted or ruled on."""
         for direction in (+1, -1) if problem.caps_cost else (-1,):
@@ -60,8 +63,11 @@ class ExactSearch:
         if problem.order_is_free and not problem.caps_cost:
             self._open[self._sets.code(sequence)] = False
         self._add_probe(probes.with_witness([*self._probes][-1], ruling.rows, ruling.witness))
+        seen = max(paths.value(sequence) for paths in self._probes.values())
+        if ruling.status == MISSED and seen <= self._cap:
+            self._near_misses += 1
+            caution = max(caution, self._near_misses - _NEAR_MISSES)
         if caution:
-            seen = max(paths.value(sequence) for paths in self._probes.values())
             self._cap = min(self._cap, seen * (problem.cap / ruling.worst) ** caution)
             self.exhaustive &= ruling.status != MISSED
 
@@ -99,7 +105,7 @@ class ExactSearch:
         effort = EFFORT
         for may_end in groups:
             search = Branching(problem, [*passes, *screens], self._cap, may_end, barred)
-            self.exhaustive &= search.run(effort, self._deadline)
+            self.exhaustive &= search.run(effort if screens else np.inf, self._deadline)
             if search.best:
                 return problem.rows_for(search.best)
             open_ &= ~may_end

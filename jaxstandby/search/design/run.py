@@ -9,14 +9,13 @@ from jaxstandby.search.design.exact import ExactSearch, is_small
 from jaxstandby.search.design.front import front_of
 from jaxstandby.search.design.heuristic import HeuristicSearch
 from jaxstandby.search.design.judge import Ruling, judge
-from jaxstandby.search.design.problem import Problem
+from jaxstandby.search.design.problem import Problem, Rows
 
 Search = ExactSearch | HeuristicSearch
 
 PATIENCE = {UNDECIDED: 3, MISSED: 40}
 """After so many rulings of one sort, designs that look as borderline are passed over."""
-_MOST_CAUTION = 6
-_HURRIED_RULINGS = 4
+_MOST_CAUTION = 16
 
 
 class Outcome(NamedTuple):
@@ -36,46 +35,60 @@ def find_design(problem: Problem, seed: int, deadline: Deadline) -> Outcome:
         return Outcome(ruling, exact=True, finished=True, undecided=[], front=())
     problem = problem.among(usable)
     search: Search | None = None
-    rulings: list[Ruling] = []
-    finished = True
+    trial, finished = _Trial(problem), True
     try:
-        search = (
-            ExactSearch(problem, deadline) if is_small(problem) else HeuristicSearch(problem, seed, deadline)
-        )
-        _rule_in_turn(problem, search, rulings, deadline)
+        if is_small(problem):
+            search = ExactSearch(problem, deadline)
+            trial.hear(search, deadline)
+        if search is None or not (search.exhaustive or trial.having(MET)):
+            search = HeuristicSearch(problem, seed, deadline)
+            trial.hear(search, deadline)
+        shown = trial.conclude(search, deadline)
     except (OutOfTimeError, KeyboardInterrupt):
         finished = False
         search = search if isinstance(search, HeuristicSearch) else HeuristicSearch(problem, seed, deadline)
         search.hurry()
-        _rule_in_turn(problem, search, rulings, None)
-    undecided = [ruling for ruling in rulings if ruling.status == UNDECIDED]
-    shown = next(iter([ruling for ruling in rulings if ruling.status == MET] + undecided), rulings[-1])
+        trial.hear(search, None)
+        shown = trial.conclude(search, None)
     front: tuple[Alternative, ...] = ()
     with contextlib.suppress(KeyboardInterrupt):  # the design is worth more than its rivals
         front = front_of(problem, search.candidates(), shown.rows, hurried=not finished)
-    return Outcome(shown, search.exhaustive, finished, undecided, front)
+    return Outcome(shown, search.exhaustive, finished, trial.having(UNDECIDED), front)
 
 
-def _rule_in_turn(problem: Problem, search: Search, rulings: list[Ruling], deadline: Deadline | None) -> None:
-    """Add to `rulings`. The last is met, or else it is on the nearest miss. No deadline means haste."""
-    known = {ruling.rows: ruling for ruling in rulings}
-    caution, first = 0, len(rulings)
-    while rows := search.propose():
-        ruling = known.get(rows) or judge(problem, rows, deadline)
-        if rows not in known:
-            rulings.append(ruling)
-        if ruling.status == MET:
-            return
-        alike = sum(other.status == ruling.status for other in rulings)
-        wary = alike >= PATIENCE[ruling.status] or not deadline
-        caution += wary
-        if caution > _MOST_CAUTION or (not deadline and len(rulings) - first >= _HURRIED_RULINGS):
-            search.exhaustive &= ruling.status != MISSED
-            break
-        known[rows] = ruling
-        search.learn(ruling, 2 ** (caution - 1) if wary else 0)
-    rows = search.nearest_miss()
-    if (nearest := known.get(rows)) is None or nearest.status == MISSED:
-        rulings.append(nearest or judge(problem, rows, deadline))
-        # It is proposed for its safety and not for its rank, so if it is met, better ones were passed over.
-        search.exhaustive &= rulings[-1].status != MET
+class _Trial:
+    """The rulings so far, in the sequence that they were made. No deadline means haste, as in `judge`."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._rulings: dict[Rows, Ruling] = {}
+
+    def having(self, status: str) -> list[Ruling]:
+        return [ruling for ruling in self._rulings.values() if ruling.status == status]
+
+    def hear(self, search: Search, deadline: Deadline | None) -> None:
+        """Rule on the search's proposals until one is met. Caution doubles with each that is not."""
+        caution = 0
+        while not self.having(MET) and (rows := search.propose()):
+            ruling = self._ruling(rows, deadline)
+            if ruling.status == MET:
+                return
+            wary = not deadline or len(self.having(ruling.status)) >= PATIENCE[ruling.status]
+            caution = max(1, 2 * caution) if wary else caution
+            search.learn(ruling, caution if wary else 0)
+            if caution > _MOST_CAUTION:
+                return
+
+    def conclude(self, search: Search, deadline: Deadline | None) -> Ruling:
+        if met := self.having(MET):
+            return met[0]
+        nearest = self._ruling(search.nearest_miss(), deadline)
+        if nearest.status == MET:  # it was chosen for its safety, so better designs may have been passed over
+            search.exhaustive = False
+            return nearest
+        return next(iter(self.having(UNDECIDED)), nearest)
+
+    def _ruling(self, rows: Rows, deadline: Deadline | None) -> Ruling:
+        if rows not in self._rulings:
+            self._rulings[rows] = judge(self._problem, rows, deadline)
+        return self._rulings[rows]
