@@ -25,6 +25,8 @@ def mission_for(
 ) -> Mission:
     """The checked mission. A subset is a smaller system, with a default lattice of its own."""
     whole = plan_mission(load(system), tau, steps, switch_probability)
+    if order is None:
+        return whole
     return plan_mission(whole.ordered(rows_of(whole.system, order)).system, tau, steps, switch_probability)
 
 

@@ -11,8 +11,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
-from jaxstandby.bounds import lattice, tilt
+from jaxstandby.bounds import tilt
 from jaxstandby.bounds.quadrature import step_means
 from jaxstandby.model.errors import notify
 from jaxstandby.model.family import Floats
@@ -27,8 +28,9 @@ _SMALLEST = 1e-16
 _SAFETY = 5
 _LEVELS = 4
 _MOST_STEPS = 1 << 20
-_MOST_NODES = 1 << 26
-_DIRECT_STEPS = 512
+_MOST_NODES = 1 << 25
+_DIRECT_NODES = 300
+_BATCH_NODES = 1 << 16
 _FFT_FLOOR = 1e-7
 
 
@@ -54,10 +56,10 @@ def solve(mission: Mission, points: Points) -> Solution:
 
 def _refine(mission: Mission, points: Points, of_cost: bool = True, of_failure: bool = True) -> Solution:
     """Shrink the step until the wanted quantities settle."""
-    steps = max(512, 1 << (8 * len(mission)).bit_length())
+    steps = max(256, 1 << (8 * len(mission)).bit_length())
     while True:
         cost, failure = _extrapolations(mission, points, steps)
-        cost_error, failure_error = (max(abs(x[0] - x[1]), abs(x[1] - x[2]) / 16) for x in (cost, failure))
+        cost_error, failure_error = _error(*cost.tolist()), _error(*failure.tolist())
         aims = ACCURACY * abs(cost[0]) + 1e-300, min(ACCURACY, _RELATIVE * max(failure[0], _SMALLEST))
         excess = max(of_cost * cost_error / aims[0], of_failure * failure_error / aims[1])
         room = min(_MOST_STEPS, _MOST_NODES // len(mission)) // steps
@@ -66,12 +68,20 @@ def _refine(mission: Mission, points: Points, of_cost: bool = True, of_failure: 
         steps *= 4 if excess > 2 and room >= 4 else 2
     if excess > 1:
         notify(
-            f"a continuous-time result did not settle on {steps:,} steps: its estimated error is {excess:.2g} "
-            "times the usual limit. Guaranteed bounds are not affected."
+            f"a continuous-time result did not settle on {steps:,} steps: its estimated error is "
+            f"{excess:.2g} times the usual limit. Guaranteed bounds are not affected."
         )
     unreliability = float(min(failure[0], 1))
     errors = max(cost_error, aims[0]), max(failure_error, aims[1])
     return Solution(Outcome(float(max(cost[0], 0)), 1 - unreliability, unreliability), steps, errors)
+
+
+def _error(finest: float, middle: float, coarsest: float) -> float:
+    """An estimate of the finest extrapolation's error, from how the three close in."""
+    last, before = finest - middle, middle - coarsest
+    if last and 8 < before / last < 20:  # steady at third or fourth order: the rest is a geometric series
+        return abs(last) / 7
+    return max(abs(last), abs(before) / 16)
 
 
 def cdf_means(mission: Mission, points: Points, steps: int, beyond: int = 1) -> Floats:
@@ -88,11 +98,18 @@ def pmf_of(means: Floats) -> Floats:
 
 def arrivals(pmfs: Floats) -> Iterator[Floats]:
     """The distribution of the sum of the first 0, 1, …, N lifetimes, on the nodes up to τ."""
-    alive = np.eye(1, pmfs.shape[1])[0]
+    size = pmfs.shape[1]
+    alive = np.zeros(size)
+    alive[0] = 1
     yield alive
-    for pmf in pmfs:
-        alive = lattice.convolve(alive, pmf, direct=len(alive) <= _DIRECT_STEPS + 1)
-        yield alive
+    if size <= _DIRECT_NODES:
+        for pmf in pmfs:
+            yield (alive := np.convolve(alive, pmf)[:size])
+        return
+    length, batch = scipy.fft.next_fast_len(2 * size, real=True), max(1, _BATCH_NODES // size)
+    for first in range(0, len(pmfs), batch):
+        for spectrum in np.fft.rfft(pmfs[first : first + batch], length):
+            yield (alive := np.maximum(np.fft.irfft(np.fft.rfft(alive, length) * spectrum, length)[:size], 0))
 
 
 def _extrapolations(mission: Mission, points: Points, steps: int) -> tuple[Floats, Floats]:
@@ -101,43 +118,38 @@ def _extrapolations(mission: Mission, points: Points, steps: int) -> tuple[Float
     first_fails = mission.lifetimes[0].cdf(np.array([mission.tau]), np.array(points[:1]))[0, 0]
     # The lattice smears lifetimes by a step, but failure-free times that fill the mission are certain.
     can_fail = np.cumsum([point[-1] for point in points]) < mission.tau
-    results = []
+    ended, work = np.empty((_LEVELS, len(mission) + 1)), np.empty((_LEVELS, len(mission)))
     for level in range(_LEVELS):
-        results.append(_on_lattice(mission, means[:, : (steps >> level) + 1], first_fails, can_fail))
+        ended[level], work[level] = _on_lattice(means[:, : (steps >> level) + 1], can_fail[-1])
         means = (means[:, 0:-1:2] + means[:, 1::2]) / 2
-    cost, failure = np.array(results).T
+    ended[:, 1] = first_fails
+    ended[:, 1:] *= can_fail
+    p, started = mission.switch_probability, ended[:, :-1]
+    switched = p ** np.arange(len(mission))
+    running = mission.running_costs * mission.tau * work * (started > 0)
+    cost = (mission.startup_costs * started + running) @ switched
+    failure = (1 - p) * (ended[:, 1:-1] @ switched[:-1]) + switched[-1] * ended[:, -1]
     # The unreliability is extrapolated as a logarithm, which keeps it positive.
     ratios = np.divide(failure[:-1], failure[1:], out=np.ones(_LEVELS - 1), where=failure[1:] > 0)
     return (4 * cost[:-1] - cost[1:]) / 3, failure[:-1] * np.cbrt(ratios)
 
 
-def _on_lattice(
-    mission: Mission, means: Floats, first_fails: float, can_fail: np.ndarray
-) -> tuple[float, float]:
-    count, steps = len(mission), means.shape[1] - 1
-    pmfs = pmf_of(means)
-    ended, work = np.empty(count + 1), np.empty(count)
-    for k, alive in enumerate(arrivals(pmfs)):
-        ended[k] = _up_to_tau(alive)
-        if k < count:
-            work[k] = alive[-2::-1] @ (1 - means[k, :-1]).cumsum()
-    if ended[-1] < _FFT_FLOOR and steps > _DIRECT_STEPS and can_fail[-1]:
+def _on_lattice(means: Floats, can_fail: bool) -> tuple[Floats, Floats]:
+    """The chances that the first 0, 1, …, N lifetimes end by τ, and each one's working time over τ."""
+    steps, pmfs = means.shape[1] - 1, pmf_of(means)
+    alive = np.array(list(arrivals(pmfs)))
+    ended = _up_to_tau(alive)
+    if ended[-1] < _FFT_FLOOR and steps >= _DIRECT_NODES and can_fail:
         ended[-1] = _rare_ending(pmfs)
-    ended[1] = first_fails
-    ended[1:] *= can_fail
-    p = mission.switch_probability
-    switched = p ** np.arange(count)
-    running = mission.running_costs * work * (mission.tau / steps) * (ended[:-1] > 0)
-    cost = switched @ (mission.startup_costs * ended[:-1] + running)
-    return cost, (1 - p) * (switched[:-1] @ ended[1:-1]) + switched[-1] * ended[-1]
+    return ended, np.vecdot(alive[:-1, -2::-1], np.cumsum(1 - means[:, :-1], axis=1)) / steps
 
 
-def _up_to_tau(alive: Floats) -> float:
+def _up_to_tau(alive: Floats) -> Floats:
     """The mass on the last node stands for times on both sides of τ."""
-    return alive.sum() - alive[-1] / 2
+    return alive.sum(axis=-1) - alive[..., -1] / 2
 
 
-def _rare_ending(pmfs: Floats) -> float:
+def _rare_ending(pmfs: Floats) -> Floats:
     """P(all lifetimes end by τ), by tilted FFTs."""
     steps = pmfs.shape[1] - 1
     theta = tilt.saddle(pmfs, steps)

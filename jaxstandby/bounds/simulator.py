@@ -96,7 +96,11 @@ def _fly(flight: Flight, key: Array, samplers: tuple[str, ...], block: int, numb
     def activate(state: _State, turn: tuple[Spares, Array, Array]) -> tuple[_State, None]:
         (left, cost, switched), (spare, own_key, first) = state, turn
         life_key, switch_key = jax.random.split(own_key)
-        switched &= first | (jax.random.uniform(switch_key, (block,)) < flight.switch_probability)
+        switched &= lax.cond(
+            first | (flight.switch_probability == 1),
+            lambda: jnp.ones(block, bool),
+            lambda: jax.random.uniform(switch_key, (block,)) < flight.switch_probability,
+        )
         standard = lax.switch(spare.sampler, draws, life_key, spare.shape[:, None], flight.cdfs[spare.table])
         life = spare.location[:, None] + spare.scale[:, None] * standard
         runs = switched & (left >= 0)

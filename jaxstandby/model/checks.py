@@ -13,7 +13,7 @@ from jaxstandby.model.limits import MAX_MAGNITUDE
 def number(name: str, value: Any) -> float:
     """A finite real number."""
     try:
-        if isinstance(value, str | bytes | bool):
+        if isinstance(value, (str, bytes, bool)):
             raise TypeError
         result = float(value)
     except (TypeError, ValueError, OverflowError):

@@ -77,6 +77,10 @@ class Axis(NamedTuple):
         return np.where(fraction >= 1, hi, np.where(fraction <= 0, lo, np.clip(inner, lo, hi)))
 
 
+_UNKNOWN_AXIS = Axis(checks.number, 0)
+_LOCATION_AXIS = Axis(checks.non_negative, +1)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class BuiltIn(Family):
     """A family about which more is known.
@@ -98,8 +102,8 @@ class BuiltIn(Family):
 
 def axes(family: Family) -> tuple[Axis, ...]:
     """The axes of the family's parameters, and then that of the location."""
-    unknown = (Axis(checks.number, 0),) * len(family.parameters)
-    return (*(family.axes if isinstance(family, BuiltIn) else unknown), Axis(checks.non_negative, +1))
+    own = family.axes if isinstance(family, BuiltIn) else (_UNKNOWN_AXIS,) * len(family.parameters)
+    return (*own, _LOCATION_AXIS)
 
 
 def survival(family: Family, t: Floats, values: Sequence[Any]) -> Floats:

@@ -1,7 +1,7 @@
 """A read-only mapping that, unlike `MappingProxyType`, can be hashed and sent to a worker."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 V = TypeVar("V")
 
@@ -18,6 +18,12 @@ class Frozen(Mapping[str, V]):
 
     def __len__(self) -> int:
         return len(self._items)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._items
+
+    def get(self, key: str, default: Any = None) -> Any:  # the inherited one goes through an exception
+        return self._items.get(key, default)
 
     def __hash__(self) -> int:
         return hash(frozenset(self._items.items()))
