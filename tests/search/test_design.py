@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import jaxstandby as js
 from jaxstandby.cli.main import app
-from jaxstandby.search.design import heuristic, run
+from jaxstandby.search.design import heuristic, probes, run
 from tests.systems import FAMILIES, copies, generate
 
 PUMPS = "name,scale,shape,startup_cost,running_cost,Weight (kg),count\n[b]$p$,1000,1,10,0.1,0.1,5\n"
@@ -75,15 +75,22 @@ def test_a_requirement_between_the_guaranteed_and_the_attained_end_is_undecided(
     assert required in result.undecided[0].worst_case
 
 
-def test_endless_near_misses_end_the_proof_and_not_the_search():
-    """The orders of five idle spares all pass the cap, by less than a probe's error."""
+def test_of_many_borderline_designs_only_the_first_few_are_refined():
+    """The orders of five idle spares all cost what the cap allows, to within the numerical error."""
     idle = [exponential(f"idle{i}", 1e-6 * (i + 2), startup_cost=1e-3 * i, running_cost=1) for i in range(5)]
     system = js.load([exponential("main", 1e-6, startup_cost=0, running_cost=1), *idle])
     cost = js.evaluate(system, 1000, bounds=()).nominal.cost
     result = js.design(system, 1000, max_cost=cost * (1 - 1.2e-6), steps=200)
     assert result.feasible
     assert result.bounds["guaranteed"].cost.hi <= result.max_cost
-    assert not result.proven_optimal
+    assert (result.proven_optimal, len(result.undecided)) == (False, 3)
+
+
+def test_misses_that_no_probe_can_see_end_the_proof_and_not_the_search(monkeypatch):
+    monkeypatch.setattr(probes, "_SAFETY", 1e9)  # an error so large that probes refute nothing
+    result = js.design(generate(0, 6, box=0), 250, max_cost=600, steps=200)
+    assert (result.feasible, result.proven_optimal, result.method) == (True, False, "heuristic")
+    assert result.bounds["guaranteed"].cost.hi <= 600
 
 
 def test_the_nearest_miss_is_the_most_reliable_or_the_cheapest_design():
