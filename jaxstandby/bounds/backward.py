@@ -2,15 +2,17 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 import scipy
 
 from jaxstandby.bounds import tilt
 from jaxstandby.bounds.cover import Cover, cover
+from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.lifetime import Lifetime
 from jaxstandby.model.mission import Mission
@@ -18,6 +20,8 @@ from jaxstandby.model.progress import Deadline
 
 _EPS = float(np.finfo(float).eps)
 _CACHED_NODES = 1 << 23
+_REPORTED_NODES = 1 << 20
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -34,13 +38,26 @@ class End:
     tilts: tuple[float, ...] = (0.0,)
     """Values of θ·m for the FFTs. Each gives a valid bound, and the best is kept."""
 
+    @property
+    def label(self) -> str:
+        return (
+            f"guaranteed {'most' if self.sign > 0 else 'least'} {'cost' if self.of_cost else 'unreliability'}"
+        )
 
-class Sweep(NamedTuple):
+
+@dataclass(frozen=True, eq=False)
+class _Stage:
+    """What is proven about one component and all after it."""
+
+    curve: Floats
+    doubts: Floats
+
+
+class Proof(NamedTuple):
     curve: Floats
     """The bound for a mission of each number of steps; the last is the bound at τ."""
     doubts: list[Floats]
     """For each component and parameter, an estimate of what splitting its interval could gain."""
-    work: int
 
 
 class Recursion:
@@ -48,31 +65,42 @@ class Recursion:
         """`weights` (components, samples) says how likely each of some evenly spaced times left is."""
         self.mission, self.end, self.weights = mission, end, weights
         self.step = _short_float(mission.tau / end.steps, end.sign)
-        self._cover = functools.lru_cache(max(1, _CACHED_NODES // (end.steps * end.most_rows)))(
-            self._cover_of
-        )
+        self.work = 0
+        """Bands × steps computed so far."""
+        # Runs after a split share most of their boxes, and all the stages after the split one.
+        self._covers: _Recent[Cover] = _Recent(_CACHED_NODES // (end.steps * end.most_rows))
+        self._stages: _Recent[_Stage] = _Recent(_CACHED_NODES // (2 * end.steps))
 
-    def run(self, boxes: Sequence[Lifetime], deadline: Deadline) -> Sweep:
-        mission, end, p = self.mission, self.end, self.mission.switch_probability
-        after_failure = np.full(end.steps + 1, 0.0 if end.of_cost else 1.0)
-        doubts, work = [], 0
+    def run(self, boxes: Sequence[Lifetime], deadline: Deadline) -> Proof:
+        stage, doubts = None, []
         for j in reversed(range(len(boxes))):
             deadline.check()
-            startup, running = (mission.startup_costs[j], mission.running_costs[j]) if end.of_cost else (0, 0)
-            bands = self._cover(boxes[j])
-            earned = running * self.step * np.arange(end.steps + 1)
-            rows = end.sign * self._after_lifetime(bands, after_failure, earned)
-            worst = rows.max(axis=0)
-            delayed, window = self._delay(worst, boxes[j], running)
-            doubts.append(self._doubts(j, rows, bands, worst, delayed, window))
-            bound = startup + earned + end.sign * (delayed + 8 * _EPS * (startup + earned + np.abs(delayed)))
-            # The true curve rises with time, lies in [0, 1] if it is a chance, and is at least V if a cost.
-            curve = np.clip(np.maximum.accumulate(bound), startup, np.inf if end.of_cost else 1)
-            after_failure = p * curve + (0 if end.of_cost else 1 - p)
-            work += (len(rows) + 2) * end.steps
-        return Sweep(curve, doubts[::-1], work)
+            if len(boxes) * self.end.steps > _REPORTED_NODES and not deadline.is_set:
+                progress.report(self.end.label, len(boxes) - j, len(boxes))
+            stage = self._stages.get(self._stage, j, boxes[j], stage)
+            doubts.append(stage.doubts)
+        assert stage
+        return Proof(stage.curve, doubts[::-1])
 
-    def _cover_of(self, box: Lifetime) -> Cover:
+    def _stage(self, j: int, box: Lifetime, later: _Stage | None) -> _Stage:
+        mission, end, p = self.mission, self.end, self.mission.switch_probability
+        if later:
+            after_failure = p * later.curve + (0 if end.of_cost else 1 - p)
+        else:
+            after_failure = np.full(end.steps + 1, 0.0 if end.of_cost else 1.0)
+        startup, running = (mission.startup_costs[j], mission.running_costs[j]) if end.of_cost else (0, 0)
+        bands = self._covers.get(self._cover, box)
+        earned = running * self.step * np.arange(end.steps + 1)
+        rows = end.sign * self._after_lifetime(bands, after_failure, earned)
+        worst = rows.max(axis=0)
+        delayed, window = self._delay(worst, box, running)
+        bound = startup + earned + end.sign * (delayed + 8 * _EPS * (startup + earned + np.abs(delayed)))
+        # The true curve rises with time, lies in [0, 1] if it is a chance, and is at least V if a cost.
+        curve = np.clip(np.maximum.accumulate(bound), startup, np.inf if end.of_cost else 1)
+        self.work += (len(rows) + 2) * end.steps
+        return _Stage(curve, self._doubts(j, rows, bands, worst, delayed, window))
+
+    def _cover(self, box: Lifetime) -> Cover:
         end = self.end
         # Nodes err by an absolute amount, which would swamp a tiny probability.
         return cover(box, self.step, end.steps, end.most_rows, end.looseness, by_cells=any(end.tilts))
@@ -121,6 +149,21 @@ class Recursion:
         if window > 4:
             doubts[-1] = delayed[at] @ weights - max(free, worst[np.maximum(at - window, 0)] @ weights)
         return doubts
+
+
+class _Recent(Generic[T]):
+    """The latest results of a method. `functools.lru_cache` would tie its owner into a reference cycle."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._items = max(1, size), OrderedDict[Hashable, T]()
+
+    def get(self, compute: Callable[..., T], *key: Hashable) -> T:
+        if key not in self._items:
+            self._items[key] = compute(*key)
+        self._items.move_to_end(key)
+        if len(self._items) > self._size:
+            self._items.popitem(last=False)
+        return self._items[key]
 
 
 def _short_float(value: float, sign: int) -> float:

@@ -5,8 +5,6 @@ which intervals to split. The attained bounds guide those choices, and no proof 
 """
 
 import contextlib
-import heapq
-import itertools
 import math
 from dataclasses import replace
 
@@ -14,6 +12,7 @@ import numpy as np
 
 from jaxstandby.bounds import continuous, tilt
 from jaxstandby.bounds.backward import End, Recursion
+from jaxstandby.bounds.splitting import Tree
 from jaxstandby.model import progress
 from jaxstandby.model.family import BuiltIn
 from jaxstandby.model.frozen import Frozen
@@ -28,7 +27,7 @@ DEFAULT_TOLERANCE = 0.35
 DEFAULT_SECONDS = 120.0
 _RUN_WORK = 1e7
 """Bands × steps × components for one run by default. A count, not a time, so that results repeat."""
-_SPLIT_WORK = 6e7
+_SPLIT_WORK = 4e7
 _PRESS_WORK = 6e7
 _RARE_NODES = 2e8
 RARE = 1e-5
@@ -120,7 +119,9 @@ class _Quantity:
             lo, hi = (tree.bound for tree in trees)
             self.bounds = Interval(max(lo, self.bounds.lo), min(hi, self.bounds.hi))
             open_ = [side for side in (0, 1) if trees[side].can_gain]
-            if self.within(tolerance) or not open_ or sum(tree.work for tree in trees) > split_work:
+            # Splitting gains slowly, so it gets more time where the goal is near.
+            budget = split_work * (4 if self.within(1.5 * tolerance) else 1)
+            if self.within(tolerance) or not open_ or sum(tree.work for tree in trees) > budget:
                 return
             if deadline.is_set:
                 progress.report("refining", deadline.share_used, 1)
@@ -140,7 +141,7 @@ class _Quantity:
             tree.split(deadline)
         self.bounds = Interval(self.bounds.lo, min(self.bounds.hi, tree.bound))
 
-    def _tree(self, side: int, tolerance: float, run_work: float, deadline: Deadline) -> "_Tree":
+    def _tree(self, side: int, tolerance: float, run_work: float, deadline: Deadline) -> Tree:
         mission, sign, witness = self.mission, 2 * side - 1, self.witnesses[side]
         # The unreliability falls as any survival function rises, which fixes most parameters at one end.
         boxes = [life if self.of_cost else life.toward(-sign) for life in mission.lifetimes]
@@ -155,7 +156,7 @@ class _Quantity:
         most_rows = int(np.clip(2 * run_work / (end.steps * len(mission)), 4, 128))
         weights = np.array([alive[::-1] for alive in continuous.arrivals(pmfs)][:-1])
         weights *= mission.switch_probability ** np.arange(len(mission))[:, None]
-        return _Tree(Recursion(mission, replace(end, most_rows=most_rows), weights), boxes, floor, deadline)
+        return Tree(Recursion(mission, replace(end, most_rows=most_rows), weights), boxes, floor, deadline)
 
     def _enough_steps(
         self, end: End, side: int, tolerance: float, affordable: float, deadline: Deadline
@@ -186,52 +187,3 @@ class _Quantity:
 def _usual_rows(box: Lifetime) -> float:
     free = sum(lo < hi for lo, hi in zip(box.lo[:-1], box.hi[:-1], strict=True))
     return 2 + min(3.0 if isinstance(box.family, BuiltIn) else 12.0, 64 ** (1 / max(free, 1))) ** free
-
-
-class _Tree:
-    """Branch and bound for one end: the worst of the leaves' bounds holds for the whole box."""
-
-    def __init__(self, recursion: Recursion, boxes: list[Lifetime], floor: float, deadline: Deadline) -> None:
-        self._recursion, self._sign, self._floor = recursion, recursion.end.sign, floor
-        self._count, self.work = itertools.count(), 0
-        self._leaves = [self._leaf(boxes, -math.inf, deadline)]
-        self.work = 0
-
-    @property
-    def bound(self) -> float:
-        return -self._sign * self._leaves[0][0] + 0.0
-
-    @property
-    def excess(self) -> float:
-        """What splitting could gain at most: the rest is the witness's own value and its rounding."""
-        return self._sign * (self.bound - self._floor)
-
-    @property
-    def can_gain(self) -> bool:
-        return self._leaves[0][3] is not None and self.excess > 1e-9 * abs(self.bound)
-
-    def split(self, deadline: Deadline) -> None:
-        """Halve the most doubtful interval of the worst leaf. If time runs out, nothing changes."""
-        parent, _, boxes, place = self._leaves[0]
-        assert place is not None
-        j, axis = place
-        box, middle = boxes[j], _middle(boxes[j], axis)
-        halves = box.narrowed(axis, box.lo[axis], middle), box.narrowed(axis, middle, box.hi[axis])
-        first, second = [self._leaf([*boxes[:j], half, *boxes[j + 1 :]], parent, deadline) for half in halves]
-        heapq.heapreplace(self._leaves, first)
-        heapq.heappush(self._leaves, second)
-
-    def _leaf(
-        self, boxes: list[Lifetime], parent: float, deadline: Deadline
-    ) -> tuple[float, int, list[Lifetime], tuple[int, int] | None]:
-        """The heap key, a tie-breaker, the boxes, and which (component, parameter) to split next."""
-        curve, doubts, work = self._recursion.run(boxes, deadline)
-        self.work += work
-        doubts = [np.where(np.less(box.lo, box.hi), d, 0) for box, d in zip(boxes, doubts, strict=True)]
-        j = int(np.argmax([doubt.max() for doubt in doubts]))
-        place = (j, int(doubts[j].argmax())) if doubts[j].max() > 1e-9 * curve[-1] else None
-        return max(parent, -self._sign * float(curve[-1])), next(self._count), boxes, place
-
-
-def _middle(box: Lifetime, axis: int) -> float:
-    return float(box.at(np.full(len(box.lo), 0.5))[axis])

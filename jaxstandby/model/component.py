@@ -56,26 +56,30 @@ class Component:
         check_name(self.name)
         for role in ("parameters", "nominal", "resources"):
             given = getattr(self, role)
-            if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
+            if not isinstance(given, (dict, Mapping)) or (
+                given and not all(isinstance(k, str) for k in given)
+            ):
                 raise InputError(f"component {self.name}: {role} must map names to values, got {given!r}")
         family = checked(find_family, self.distribution, self.parameters)
-        box = {
-            name: checked(check_parameter, family, name, self.parameters[name])
-            for name in ((*family.parameters, LOCATION) if family else ())
-            if name in self.parameters
-        }
-        for name in self.nominal.keys() - self.parameters.keys():
-            faults.append(f"component {self.name}: nominal names {name!r}, which is not among its parameters")
+        box, nominal = {}, {}
+        for name in (*family.parameters, LOCATION) if family else ():
+            if name in self.parameters and (
+                ends := checked(check_parameter, family, name, self.parameters[name])
+            ):
+                box[name], nominal[name] = ends, ends.midpoint
+        for name, value in self.nominal.items():
+            if name not in self.parameters:
+                faults.append(
+                    f"component {self.name}: nominal names {name!r}, which is not among its parameters"
+                )
+            elif name in box:
+                nominal[name] = checked(check_nominal, name, value, box[name])
         clean = {
             "parameters": Frozen(box),
-            "nominal": Frozen(
-                (name, checked(check_nominal, name, self.nominal.get(name, ends.midpoint), ends))
-                for name, ends in box.items()
-                if ends
-            ),
+            "nominal": Frozen(nominal),
             "startup_cost": checked(checks.non_negative, "startup_cost", self.startup_cost),
             "running_cost": checked(checks.non_negative, "running_cost", self.running_cost),
-            "resources": Frozen((k, checked(checks.non_negative, k, v)) for k, v in self.resources.items()),
+            "resources": Frozen({k: checked(checks.non_negative, k, v) for k, v in self.resources.items()}),
         }
         if faults:
             raise InputError(*faults)
@@ -92,8 +96,9 @@ def lifetime_of(component: Component) -> Lifetime:
 
 
 def nominal_point(component: Component) -> tuple[float, ...]:
-    family = find_family(component.distribution, component.parameters)
-    return tuple(component.nominal.get(name, 0.0) for name in (*family.parameters, LOCATION))
+    """A component keeps its values in its family's sequence, with the location, if any, last."""
+    values = tuple(component.nominal.values())
+    return values if LOCATION in component.nominal else (*values, 0.0)
 
 
 def check_name(name: Any) -> str:
@@ -127,11 +132,11 @@ def find_family(distribution: str | Family, names: Collection[str]) -> Family:
 
 def check_parameter(family: Family, name: str, value: Any) -> Interval:
     """A number or a (lo, hi) pair, as an interval within the parameter's domain."""
-    is_pair = isinstance(value, tuple | list) or getattr(value, "ndim", 0) > 0
+    is_pair = isinstance(value, (tuple, list)) or getattr(value, "ndim", 0) > 0
     if is_pair and len(value) != 2:
         raise InputError(f"{name} must be a number or a (lo, hi) pair, got {value!r}")
     check = axes(family)[(*family.parameters, LOCATION).index(name)].check
-    lo, hi = (check(name, end) for end in (value if is_pair else (value, value)))
+    lo, hi = [check(name, end) for end in value] if is_pair else (check(name, value),) * 2
     if lo > hi:
         raise InputError(f"{name} is reversed: expected [lo, hi] with lo ≤ hi, got [{lo:.12g}, {hi:.12g}]")
     return Interval(lo, hi)

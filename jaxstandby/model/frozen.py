@@ -1,6 +1,6 @@
 """A read-only mapping that, unlike `MappingProxyType`, can be hashed and sent to a worker."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, ValuesView
 from typing import Any, TypeVar
 
 V = TypeVar("V")
@@ -19,11 +19,15 @@ class Frozen(Mapping[str, V]):
     def __len__(self) -> int:
         return len(self._items)
 
+    # The inherited forms of the next three are several times slower.
     def __contains__(self, key: object) -> bool:
         return key in self._items
 
-    def get(self, key: str, default: Any = None) -> Any:  # the inherited one goes through an exception
+    def get(self, key: str, default: Any = None) -> Any:
         return self._items.get(key, default)
+
+    def values(self) -> ValuesView[V]:
+        return self._items.values()
 
     def __hash__(self) -> int:
         return hash(frozenset(self._items.items()))

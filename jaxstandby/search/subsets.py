@@ -18,15 +18,15 @@ from jaxstandby.model.limits import require_memory
 from jaxstandby.model.progress import Deadline
 from jaxstandby.search.hull import Archive
 from jaxstandby.search.kinds import Kinds
-from jaxstandby.search.states import StateTables, expand, stage_costs, state_block, state_tables
+from jaxstandby.search.states import Codes, StateTables, expand, state_block, state_tables
 
-_BLOCKS_A_LAUNCH = 32
+_TILES_A_LAUNCH = 64
 _CLOSE_CALLS = 32
 
 
 def search_subsets(kinds: Kinds, tables: Tables, archive: Archive, deadline: Deadline) -> None:
     """Put the best order, and its close calls, into `archive`."""
-    require_memory(22.0 * kinds.states, "exact search", "use --method auto")
+    require_memory(18.0 * kinds.states, "exact search", "use --method auto")
     with devices.standard_settings():
         states = state_tables(kinds, tables, 0)
         _trace(kinds, states, _least_to_come(kinds, states, deadline), archive)
@@ -37,44 +37,61 @@ def relax(
     to_come: Float[Array, " states"],
     tables: StateTables,
     digits: Int[Array, "2 kinds"],
-    codes: Int[Array, "blocks block"],
-    blocks: Int[Array, ""],
+    tiles: tuple[Int[Array, "tiles lows"], Int[Array, "tiles highs"]],
+    count: Int[Array, ""],
 ) -> Float[Array, " states"]:
-    """Bellman's equation for the first `blocks` rows of states, whose successors are all known."""
+    """Bellman's equation on the first `count` tiles of states, whose successors are all known.
+
+    A tile pairs some low halves of codes with some high halves, so its stage costs are one matrix product.
+    """
     strides, radices = digits
-    spent = [  # from small tables, since dividing every code by every stride is slow
-        (jnp.arange(size, dtype=jnp.int32)[:, None] * unit) // strides % radices == radices - 1
-        for size, unit in ((len(tables.low), 1), (len(tables.high), len(tables.low)))
-    ]
+    real, imaginary = jnp.split(tables.gain[..., 0].T, 2, axis=1)
+    gain = lax.complex(real, -imaginary)
+    by_low = jnp.concatenate([tables.low.real, -tables.low.imag], axis=1)
 
-    def one_block(index: Array, to_come: Array) -> Array:
-        here = codes[index]
-        used_up = spent[0][here % len(tables.low)] | spent[1][here // len(tables.low)]
-        ahead = to_come.at[here[:, None] + strides].get(mode="clip")
-        return to_come.at[here].set(
-            jnp.where(used_up, jnp.inf, stage_costs(tables, here)[0] + ahead).min(axis=1)
-        )
+    def barred(codes: Array) -> Array:
+        return jnp.where(codes // strides[:, None] % radices[:, None] == radices[:, None] - 1, jnp.inf, 0)
 
-    return lax.fori_loop(0, blocks, one_block, to_come)
+    def one_tile(index: Array, to_come: Array) -> Array:
+        lows, highs = tiles[0][index], tiles[1][index]
+        by_high = gain[:, None] * tables.high[highs]
+        by_high = jnp.concatenate([by_high.real, by_high.imag], axis=2).reshape(-1, by_low.shape[1])
+        costs = jnp.matmul(by_high, by_low[lows].T, precision="highest").reshape(-1, len(highs), len(lows))
+        costs += barred(highs * len(by_low))[:, :, None] + barred(lows)[:, None]
+        codes = highs[:, None] * len(by_low) + lows
+        ahead = to_come.at[codes + strides[:, None, None]].get(mode="clip", wrap_negative_indices=False)
+        return to_come.at[codes].set((costs + ahead).min(axis=0))
+
+    return lax.fori_loop(0, count, one_tile, to_come)
 
 
 def _least_to_come(kinds: Kinds, tables: StateTables, deadline: Deadline) -> np.ndarray:
-    used = np.zeros(1, np.int16)
-    for radix in kinds.radices:
-        used = (np.arange(radix, dtype=np.int16)[:, None] + used).ravel()
+    side = min(512, 1 << state_block(tables).bit_length() // 2)
+    lows = _by_level(kinds, np.arange(len(tables.low)), 2 * side)
+    highs = _by_level(kinds, np.arange(len(tables.high)) * len(tables.low), side)
     digits = np.array([kinds.strides, kinds.radices], np.int32)
-    block, done = state_block(tables), 0
     to_come = jax.device_put(np.zeros(kinds.states), devices.in_use()[0])
-    for level in reversed(range(sum(kinds.counts))):
-        codes = np.flatnonzero(used == level).astype(np.int32)
-        for first in range(0, len(codes), block * _BLOCKS_A_LAUNCH):
-            part = codes[first : first + block * _BLOCKS_A_LAUNCH]
-            padded = np.pad(part, (0, block * _BLOCKS_A_LAUNCH - len(part)), mode="edge").reshape(-1, block)
-            to_come = relax(to_come, tables, digits, padded, np.int32(-(-len(part) // block)))
-            to_come.block_until_ready()
-            deadline.check()
-            progress.report("exact search", done := done + len(part), kinds.states)
+    tiles = [
+        (low, high)
+        for level in reversed(range(sum(kinds.counts)))
+        for used in range(max(0, level - len(highs) + 1), min(level + 1, len(lows)))
+        for high in highs[level - used]
+        for low in lows[used]
+    ]
+    for first in range(0, len(tiles), _TILES_A_LAUNCH):
+        part = tiles[first : first + _TILES_A_LAUNCH]
+        padded = tuple(np.resize(half, (_TILES_A_LAUNCH, len(half[0]))) for half in zip(*part, strict=True))
+        to_come = relax(to_come, tables, digits, padded, np.int32(len(part))).block_until_ready()
+        deadline.check()
+        progress.report("exact search", first, len(tiles))
     return np.asarray(to_come)
+
+
+def _by_level(kinds: Kinds, codes: np.ndarray, width: int) -> list[Codes]:
+    """For each number of components used, the indices of those `codes`, repeated to fill rows of `width`."""
+    used = (codes[:, None] // kinds.strides % kinds.radices).sum(axis=1)
+    levels = (np.flatnonzero(used == level).astype(np.int32) for level in range(used.max() + 1))
+    return [np.resize(level, (-(-len(level) // width), width)) for level in levels]
 
 
 def _trace(kinds: Kinds, tables: StateTables, to_come: np.ndarray, archive: Archive) -> None:

@@ -34,7 +34,7 @@ def kernels():
         np.zeros(BLOCK, np.int32),
     )
     yield jax.jit(states.stage_costs), (by_state, codes)
-    yield subsets.relax, (np.zeros(256), by_state, np.ones((2, 8), np.int32), codes[None], 1)
+    yield subsets.relax, (np.zeros(256), by_state, np.ones((2, 8), np.int32), (codes[None, :64],) * 2, 1)
 
     targets = sensitivity.Target(np.zeros(4), np.ones((4, 8)), np.ones((4, 8)))
     yield (
