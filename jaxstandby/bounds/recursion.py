@@ -3,12 +3,20 @@
 These functions are traceable and see only arrays. `stage` is all that knows about cold standby.
 """
 
+import itertools
+
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 from jaxtyping import Array, Complex, Float, Int
 
 from jaxstandby.bounds.transform import Tables
+
+Carry = tuple[Array, Array]
+"""`alive`, and the cost so far."""
+_OPENING_VALUES = 8192
+"""A larger table of openings falls out of the cache, and gains nothing."""
 
 
 def stage(
@@ -31,37 +39,51 @@ def choose_corner(
     return gains[0] + price * lead, corner
 
 
-def score(tables: Tables, orders: Int[Array, "batch stages"]) -> Float[Array, "batch 2"]:
-    """The stagewise cost interval of each order. Rows out of range give garbage: check them first."""
+def run(tables: Tables, carry: Carry, rows: Int[Array, " stages"]) -> Carry:
+    """Activate `rows` one after another, in one pass."""
 
-    def one_pass(one: Tables, order: Array) -> Array:
-        def advance(carry: tuple[Array, Array], row: Array) -> tuple[tuple[Array, Array], None]:
-            alive, cost = stage(one, carry[0], row)
-            return (alive, carry[1] + cost), None
+    def advance(carry: Carry, row: Array) -> tuple[Carry, None]:
+        alive, cost = stage(tables, carry[0], row)
+        return (alive, carry[1] + cost), None
 
-        start = jnp.ones(one.points, jnp.result_type(one.step)), jnp.zeros((), jnp.result_type(one.price))
-        return lax.scan(advance, start, order)[0][1]
-
-    both_passes = jax.vmap(one_pass, in_axes=(0, None))
-    totals = jnp.maximum(jax.vmap(both_passes, in_axes=(None, 0))(tables, orders), 0)
-    # The pass that keeps the largest stage costs usually ends with the smaller total, but not always.
-    return jnp.stack([totals.min(axis=1), totals.max(axis=1)], axis=1)
+    return lax.scan(advance, carry, rows)[0]
 
 
-def score_in_blocks(
+def score(
     tables: Tables, orders: Int[Array, "batch stages"], block: int, count: Int[Array, ""] | None = None
 ) -> Float[Array, "batch 2"]:
-    """`score`, `block` orders at a time. Only the first `count` are scored, so one compilation serves all."""
-    batch = len(orders)
-    block = min(block, batch)
+    """The stagewise cost interval of each order, `block` orders at a time.
 
-    def add_block(index: Array, scores: Array) -> Array:
+    Only the first `count` are scored, so one compilation serves any number. Row numbers out of range
+    give garbage: check them first.
+    """
+    batch, size = orders.shape
+    block = min(block, batch)
+    # Every possible opening of `depth` components is run once, and looked up after that.
+    depth = max(d for d in range(min(size, 3)) if d == 0 or size**d * tables.points <= _OPENING_VALUES)
+    openings = np.array(list(itertools.product(range(size), repeat=depth)), np.int32)
+    start = (
+        jnp.ones(tables.points, jnp.result_type(tables.step)),
+        jnp.zeros((), jnp.result_type(tables.price)),
+    )
+    opened = jax.vmap(lambda one: jax.vmap(lambda rows: run(one, start, rows))(openings))(tables)
+
+    def one_pass(one: Tables, opened: Carry, order: Array) -> Array:
+        opening = jnp.sum(order[:depth] * size ** np.arange(depth, dtype=np.int32)[::-1], dtype=np.int32)
+        return run(one, (_take(opened[0], opening), _take(opened[1], opening)), order[depth:])[1]
+
+    both_passes = jax.vmap(one_pass, in_axes=(0, 0, None))
+    all_orders = jax.vmap(both_passes, in_axes=(None, None, 0))
+
+    def add_block(index: Array, totals: Array) -> Array:
         first = jnp.minimum(index * block, batch - block)
         rows = lax.dynamic_slice_in_dim(orders, first, block)
-        return lax.dynamic_update_slice_in_dim(scores, score(tables, rows), first, axis=0)
+        return lax.dynamic_update_slice_in_dim(totals, all_orders(tables, opened, rows), first, axis=0)
 
     blocks = -(-(batch if count is None else count) // block)
-    return lax.fori_loop(0, blocks, add_block, jnp.zeros((batch, 2), jnp.result_type(tables.price)))
+    totals = jnp.maximum(lax.fori_loop(0, blocks, add_block, jnp.zeros((batch, 2), start[1].dtype)), 0)
+    # The pass that keeps the largest stage costs usually ends with the smaller total, but not always.
+    return jnp.stack([totals.min(axis=1), totals.max(axis=1)], axis=1)
 
 
 def _take(table: Array, index: Array) -> Array:

@@ -10,7 +10,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from numpy.typing import ArrayLike, NDArray
 
 from jaxstandby.bounds import devices
-from jaxstandby.bounds.recursion import score_in_blocks
+from jaxstandby.bounds.recursion import score
 from jaxstandby.bounds.transform import Tables, build_tables
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Floats
@@ -96,7 +96,7 @@ def launcher(mesh: Mesh, block: int) -> Callable[..., jax.Array]:
     """The jitted kernel: (tables, orders for each device, how many of them count) → scores."""
 
     def on_device(tables: Tables, orders: jax.Array, count: jax.Array) -> jax.Array:
-        return score_in_blocks(tables, orders[0], block, count)[None]
+        return score(tables, orders[0], block, count)[None]
 
     whole, split = PartitionSpec(), PartitionSpec(devices.AXIS)
     return jax.jit(

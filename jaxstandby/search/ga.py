@@ -11,7 +11,7 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from jaxtyping import Array, Float, Int
 
 from jaxstandby.bounds import devices
-from jaxstandby.bounds.recursion import score_in_blocks
+from jaxstandby.bounds.recursion import score
 from jaxstandby.bounds.scorer import order_block
 from jaxstandby.bounds.transform import Tables
 from jaxstandby.model import progress
@@ -151,7 +151,7 @@ def step(
     slots = jnp.arange(children.shape[1])
     children = jnp.where(first, population.orders[:, slots % size], children)
     born = jnp.where(first, slots < size, born)
-    costs = score_in_blocks(tables, children.reshape(-1, components), block).reshape(*born.shape, 2)
+    costs = score(tables, children.reshape(-1, components), block).reshape(*born.shape, 2)
     survive = functools.partial(_survive, first=first)
     return jax.vmap(survive)(population, selected, Population(children, costs), born, rho0)
 
