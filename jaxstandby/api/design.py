@@ -12,7 +12,7 @@ from jaxstandby.files.figures import check_plot_path
 from jaxstandby.files.table import header_key
 from jaxstandby.model import checks
 from jaxstandby.model.design_result import MET, Design, Undecided
-from jaxstandby.model.errors import InputError, notify
+from jaxstandby.model.errors import InputError
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.progress import Deadline
@@ -64,8 +64,7 @@ def design(
     rho0, seed = checks.non_negative("rho0", rho0), checks.seed(seed)
     seconds, file = request.check_time_limit(time_limit), check_plot_path(plot)
     request.check_kinds(mission, "guaranteed")
-    if not (mission.startup_costs.any() or mission.running_costs.any()):
-        notify("all costs are 0, so designs differ only in reliability and resources")
+    request.notice_if_free(mission)
 
     from jaxstandby.search.design.run import find_design
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from jaxstandby.api import request
 from jaxstandby.files.figures import check_plot_path
+from jaxstandby.model.errors import notify
 from jaxstandby.model.results import Evaluation
 
 if TYPE_CHECKING:
@@ -43,6 +44,8 @@ def evaluate(
     kinds = request.check_kinds(mission, bounds)
     refinement = request.check_tolerance(mission, tolerance, kinds), request.check_time_limit(time_limit)
     file = check_plot_path(plot)
+    if time_limit is not None and tolerance is None:
+        notify("the time limit plays no part, since it only limits refining for a tolerance")
 
     from jaxstandby.bounds.kinds import Analysis
 

@@ -12,7 +12,7 @@ def example(file: str | os.PathLike[str] | None = None) -> str:
     text = paper_table()
     if file is not None:
         path = Path(file)
-        if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".tsv"):
             raise InputError(
                 f"{path}: the example is CSV text, which spreadsheets open; end its name in .csv"
             )

@@ -37,6 +37,7 @@ def optimize(
         bounds: What orders are ranked by. Any kind but stagewise ranks a shortlist, and proves nothing.
         seed: Fixes the result of the GA and of local search.
         time_limit: The most seconds to search. Then, or on Ctrl-C, the best so far is the result.
+            Its bounds take further time; Ctrl-C then leaves out those that are not finished.
         ga: The GA's settings.
 
     The other arguments are those of `evaluate`.
@@ -50,8 +51,7 @@ def optimize(
     seconds = request.check_time_limit(time_limit)
     if not isinstance(ga, GASettings | None):
         raise InputError(f"ga must be a GASettings object, got {ga!r}")
-    if not (mission.startup_costs.any() or mission.running_costs.any()):
-        notify("all costs are 0, so every order costs the same")
+    request.notice_if_free(mission)
 
     from jaxstandby.bounds.kinds import Analysis
     from jaxstandby.search.methods import search
@@ -67,7 +67,7 @@ def optimize(
         order, finished = best_by(mission, hull, rho0, bounds, deadline)
     analysis = Analysis(mission.ordered(order), tolerance)
     result = Optimization(
-        **extend(analysis.evaluation(kinds)),
+        **extend(analysis.evaluation_so_far(kinds)),
         rho0=rho0,
         method=found.method,
         seed=seed,
@@ -79,5 +79,6 @@ def optimize(
             for start, rows, cost in zip(hull.starts, hull.orders, hull.costs, strict=True)
         ),
     )
-    request.draw_band(file, analysis, result)
+    if "attained" in result.bounds:
+        request.draw_band(file, analysis, result)
     return result

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from jaxstandby.files.table import load
 from jaxstandby.model import checks
-from jaxstandby.model.errors import InputError
+from jaxstandby.model.errors import InputError, notify
 from jaxstandby.model.mission import Mission, plan_mission, unavailable
 from jaxstandby.model.results import KINDS, Evaluation
 from jaxstandby.model.system import rows_of
@@ -36,6 +36,8 @@ def check_kinds(mission: Mission, bounds: str | Iterable[str] | None) -> tuple[s
         return DEFAULT_KINDS
     names = [bounds] if isinstance(bounds, str) or not isinstance(bounds, Iterable) else list(bounds)
     for name in names:
+        if "," in str(name):
+            raise InputError(f"bounds takes one kind at a time, got {name!r}; give --bounds once for each")
         if reason := unavailable(mission, checks.choice("bounds", name, KINDS)):
             raise InputError(f"{name} bounds are unavailable: {reason}")
     return tuple(kind for kind in KINDS if kind in names)
@@ -53,6 +55,11 @@ def check_tolerance(mission: Mission, tolerance: float | None, kinds: Iterable[s
 
 def check_time_limit(seconds: float | None) -> float | None:
     return None if seconds is None else checks.positive("time limit", seconds)
+
+
+def notice_if_free(mission: Mission) -> None:
+    if not (mission.startup_costs.any() or mission.running_costs.any()):
+        notify("all costs are 0, so no order is cheaper than another")
 
 
 def draw_band(file: Path | None, analysis: "Analysis", result: Evaluation) -> None:

@@ -63,6 +63,7 @@ def sweep(
         raise InputError(f"ga must be a GASettings object, got {ga!r}")
     if ga and expected == "exact":
         notify("the GA's settings play no part where the search is exact; method ga uses them")
+    request.notice_if_free(mission)
     plan = Plan(
         mission.system,
         taus,

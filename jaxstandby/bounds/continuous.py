@@ -5,6 +5,8 @@ The mean-keeping lattice is solved at four step sizes, and each neighbouring pai
 they are small enough.
 """
 
+import collections
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -73,7 +75,11 @@ def _refine(mission: Mission, points: Points, of_cost: bool = True, of_failure: 
         )
     unreliability = float(min(failure[0], 1))
     errors = max(cost_error, aims[0]), max(failure_error, aims[1])
-    return Solution(Outcome(float(max(cost[0], 0)), 1 - unreliability, unreliability), steps, errors)
+    return Solution(
+        Outcome(float(np.clip(cost[0], *mission.possible_cost)), 1 - unreliability, unreliability),
+        steps,
+        errors,
+    )
 
 
 def _error(finest: float, middle: float, coarsest: float) -> float:
@@ -96,9 +102,8 @@ def pmf_of(means: Floats) -> Floats:
     return np.maximum(pmf, 0, out=pmf)
 
 
-def arrivals(pmfs: Floats) -> Iterator[Floats]:
-    """The distribution of the sum of the first 0, 1, …, N lifetimes, on the nodes up to τ."""
-    size = pmfs.shape[1]
+def arrivals(pmfs: Floats, size: int) -> Iterator[Floats]:
+    """The distribution of the sum of the first 0, 1, …, N lifetimes, on the first `size` nodes."""
     alive = np.zeros(size)
     alive[0] = 1
     yield alive
@@ -106,7 +111,7 @@ def arrivals(pmfs: Floats) -> Iterator[Floats]:
         for pmf in pmfs:
             yield (alive := np.convolve(alive, pmf)[:size])
         return
-    length, batch = scipy.fft.next_fast_len(2 * size, real=True), max(1, _BATCH_NODES // size)
+    length, batch = scipy.fft.next_fast_len(size + pmfs.shape[1], real=True), max(1, _BATCH_NODES // size)
     for first in range(0, len(pmfs), batch):
         for spectrum in np.fft.rfft(pmfs[first : first + batch], length):
             yield (alive := np.maximum(np.fft.irfft(np.fft.rfft(alive, length) * spectrum, length)[:size], 0))
@@ -131,17 +136,25 @@ def _extrapolations(mission: Mission, points: Points, steps: int) -> tuple[Float
     failure = (1 - p) * (ended[:, 1:-1] @ switched[:-1]) + switched[-1] * ended[:, -1]
     # The unreliability is extrapolated as a logarithm, which keeps it positive.
     ratios = np.divide(failure[:-1], failure[1:], out=np.ones(_LEVELS - 1), where=failure[1:] > 0)
-    return (4 * cost[:-1] - cost[1:]) / 3, failure[:-1] * np.cbrt(ratios)
+    return cost[:-1] + (cost[:-1] - cost[1:]) / 3, failure[:-1] * np.cbrt(ratios)
 
 
 def _on_lattice(means: Floats, can_fail: bool) -> tuple[Floats, Floats]:
     """The chances that the first 0, 1, …, N lifetimes end by τ, and each one's working time over τ."""
-    steps, pmfs = means.shape[1] - 1, pmf_of(means)
-    alive = np.array(list(arrivals(pmfs)))
-    ended = _up_to_tau(alive)
-    if ended[-1] < _FFT_FLOOR and steps >= _DIRECT_NODES and can_fail:
-        ended[-1] = _rare_ending(pmfs)
-    return ended, np.vecdot(alive[:-1, -2::-1], np.cumsum(1 - means[:, :-1], axis=1)) / steps
+    count, size = means.shape
+    # In a large system, every single lifetime ends long before τ.
+    pmfs = pmf_of(means[:, : np.count_nonzero(means.min(axis=0) < 1) + 1] if size > _DIRECT_NODES else means)
+    stream, batch = arrivals(pmfs, size), max(1, _BATCH_NODES // size)
+    ended, work = np.empty(count + 1), np.empty(count)
+    for first in range(0, count, batch):
+        rows = slice(first, min(first + batch, count))
+        alive = np.array(list(itertools.islice(stream, rows.stop - first)))
+        ended[rows] = _up_to_tau(alive)
+        work[rows] = np.vecdot(alive[:, -2::-1], np.cumsum(1 - means[rows, :-1], axis=1))
+    ended[-1] = _up_to_tau(next(stream))
+    if ended[-1] < _FFT_FLOOR and size > _DIRECT_NODES and can_fail:
+        ended[-1] = _rare_ending(pmfs, size - 1)
+    return ended, work / (size - 1)
 
 
 def _up_to_tau(alive: Floats) -> Floats:
@@ -149,12 +162,10 @@ def _up_to_tau(alive: Floats) -> Floats:
     return alive.sum(axis=-1) - alive[..., -1] / 2
 
 
-def _rare_ending(pmfs: Floats) -> Floats:
+def _rare_ending(pmfs: Floats, steps: int) -> Floats:
     """P(all lifetimes end by τ), by tilted FFTs."""
-    steps = pmfs.shape[1] - 1
     theta = tilt.saddle(pmfs, steps)
     weights, scales = tilt.tilted(pmfs, theta)
     masses = np.maximum(weights.sum(axis=1, keepdims=True), 1)
-    for alive in arrivals(weights / masses):  # noqa: B007 (only the last is wanted)
-        pass
+    alive = collections.deque(arrivals(weights / masses, steps + 1), maxlen=1).pop()
     return _up_to_tau(alive * np.exp(theta * np.arange(steps + 1) + np.sum(scales + np.log(masses))))

@@ -9,6 +9,8 @@ import jax
 import numpy as np
 from jax.sharding import Mesh
 
+from jaxstandby.model.errors import InputError
+
 AXIS = "devices"
 _CPU_BLOCK_BYTES = 1 << 17
 """A CPU is fastest when a block's state stays in its second-level cache."""
@@ -19,7 +21,13 @@ _chosen: ContextVar[tuple[Any, ...] | None] = ContextVar("devices", default=None
 
 
 def in_use() -> tuple[Any, ...]:
-    return _chosen.get() or tuple(jax.local_devices())
+    try:
+        return _chosen.get() or tuple(jax.local_devices())
+    except (RuntimeError, AssertionError) as error:  # JAX asserts when a platform's plug-in is missing
+        raise InputError(
+            "JAX could not start its devices; for an NVIDIA GPU, install jaxstandby[cuda12] or "
+            f"jaxstandby[cuda13], or else set JAX_PLATFORMS=cpu. {error}".strip()
+        ) from error
 
 
 @contextlib.contextmanager
@@ -39,6 +47,7 @@ def standard_settings() -> Iterator[None]:
 
     Host functions enter this; traceable kernels never do.
     """
+    in_use()  # so that a back end that cannot start gives our error
     with (
         jax.enable_x64(True),
         jax.numpy_rank_promotion("allow"),

@@ -27,8 +27,8 @@ DEFAULT_TOLERANCE = 0.35
 DEFAULT_SECONDS = 120.0
 _RUN_WORK = 1e7
 """Bands × steps × components for one run by default. A count, not a time, so that results repeat."""
-_SPLIT_WORK = 4e7
-_PRESS_WORK = 6e7
+_SPLIT_WORK = 5e7
+_PRESS_WORK = 8e7
 _RARE_NODES = 2e8
 RARE = 1e-5
 """Unreliabilities below this need tilted FFTs."""
@@ -40,7 +40,7 @@ _POINT_ROUNDING = 3e-3
 def guaranteed(
     mission: Mission, reached: Attained, tolerance: float | None = None, seconds: float | None = None
 ) -> Guaranteed:
-    """The enclosure; with a `tolerance`, refined until it is met or `seconds` have passed."""
+    """The enclosure; with a `tolerance`, refined until it is met, `seconds` have passed, or Ctrl-C."""
     quantities = [_Quantity(mission, reached, of_cost) for of_cost in (True, False)]
     for done, quantity in enumerate(quantities):
         progress.report("guaranteed bounds", done, 2)
@@ -49,10 +49,11 @@ def guaranteed(
         seconds = DEFAULT_SECONDS if seconds is None else seconds
         whole = Deadline(seconds)
         wanting = [quantity for quantity in quantities if not quantity.within(tolerance)]
-        for quantity in sorted(wanting, key=lambda quantity: quantity.of_cost):
-            share = 0.5 if len(wanting) == 2 and not quantity.of_cost else 1 - whole.share_used
-            with contextlib.suppress(OutOfTimeError):
-                quantity.refine(tolerance, 4 * _RUN_WORK, math.inf, Deadline(max(share * seconds, 1e-9)))
+        with contextlib.suppress(KeyboardInterrupt):  # what is proven so far stands
+            for quantity in sorted(wanting, key=lambda quantity: quantity.of_cost):
+                share = 0.5 if len(wanting) == 2 and not quantity.of_cost else 1 - whole.share_used
+                with contextlib.suppress(OutOfTimeError):
+                    quantity.refine(tolerance, 4 * _RUN_WORK, math.inf, Deadline(max(share * seconds, 1e-9)))
     cost, failure = quantities
     return _enclosure(cost, failure, tolerance)
 
@@ -103,7 +104,7 @@ class _Quantity:
         self.reached = reached.cost if of_cost else reached.unreliability
         ends = ("cost_lo", "cost_hi") if of_cost else ("reliability_hi", "reliability_lo")
         self.witnesses = [unnamed(mission, reached.witness[end]) for end in ends]
-        self.bounds = Interval(0.0, math.inf if of_cost else 1.0)
+        self.bounds = mission.possible_cost if of_cost else Interval(0.0, float(mission.can_fail))
 
     @property
     def ratio(self) -> float | None:
@@ -154,7 +155,7 @@ class _Quantity:
         rows = np.mean([_usual_rows(box) for box in boxes])
         end, floor = self._enough_steps(end, side, tolerance, run_work / (rows * len(mission)), deadline)
         most_rows = int(np.clip(2 * run_work / (end.steps * len(mission)), 4, 128))
-        weights = np.array([alive[::-1] for alive in continuous.arrivals(pmfs)][:-1])
+        weights = np.array([alive[::-1] for alive in continuous.arrivals(pmfs, coarse + 1)][:-1])
         weights *= mission.switch_probability ** np.arange(len(mission))[:, None]
         return Tree(Recursion(mission, replace(end, most_rows=most_rows), weights), boxes, floor, deadline)
 
@@ -175,11 +176,14 @@ class _Quantity:
             )
             if not self.of_cost and value > 1e-16:
                 factor = abs(math.log(max(bound, 1e-300) / value))
-                wanted = max(wanted, min(end.steps * factor / _RARE_ROUNDING, _RARE_NODES / count))
+                spread = math.log(self.reached.hi / max(self.reached.lo, 1e-16))
+                for_ratio = end.steps * factor / max(_RARE_ROUNDING, tolerance * spread / 12)
+                wanted = max(wanted, min(for_ratio, (_RARE_NODES / count if spread < 1 else affordable)))
             steps = min(MAX_STEPS, math.ceil(wanted), 64 * end.steps)
             if steps <= 1.05 * end.steps:
                 return end, bound
-            if rounding < 0.2 * value and steps < 64 * end.steps:  # small enough to fall like 1 / steps
+            # Small rounding falls like 1 / steps. Where trying again is dear, that estimate has to do.
+            if steps < 64 * end.steps and (rounding < 0.2 * value or count > 500):
                 return replace(end, steps=steps), value + (bound - value) * end.steps / steps
             end = replace(end, steps=steps)
 

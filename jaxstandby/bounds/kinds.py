@@ -35,30 +35,29 @@ class Analysis:
             self._known[kind] = _KINDS[kind](self)
         return self._known[kind]
 
-    def all_bounds(self, kinds: Iterable[str]) -> tuple[Frozen[Bounds], Frozen[str]]:
-        """The bounds of those kinds that can be had, and for each of the others the reason why not."""
-        reasons = {kind: unavailable(self.mission, kind) for kind in kinds}
-        return (
-            Frozen((kind, self.bounds(kind)) for kind, reason in reasons.items() if not reason),
-            Frozen((kind, reason) for kind, reason in reasons.items() if reason),
-        )
-
     def evaluation(self, kinds: Iterable[str]) -> Evaluation:
+        return self._report({kind: unavailable(self.mission, kind) for kind in kinds})
+
+    def evaluation_so_far(self, kinds: Iterable[str]) -> Evaluation:
+        """The same for an order that took a search to find, and that Ctrl-C must therefore not lose."""
+        try:
+            return self.evaluation(kinds)
+        except KeyboardInterrupt:
+            quick = {"stagewise", *self._known}
+            return self._report({kind: None if kind in quick else "interrupted" for kind in kinds})
+
+    def _report(self, reasons: dict[str, str | None]) -> Evaluation:
+        """`reasons` has, for each kind, why it is left out, or None."""
         mission = self.mission
-        bounds, reasons = self.all_bounds(kinds)
         return Evaluation(
             tau=mission.tau,
             order=mission.system.names,
             steps=mission.steps,
             switch_probability=mission.switch_probability,
             nominal=self.nominal.outcome,
-            bounds=bounds,
-            unavailable=reasons,
+            bounds=Frozen((kind, self.bounds(kind)) for kind, reason in reasons.items() if not reason),
+            unavailable=Frozen((kind, reason) for kind, reason in reasons.items() if reason),
         )
-
-
-def compute_bounds(mission: Mission, kinds: Iterable[str]) -> tuple[Frozen[Bounds], Frozen[str]]:
-    return Analysis(mission).all_bounds(kinds)
 
 
 _KINDS: dict[str, Callable[[Analysis], Bounds]] = {

@@ -18,12 +18,10 @@ class Tree:
         self._recursion, self._sign, self._floor = recursion, recursion.end.sign, floor
         self._count = itertools.count()
         self._leaves = [self._leaf(boxes, -math.inf, deadline)]
-        self._root_work = recursion.work
 
     @property
     def work(self) -> int:
-        """What splitting has cost so far."""
-        return self._recursion.work - self._root_work
+        return self._recursion.work
 
     @property
     def bound(self) -> float:

@@ -23,11 +23,12 @@ from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Mission
 
 Complexes = NDArray[np.complex128]
+Indices = NDArray[np.intp]
 
 ACCURACY = 1e-8
 """The relative error that scores stay within. Estimates aim ten times lower."""
 _TARGET = ACCURACY / 10
-_PROBES = 96
+_PROBES = 72
 _FIRST_WIDTH = 2048
 
 
@@ -99,7 +100,7 @@ def _spectra(mission: Mission, damping: float, width: int) -> _Spectra:
     corners = {life: [lattice.candidates(life, sign) for sign in PASSES] for life in mission.lifetimes}
     shape = (2, len(mission), max(len(rows) for pair in corners.values() for rows in pair), width)
     require_memory(
-        16 * (5 * np.prod(shape, dtype=float) + 6 * _PROBES * width + 8 * shape[2] * length),
+        16 * (5 * np.prod(shape, dtype=float) + 10 * _PROBES * width + 8 * shape[2] * length),
         f"scoring {len(mission):,} components on {width:,} transform points",
         "use fewer steps",
     )
@@ -150,13 +151,11 @@ def _probe_errors(mission: Mission, spectra: _Spectra, ladder: list[int]) -> lis
     filters = np.tile(euler_weights(width)[:, None], len(ladder) + 1)
     for column, points in enumerate(ladder, start=1):
         filters[:points, column] -= euler_weights(points)
-    rng = np.random.default_rng(0)
-    sides = np.arange(_PROBES) % 2
-    alive = np.ones((_PROBES, width), complex)
-    cost, work = np.zeros((2, _PROBES, len(ladder) + 1))
-    for rows in _probe_orders(mission, spectra, rng).T:
+    orders, sides, chosen = _probes(mission, spectra, ladder)
+    alive = np.ones((len(orders), width), complex)
+    cost, work = np.zeros((2, len(orders), len(ladder) + 1))
+    for rows, corners in zip(orders.T, chosen.T, strict=True):
         live = alive.shape[1]
-        corners = rng.integers(spectra.step.shape[2], size=_PROBES)
         working = spectra.work[sides, rows, 0, :live]
         working += (corners > 0)[:, None] * spectra.work[sides, rows, corners, :live]
         stage_mass, stage_work = (_sums(alive * g, filters[:live]) for g in (spectra.mass[:live], working))
@@ -178,11 +177,25 @@ def _sums(terms: Complexes, filters: Floats) -> Floats:
     return np.hypot(real, imaginary)
 
 
-def _probe_orders(mission: Mission, spectra: _Spectra, rng: np.random.Generator) -> NDArray[np.intp]:
-    """Random orders, and those most likely to go wrong: sharp lifetimes first, or cheap components first."""
-    size = np.abs(spectra.step[..., :256])
-    sharpness = (size.sum(axis=-1) / np.maximum(size[..., 0], np.finfo(float).tiny)).max(axis=(0, 2))
-    dearness = mission.startup_costs + mission.running_costs * mission.tau / len(mission)
-    ranks = np.argsort(np.argsort([-sharpness, -sharpness, dearness]))
-    disorder = np.geomspace(1, 4 * len(mission), _PROBES)[:, None]
-    return np.argsort(ranks[np.arange(_PROBES) % 3] + disorder * rng.normal(size=(_PROBES, len(mission))))
+def _probes(mission: Mission, spectra: _Spectra, ladder: list[int]) -> tuple[Indices, Indices, Indices]:
+    """Orders to estimate the error on, with each one's pass and each stage's corner.
+
+    For each K, one order is the most likely to go wrong: it starts with the components that smooth that
+    frequency least for the time that they use. The others shade from sharpest or cheapest first to random.
+    """
+    rng, count = np.random.default_rng(0), len(mission)
+    log_size = np.log(np.abs(spectra.step[..., [0, *ladder]]) + 1e-300)
+    time_used = np.maximum(np.log(max(mission.switch_probability, 1e-300)) - log_size[..., :1], 1e-9)
+    smoothing = ((log_size[..., :1] - log_size[..., 1:]) / time_used).transpose(0, 3, 1, 2)
+    smoothing = smoothing.reshape(-1, *smoothing.shape[2:])  # (pass and K, components, corners)
+    worst = np.argsort(smoothing.min(axis=2), kind="stable")
+
+    dearness = mission.startup_costs + mission.running_costs * mission.tau / count
+    ranks = np.argsort([*worst, np.argsort(dearness)])
+    chosen = np.where(np.arange(_PROBES) % 3, rng.integers(len(worst), size=_PROBES), -1)
+    disorder = np.geomspace(0.5, 4 * count, _PROBES)[:, None]
+    shuffled = np.argsort(ranks[chosen] + disorder * rng.normal(size=(_PROBES, count)))
+    sides = np.concatenate([np.repeat([0, 1], len(ladder)), np.arange(_PROBES) % 2])
+    sharpest = np.take_along_axis(smoothing.argmin(axis=2), worst, axis=1)
+    corners = np.concatenate([sharpest, rng.integers(smoothing.shape[2], size=shuffled.shape)])
+    return np.concatenate([worst, shuffled]), sides, corners

@@ -28,14 +28,12 @@ def run_trials(mission: Mission, reached: Attained, samples: int, seed: int) -> 
     labels = _points_to_try(mission, reached, np.random.default_rng(seed))
     tally = simulate(mission, list(labels), samples, seed)
     risk = (1 - CONFIDENCE) / (4 * len(labels))  # Bonferroni: two ends of two ranges for each point
-    first = mission.startup_costs[0]
-    possible = Interval(first, mission.startup_costs.sum() + mission.tau * mission.running_costs.max())
     return [
         Simulated(
             Trial(
                 label=label,
                 cost=float(mean),
-                cost_range=mean_range(float(mean), float(variance), samples, possible, risk),
+                cost_range=mean_range(float(mean), float(variance), samples, mission.possible_cost, risk),
                 reliability=float(1 - failures / samples),
                 reliability_range=1 - chance_range(int(failures), samples, risk),
                 failures=int(failures),

@@ -61,7 +61,8 @@ def optimize(
     time_limit: Annotated[
         float | None,
         typer.Option(
-            metavar="SECONDS", help="Stop searching then, as Ctrl-C does, and show the best so far."
+            metavar="SECONDS",
+            help="Stop searching then, as Ctrl-C does. The winner's bounds take further time.",
         ),
     ] = None,
     tolerance: options.Tolerance = None,

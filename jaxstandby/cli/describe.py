@@ -70,7 +70,7 @@ def optimization(result: Optimization) -> list[str]:
     if result.proven_optimal:
         claim = f"Proven best of all orders by stagewise cost, at {preference} on {result.steps:,} steps."
     elif result.stopped_early:
-        claim = f"Stopped early: the best so far from {how} at {preference}. Not proven best."
+        claim = f"Stopped early: the best order so far at {preference}. Not proven best."
     elif result.ranked_by != "stagewise":
         claim = f"Best by {result.ranked_by} cost at {preference} of a shortlist from {how}. Not proven best."
     else:

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import os
 import sys
 import warnings
 from collections.abc import Callable
@@ -57,10 +58,19 @@ def _plainly(command: Callable[..., None]) -> Callable[..., None]:
             warnings.filterwarnings("always", ".*persistent compilation cache")
             warnings.showwarning = _show_warning
             try:
-                command(**arguments)
+                try:
+                    command(**arguments)
+                finally:
+                    sys.stdout.flush()
             except InputError as error:
                 for fault in error.faults:
                     say(f"error: {fault}")
+                raise typer.Exit(2) from None
+            except OSError as error:  # status 1 would read as "the answer is no"
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again as it exits
+                if isinstance(error, BrokenPipeError):
+                    raise typer.Exit(141) from None
+                say(f"error: {error.filename or 'cannot write the result'}: {error.strerror}")
                 raise typer.Exit(2) from None
             except MemoryError:
                 say("error: this request does not fit in memory; use fewer steps or components")

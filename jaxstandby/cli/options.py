@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from jaxstandby.model.ga_settings import GASettings
 
-_MODEL, _GA, _OUTPUT = "Model", "Genetic algorithm (the defaults are the paper's)", "Output"
+_MODEL, _GA, _OUTPUT = "Model", "Genetic algorithm (defaults of --method ga)", "Output"
 _PAPER = GASettings()
 
 System = Annotated[

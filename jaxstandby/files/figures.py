@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 FORMATS = ("png", "svg", "pdf")
 COLOURS = {"stagewise": "#D55E00", "naive": "#999999", "attained": "#009E73", "guaranteed": "#0072B2"}
+_NO_GLYPH = "the font lacks some letters of the names; set font.family in a matplotlibrc file"
 _STYLE = {
     "text.parse_math": False,  # users' names are text, whatever they hold
     "text.usetex": False,
@@ -50,14 +51,16 @@ def drawing(
     import matplotlib
     from matplotlib.figure import Figure
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:  # type: ignore[arg-type]
+        warnings.filterwarnings("always", "Glyph ")
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
         _spell_out_log_ticks(figure)
         suffix, image = path.suffix.lower()[1:], io.BytesIO()
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(suffix)
         figure.savefig(image, format=suffix, dpi=130, metadata=undated)
+    for message in {"Glyph" if "Glyph" in str(one.message) else str(one.message) for one in caught}:
+        notify(f"plot {path.name}: {_NO_GLYPH if message == 'Glyph' else message}")
     try:
         path.write_bytes(image.getvalue())
     except OSError as error:  # the result itself is worth more than its picture

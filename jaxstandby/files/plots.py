@@ -38,36 +38,31 @@ def plot_band(path: Path, band: Band, result: Evaluation) -> None:
 
 
 def plot_trials(path: Path, result: Validation) -> None:
-    from matplotlib.patches import Rectangle
-
+    """Each kind of bounds is a box. Without costs, the points line up along the x axis."""
+    free = not any(trial.cost_range.hi for trial in result.trials)
     with drawing(path, width=9.0, height=5.4) as figure:
         panel = figure.subplots()
         for kind, bounds in result.bounds.items():
             label = f"{kind}: {'upheld' if result.verdicts[kind].holds else 'refuted'}"
-            corner, size = (
-                (bounds.cost.lo, bounds.reliability.lo),
-                (bounds.cost.width, bounds.reliability.width),
+            (left, right), (bottom, top) = (
+                (0, len(result.trials) + 1) if free else bounds.cost,
+                bounds.reliability,
             )
-            panel.add_patch(Rectangle(corner, *size, fill=False, lw=1.8, color=COLOURS[kind], label=label))
+            outline = [left, right, right, left, left], [bottom, bottom, top, top, bottom]
+            marker = "+" if left == right else ""  # point parameters leave no box to see
+            panel.plot(*outline, lw=1.8, marker=marker, ms=16, color=COLOURS[kind], label=label, zorder=3)
         for group, marker in _MARKERS.items():
             if trials := [trial for trial in result.trials if trial.label.startswith(group)]:
                 (x, x_error), (y, y_error) = (_spread(trials, name) for name in ("cost", "reliability"))
+                if free:
+                    x = np.array([1.0 + result.trials.index(trial) for trial in trials])
                 panel.errorbar(
-                    x,
-                    y,
-                    y_error,
-                    x_error,
-                    fmt=marker,
-                    ms=5,
-                    color="black",
-                    ecolor="#bbbbbb",
-                    lw=0.8,
-                    label=group,
+                    x, y, y_error, x_error, marker, ms=5, color="black", ecolor="#bbbbbb", lw=0.8, label=group
                 )
         title = (
             f"{result.samples:,} simulated missions a point, τ = {result.tau:g}\n{short_order(result.order)}"
         )
-        panel.set(xlabel="expected cost", ylabel="reliability", title=title)
+        panel.set(xlabel="parameter point" if free else "expected cost", ylabel="reliability", title=title)
         figure.legend(loc="outside right upper", title=f"bars: {result.confidence:.1%}, jointly")
 
 

@@ -1,7 +1,9 @@
 """A system with a mission to fly: the checked input of all numerical code."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +13,7 @@ from jaxstandby.model import checks
 from jaxstandby.model.component import lifetime_of, nominal_point
 from jaxstandby.model.family import LOCATION, BuiltIn, Floats
 from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.interval import Interval
 from jaxstandby.model.lifetime import Lifetime
 from jaxstandby.model.limits import MAX_STEPS
 from jaxstandby.model.results import NamedPoint
@@ -52,6 +55,20 @@ class Mission:
     @cached_property
     def running_costs(self) -> Floats:
         return np.array([component.running_cost for component in self.system])
+
+    @cached_property
+    def possible_cost(self) -> Interval:
+        """What any single mission can cost, rounded outward."""
+        starts, running = self.startup_costs.tolist(), float(self.running_costs.max())
+        exact = sum(map(Fraction, filter(None, starts))) + Fraction(self.tau) * Fraction(running)
+        most = float(exact)
+        return Interval(starts[0], most if most >= exact else math.nextafter(most, math.inf))
+
+    @property
+    def can_fail(self) -> bool:
+        """False if failure-free times fill the mission, with no switch that could fail on the way."""
+        sure = self.lifetimes if self.switch_probability == 1 else self.lifetimes[:1]
+        return sum(Fraction(lifetime.lo[-1]) for lifetime in sure) < self.tau
 
     @property
     def is_point(self) -> bool:

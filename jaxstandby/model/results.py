@@ -48,9 +48,11 @@ class Guaranteed(Bounds):
 
 
 class Result:
+    format = JSON_FORMAT
+
     def to_dict(self) -> dict[str, Any]:
         """The result as plain lists and dicts: exactly what `--json` prints."""
-        return {"format": JSON_FORMAT, **plain(self)}
+        return {"format": self.format, **plain(self)}
 
 
 @dataclass(frozen=True, kw_only=True)

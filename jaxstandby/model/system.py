@@ -43,13 +43,14 @@ class System:
 
 
 def rows_of(system: System, order: str | Iterable[str | int] | None) -> tuple[int, ...]:
-    """The zero-based rows of the components that `order` names; text is split at commas or `>`."""
+    """The zero-based rows of the components that `order` names; text is split at `,`, `>` or spaces."""
     if order is None:
         return tuple(range(len(system)))
     if isinstance(order, str):
-        order = order.replace(">", ",").split(",") if order.strip() else []
-    if not isinstance(order, Iterable):
-        raise InputError(f"order must list component names, got {order!r}")
+        text = order.strip().replace(">", ",")
+        order = text.split(",") if "," in text or text in system.names else text.split()
+    if not isinstance(order, Iterable) or isinstance(order, set | frozenset):
+        raise InputError(f"order must list component names in sequence, got {order!r}")
     names = [str(name).strip() for name in order]
     rows = {name: row for row, name in enumerate(system.names)}
     if not names:

@@ -2,7 +2,7 @@
 
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.mission import Mission
-from jaxstandby.search.kinds import Kinds
+from jaxstandby.search.groups import Groups
 
 METHODS = ("auto", "ga", "exact")
 
@@ -17,15 +17,15 @@ def choose_method(mission: Mission, method: str, points: int = _USUAL_POINTS) ->
     """What `method` comes to: `exact`, `ga` or `heuristic`. Refuses an exact search that is too large."""
     if method == "ga":
         return method
-    kinds = Kinds(mission)
+    groups = Groups(mission)
     quick, most = _POINT_STATES if mission.is_point else _INTERVAL_STATES
-    if len(kinds) == 1:
+    if len(groups) == 1:
         return "exact"
     if method == "auto":
-        return "exact" if kinds.states * max(points, _USUAL_POINTS) <= quick * _USUAL_POINTS else "heuristic"
-    if kinds.states > most:
+        return "exact" if groups.states * max(points, _USUAL_POINTS) <= quick * _USUAL_POINTS else "heuristic"
+    if groups.states > most:
         raise InputError(
-            f"{len(mission)} components ({len(kinds)} distinct) are past the limit of exact search, which is "
+            f"{len(mission)} components ({len(groups)} distinct) are past the limit of exact search: "
             "27 distinct ones with point parameters, or 15 with interval shapes; use --method auto"
         )
     return method

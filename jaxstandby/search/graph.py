@@ -8,7 +8,7 @@ import numpy as np
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
-from jaxstandby.search.kinds import Kinds
+from jaxstandby.search.groups import Groups
 from jaxstandby.search.states import Codes
 
 _SLICE = 1 << 16
@@ -19,9 +19,9 @@ class Graph(NamedTuple):
 
     codes: Codes
     value: Floats
-    """(states, kinds): what the stage adds; infinite where the kind is used up."""
+    """(states, groups): what the stage adds; infinite where the group is used up."""
     following: Codes
-    """(states, kinds): the state that it leads to; 0 where the kind is used up."""
+    """(states, groups): the state that it leads to; 0 where the group is used up."""
     levels: list[slice]
 
     def still_to_come(self) -> tuple[Floats, Floats]:
@@ -34,24 +34,24 @@ class Graph(NamedTuple):
         return least, most
 
 
-def explore(kinds: Kinds, stage: Callable[[Codes], tuple[Floats, Codes]], deadline: Deadline) -> Graph:
-    """Walk forward from the start. `stage(codes)` gives each state's value and corner for each kind."""
-    moves = [code_shifts(kinds, kind) for kind in range(len(kinds))]
-    number = np.zeros(kinds.states, np.int32)
+def explore(groups: Groups, stage: Callable[[Codes], tuple[Floats, Codes]], deadline: Deadline) -> Graph:
+    """Walk forward from the start. `stage(codes)` gives each state's value and corner for each group."""
+    moves = [code_shifts(groups, group) for group in range(len(groups))]
+    number = np.zeros(groups.states, np.int32)
     codes, values, targets, levels = [np.zeros(1, np.int32)], [], [], [slice(0, 1)]
-    for depth in range(sum(kinds.counts)):
-        progress.report("exact search", depth, sum(kinds.counts))
-        value = np.empty((len(codes[-1]), len(kinds)))
+    for depth in range(sum(groups.counts)):
+        progress.report("exact search", depth, sum(groups.counts))
+        value = np.empty((len(codes[-1]), len(groups)))
         target = np.empty(value.shape, np.int32)
         for first in range(0, len(value), _SLICE):
             deadline.check()
             part = slice(first, first + _SLICE)
             here = codes[-1][part]
             value[part], corners = stage(here)
-            for kind, move in enumerate(moves):
-                shift = move[here // kinds.strides[kind] % kinds.radices[kind], corners[:, kind]]
-                target[part, kind] = np.where(shift > 0, here + shift, 0)
-        reached = np.zeros(kinds.states, bool)
+            for group, move in enumerate(moves):
+                shift = move[here // groups.strides[group] % groups.radices[group], corners[:, group]]
+                target[part, group] = np.where(shift > 0, here + shift, 0)
+        reached = np.zeros(groups.states, bool)
         reached[target] = True
         codes.append(1 + np.flatnonzero(reached[1:]).astype(np.int32))
         levels.append(slice(levels[-1].stop, levels[-1].stop + len(codes[-1])))
@@ -59,7 +59,7 @@ def explore(kinds: Kinds, stage: Callable[[Codes], tuple[Floats, Codes]], deadli
         value[target == 0] = np.inf
         values.append(value)
         targets.append(number[target])
-    ends = (len(codes[-1]), len(kinds))
+    ends = (len(codes[-1]), len(groups))
     return Graph(
         np.concatenate(codes),
         np.concatenate([*values, np.full(ends, np.inf)]),
@@ -68,12 +68,12 @@ def explore(kinds: Kinds, stage: Callable[[Codes], tuple[Floats, Codes]], deadli
     )
 
 
-def code_shifts(kinds: Kinds, kind: int) -> Codes:
+def code_shifts(groups: Groups, group: int) -> Codes:
     """(digit, corner) → what one more copy at that corner adds to the code, or 0 if none is left."""
-    uses = kinds.uses(kind)
+    uses = groups.uses(group)
     digit = {use: index for index, use in enumerate(uses)}
-    moves = np.zeros((len(uses), kinds.corners[kind]), np.int32)
+    moves = np.zeros((len(uses), groups.corners[group]), np.int32)
     for (index, corner), _ in np.ndenumerate(moves):
         more = tuple(used + (c == corner) for c, used in enumerate(uses[index]))
-        moves[index, corner] = (digit.get(more, index) - index) * kinds.strides[kind]
+        moves[index, corner] = (digit.get(more, index) - index) * groups.strides[group]
     return moves

@@ -13,9 +13,9 @@ from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.search import ga
 from jaxstandby.search.choice import choose_method
 from jaxstandby.search.exact import search_orders
+from jaxstandby.search.groups import Groups
 from jaxstandby.search.heuristic import SHORT_GA, search_heuristically, starting_orders
 from jaxstandby.search.hull import Archive, Hull, hull_of
-from jaxstandby.search.kinds import Kinds
 from jaxstandby.search.subsets import search_subsets
 
 
@@ -54,10 +54,10 @@ def search(
 
 def search_exactly(mission: Mission, tables: Tables, archive: Archive, deadline: Deadline) -> Hull:
     """The whole ρ₀ hull over all orders, with close calls settled by the reference evaluator."""
-    kinds = Kinds(mission)
+    groups = Groups(mission)
     reference = functools.partial(stagewise_costs, mission)
-    if len(kinds) == 1:  # identical components have one order
-        only = kinds.orders(np.zeros((1, 0), np.int16))
+    if len(groups) == 1:  # identical components have one order
+        only = groups.orders(np.zeros((1, 0), np.int16))
         return hull_of(only, reference(only.tolist()))
-    (search_subsets if mission.is_point else search_orders)(kinds, tables, archive, deadline)
+    (search_subsets if mission.is_point else search_orders)(groups, tables, archive, deadline)
     return archive.settled(reference)

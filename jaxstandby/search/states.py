@@ -1,7 +1,7 @@
-"""The states of one pass. `alive` depends only on how often each (kind, corner) was used, not on when.
+"""The states of one pass. `alive` depends only on how often each (group, corner) was used, not on when.
 
 A state's *code* is a mixed-radix number with a digit for
-each kind, and its `alive` is the product of two table rows, one for each half of the digits.
+each group, and its `alive` is the product of two table rows, one for each half of the digits.
 """
 
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from jaxstandby.bounds.recursion import choose_corner
 from jaxstandby.bounds.transform import Complexes, Tables
 from jaxstandby.model.family import Floats
 from jaxstandby.model.limits import require_memory
-from jaxstandby.search.kinds import Kinds
+from jaxstandby.search.groups import Groups
 
 Codes = NDArray[np.int32]
 
@@ -25,38 +25,38 @@ Codes = NDArray[np.int32]
 class StateTables(NamedTuple):
     low: Complex[Any, "low points"]
     high: Complex[Any, "high points"]
-    gain: Float[Any, "two_points kinds corners"]
+    gain: Float[Any, "two_points groups corners"]
     """Real parts, then imaginary parts negated, so that Re(alive·gain) is one real matrix product."""
-    price: Float[Any, " kinds"]
+    price: Float[Any, " groups"]
 
 
-def state_tables(kinds: Kinds, tables: Tables, side: int) -> StateTables:
+def state_tables(groups: Groups, tables: Tables, side: int) -> StateTables:
     """The tables of pass `side` (0 or 1), on the device."""
-    step, gain, price = (np.asarray(part)[side, [rows[0] for rows in kinds.rows]] for part in tables)
-    split = min(range(len(kinds)), key=lambda k: kinds.strides[k] + kinds.states // kinds.strides[k])
+    step, gain, price = (np.asarray(part)[side, [rows[0] for rows in groups.rows]] for part in tables)
+    split = min(range(len(groups)), key=lambda k: groups.strides[k] + groups.states // groups.strides[k])
     require_memory(
-        48.0 * tables.points * (kinds.strides[split] + kinds.states // kinds.strides[split]),
+        48.0 * tables.points * (groups.strides[split] + groups.states // groups.strides[split]),
         "exact search",
         "use --method auto",
     )
 
     def products(part: range) -> Complexes:
         result = np.ones((1, tables.points), complex)
-        for kind in part:
-            powers = np.array(kinds.uses(kind))[:, :, None]
-            factors = np.prod(step[kind, : kinds.corners[kind]] ** powers, axis=1)
+        for group in part:
+            powers = np.array(groups.uses(group))[:, :, None]
+            factors = np.prod(step[group, : groups.corners[group]] ** powers, axis=1)
             result = (factors[:, None] * result).reshape(-1, tables.points)
         return result
 
     real_gain = np.concatenate([gain.real, -gain.imag], axis=-1).transpose(2, 0, 1)
-    halves = products(range(split)), products(range(split, len(kinds)))
+    halves = products(range(split)), products(range(split, len(groups)))
     return jax.device_put(StateTables(*halves, real_gain, price), devices.in_use()[0])
 
 
 def stage_costs(
     tables: StateTables, codes: Int[Array, " block"]
-) -> tuple[Float[Array, "block kinds"], Int[Array, "block kinds"]]:
-    """For each state and each kind that could come next: the stage cost, and the corner chosen."""
+) -> tuple[Float[Array, "block groups"], Int[Array, "block groups"]]:
+    """For each state and each group that could come next: the stage cost, and the corner chosen."""
     alive = tables.low[codes % len(tables.low)] * tables.high[codes // len(tables.low)]
     gains = jnp.tensordot(
         jnp.concatenate([alive.real, alive.imag], axis=1), tables.gain, 1, precision="highest"

@@ -16,27 +16,27 @@ from jaxstandby.bounds.transform import ACCURACY, Tables
 from jaxstandby.model import progress
 from jaxstandby.model.limits import require_memory
 from jaxstandby.model.progress import Deadline
+from jaxstandby.search.groups import Groups
 from jaxstandby.search.hull import Archive
-from jaxstandby.search.kinds import Kinds
 from jaxstandby.search.states import Codes, StateTables, expand, state_block, state_tables
 
 _TILES_A_LAUNCH = 64
 _CLOSE_CALLS = 32
 
 
-def search_subsets(kinds: Kinds, tables: Tables, archive: Archive, deadline: Deadline) -> None:
+def search_subsets(groups: Groups, tables: Tables, archive: Archive, deadline: Deadline) -> None:
     """Put the best order, and its close calls, into `archive`."""
-    require_memory(18.0 * kinds.states, "exact search", "use --method auto")
+    require_memory(18.0 * groups.states, "exact search", "use --method auto")
     with devices.standard_settings():
-        states = state_tables(kinds, tables, 0)
-        _trace(kinds, states, _least_to_come(kinds, states, deadline), archive)
+        states = state_tables(groups, tables, 0)
+        _trace(groups, states, _least_to_come(groups, states, deadline), archive)
 
 
 @functools.partial(jax.jit, donate_argnums=0)
 def relax(
     to_come: Float[Array, " states"],
     tables: StateTables,
-    digits: Int[Array, "2 kinds"],
+    digits: Int[Array, "2 groups"],
     tiles: tuple[Int[Array, "tiles lows"], Int[Array, "tiles highs"]],
     count: Int[Array, ""],
 ) -> Float[Array, " states"]:
@@ -65,15 +65,15 @@ def relax(
     return lax.fori_loop(0, count, one_tile, to_come)
 
 
-def _least_to_come(kinds: Kinds, tables: StateTables, deadline: Deadline) -> np.ndarray:
+def _least_to_come(groups: Groups, tables: StateTables, deadline: Deadline) -> np.ndarray:
     side = min(512, 1 << state_block(tables).bit_length() // 2)
-    lows = _by_level(kinds, np.arange(len(tables.low)), 2 * side)
-    highs = _by_level(kinds, np.arange(len(tables.high)) * len(tables.low), side)
-    digits = np.array([kinds.strides, kinds.radices], np.int32)
-    to_come = jax.device_put(np.zeros(kinds.states), devices.in_use()[0])
+    lows = _by_level(groups, np.arange(len(tables.low)), 2 * side)
+    highs = _by_level(groups, np.arange(len(tables.high)) * len(tables.low), side)
+    digits = np.array([groups.strides, groups.radices], np.int32)
+    to_come = jax.device_put(np.zeros(groups.states), devices.in_use()[0])
     tiles = [
         (low, high)
-        for level in reversed(range(sum(kinds.counts)))
+        for level in reversed(range(sum(groups.counts)))
         for used in range(max(0, level - len(highs) + 1), min(level + 1, len(lows)))
         for high in highs[level - used]
         for low in lows[used]
@@ -87,25 +87,25 @@ def _least_to_come(kinds: Kinds, tables: StateTables, deadline: Deadline) -> np.
     return np.asarray(to_come)
 
 
-def _by_level(kinds: Kinds, codes: np.ndarray, width: int) -> list[Codes]:
+def _by_level(groups: Groups, codes: np.ndarray, width: int) -> list[Codes]:
     """For each number of components used, the indices of those `codes`, repeated to fill rows of `width`."""
-    used = (codes[:, None] // kinds.strides % kinds.radices).sum(axis=1)
+    used = (codes[:, None] // groups.strides % groups.radices).sum(axis=1)
     levels = (np.flatnonzero(used == level).astype(np.int32) for level in range(used.max() + 1))
     return [np.resize(level, (-(-len(level) // width), width)) for level in levels]
 
 
-def _trace(kinds: Kinds, tables: StateTables, to_come: np.ndarray, archive: Archive) -> None:
+def _trace(groups: Groups, tables: StateTables, to_come: np.ndarray, archive: Archive) -> None:
     """Follow the best path, and those within the scorer's error of it; ties go to the earlier row."""
-    strides, radices = np.array(kinds.strides), np.array(kinds.radices)
+    strides, radices = np.array(groups.strides), np.array(groups.radices)
     margin = ACCURACY * max(to_come[0], 1e-200)
     sequences, codes, totals = np.zeros((1, 0), np.int16), np.zeros(1, np.int32), np.zeros(1)
-    for _ in range(sum(kinds.counts)):
-        parent, kind = np.nonzero(codes[:, None] // strides % radices < radices - 1)
-        totals = totals[parent] + expand(tables, codes)[0][parent, kind]
-        codes = (codes[parent] + strides[kind]).astype(np.int32)
+    for _ in range(sum(groups.counts)):
+        parent, group = np.nonzero(codes[:, None] // strides % radices < radices - 1)
+        totals = totals[parent] + expand(tables, codes)[0][parent, group]
+        codes = (codes[parent] + strides[group]).astype(np.int32)
         excess = totals + to_come[codes] - to_come[0]
         keep = np.argsort(np.round(10 * excess / margin), kind="stable")[:_CLOSE_CALLS]
         keep = np.sort(keep[excess[keep] <= excess.min() + margin])
-        sequences = np.column_stack([sequences[parent[keep]], kind[keep]])
+        sequences = np.column_stack([sequences[parent[keep]], group[keep]])
         codes, totals = codes[keep], totals[keep]
-    archive.add(kinds.orders(sequences), np.maximum(np.stack([totals, totals], axis=1), 0))
+    archive.add(groups.orders(sequences), np.maximum(np.stack([totals, totals], axis=1), 0))

@@ -115,7 +115,7 @@ def test_the_lattice_is_second_order():
 
     def error(steps):
         pmfs = continuous.pmf_of(continuous.cdf_means(mission, mission.nominal_points, steps))
-        *_, alive = continuous.arrivals(pmfs)
+        *_, alive = continuous.arrivals(pmfs, steps + 1)
         return alive.sum() - alive[-1] / 2 - stats.gamma.cdf(2.5, 3)
 
     assert np.log2(error(64) / error(128)) == pytest.approx(2, abs=0.01)

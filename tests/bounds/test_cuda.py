@@ -10,7 +10,7 @@ from jaxstandby.bounds import devices, scorer, sensitivity, simulator
 from jaxstandby.bounds.transform import Tables, build_tables
 from jaxstandby.model.mission import plan_mission
 from jaxstandby.search import ga, states, subsets
-from jaxstandby.search.kinds import Kinds
+from jaxstandby.search.groups import Groups
 from tests import systems
 
 BLOCK = 4096
@@ -30,7 +30,7 @@ def kernels():
     )
 
     by_state, codes = (
-        jax.device_get(states.state_tables(Kinds(mission), tables, 0)),
+        jax.device_get(states.state_tables(Groups(mission), tables, 0)),
         np.zeros(BLOCK, np.int32),
     )
     yield jax.jit(states.stage_costs), (by_state, codes)

@@ -93,6 +93,17 @@ def test_tiny_unreliabilities_over_a_box():
     assert guaranteed.unreliability == pytest.approx(exact, rel=0.05, abs=0)
 
 
+def test_what_is_certain_is_exact():
+    system = copies(
+        2, {"scale": 100, "shape": 2, "location": (40, 50)}, startup_cost=206.55922766880843, running_cost=0
+    )
+    attained, guaranteed = ranges(system, 30, switch_probability=0.5)
+    assert (guaranteed.reliability, guaranteed.unreliability) == ((1, 1), (0, 0))
+    assert attained.cost in guaranteed.cost
+    assert js.design(system, 80, min_reliability=1).order == ("c0", "c1")
+    assert not js.design(system, 80, min_reliability=1, switch_probability=0.99).feasible
+
+
 def test_a_very_wide_box_gives_finite_bounds():
     result = js.evaluate(
         copies(2, {"scale": (50, 40000), "shape": (0.7, 5)}), 720, bounds=js.model.results.KINDS

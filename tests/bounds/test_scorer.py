@@ -39,6 +39,14 @@ def test_within_1e_8_of_direct_convolution(size, shapes, box, length, steps, mix
     assert_accurate(system, 90 * size * length, steps, switch, count=3 if size > 10 else 12)
 
 
+@pytest.mark.parametrize(("seed", "size", "tau"), [(8, 100, 2700), (10, 40, 2520)])
+def test_the_order_that_keeps_alive_sharpest(seed, size, tau):
+    system = systems.generate(seed, size, box=0, shapes=(0.3, 40))
+    laws = [truth.distribution(component, component.nominal) for component in system]
+    order = np.argsort([law.var() / law.mean() for law in laws])
+    assert_accurate(js.System([system.components[row] for row in order]), tau, count=1)
+
+
 def test_a_dear_spare_that_is_needed_only_after_the_mission_does_not_leak_in():
     cheap = js.Component("cheap", {"scale": (150, 160), "shape": 30}, startup_cost=1)
     dear = js.Component("dear", {"scale": 100, "shape": 2}, startup_cost=1e4, running_cost=1)

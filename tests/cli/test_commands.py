@@ -57,6 +57,17 @@ def test_json_of_optimize_and_validate(cli, pair):
     )
 
 
+def test_a_printed_order_can_be_pasted(paper, pair):
+    assert js.evaluate(paper, 90, order="9 7 3", bounds=()).order == ("9", "7", "3")
+    assert js.evaluate(pair, 90, order="[red]x $a_b$", bounds=()).order == ("[red]x $a_b$",)
+    assert js.evaluate(pair, 90, order="[red]x $a_b$ > =SUM(A1)", bounds=()).order == (
+        "[red]x $a_b$",
+        "=SUM(A1)",
+    )
+    with pytest.raises(js.InputError, match="in sequence"):
+        js.evaluate(paper, 90, order={"9", "7"})
+
+
 def test_a_subset_is_a_smaller_system(cli, paper):
     result = strict(
         cli("evaluate", "paper", "--tau", 90, "--order", "9, 7", "--bounds", "stagewise", "--json").out

@@ -53,6 +53,25 @@ def test_an_ascii_terminal_is_no_crash(run):
     assert (done.returncode, r"p\xf6mpe" in done.stdout) == (0, True)
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_output_that_cannot_be_written_is_not_the_answer_no():
+    command, (reader, writer) = [sys.executable, "-m", "jaxstandby", "example"], os.pipe()
+    os.close(reader)
+    with open("/dev/full", "w") as full, open(writer, "w") as closed:
+        runs = [
+            subprocess.run(command, stdout=out, stderr=subprocess.PIPE, text=True) for out in (full, closed)
+        ]
+    assert [(done.returncode, done.stderr.count("\n")) for done in runs] == [(2, 1), (141, 0)]
+
+
+@pytest.mark.parametrize(
+    "arguments", ["optimize small.csv --tau 100", "sweep small.csv --tau 100 --out here"]
+)
+def test_a_back_end_that_cannot_start_names_the_remedy(run, arguments):
+    done = run(*arguments.split(), JAX_PLATFORMS="none")
+    assert (done.returncode, "jaxstandby[cuda12]" in done.stderr) == (2, True)
+
+
 def test_a_damaged_or_unusable_cache_changes_no_result(run, tmp_path):
     cache = tmp_path / "cache"
     expected = run(*SMALL, JAXSTANDBY_CACHE=str(cache)).stdout

@@ -34,6 +34,7 @@ def test_keys_are_definitions_2_1_and_2_2(rho0):
     for a, b in itertools.product(INTERVALS, repeat=2):
         cheaper = cost_key(*a, rho0) <= cost_key(*b, rho0)
         safer = reliability_key(*a, rho0) >= reliability_key(*b, rho0)
+        assert safer == (cost_key(*1 - a, rho0) <= cost_key(*1 - b, rho0))  # the form that `design` ranks by
         if a.lo <= b.lo and a.hi <= b.hi:
             assert cheaper
         if a.lo >= b.lo and a.hi >= b.hi:

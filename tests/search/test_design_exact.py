@@ -69,7 +69,7 @@ def test_the_tables_hold_the_stagewise_bounds_of_every_design(seed, switch, loca
     problem, reference = problem_of(system, switch), truth.Lattice(system, TAU, STEPS, switch)
     ranking = rank(problem, Sets(problem), Deadline())
     for rows in selections(5):
-        sequence = problem.kinds_in(rows)
+        sequence = problem.groups_in(rows)
         costs = sorted(paths.value(sequence) for paths in ranking.cost)
         reliabilities = sorted(1 - paths.value(sequence) for paths in ranking.unreliability)
         assert costs == pytest.approx(reference.cost(rows), rel=1e-11)

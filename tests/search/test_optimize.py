@@ -61,6 +61,20 @@ def test_ctrl_c_returns_the_best_so_far(size, during):
     assert found.hull.costs[0].sum() < js.scorer(system, 50 * size)([range(size)]).sum()
 
 
+def test_ctrl_c_after_the_search_keeps_the_order(paper):
+    def interrupt(label, *_):
+        if label == "guaranteed bounds":
+            raise KeyboardInterrupt
+
+    with progress.listening(interrupt):
+        result = js.optimize(paper, 500)
+    assert (" ".join(result.order), result.proven_optimal) == ("9 7 3 5 8 6 2 1 10 4", True)
+    assert (list(result.bounds), dict(result.unavailable)) == (
+        ["stagewise", "attained"],
+        {"guaranteed": "interrupted"},
+    )
+
+
 @pytest.mark.parametrize("kind", ["attained", "guaranteed", "naive"])
 def test_other_bounds_rank_a_shortlist_and_prove_nothing(kind):
     system = systems.generate(4, 3, box=0.5)

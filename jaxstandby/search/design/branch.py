@@ -20,7 +20,7 @@ _BLOCK = 4096
 class _Prefixes(NamedTuple):
     """Columns 0 and 1 of `states` and `totals` are the two passes, and the rest are the probes."""
 
-    kinds: NDArray[np.int16]
+    groups: NDArray[np.int16]
     states: Codes
     totals: Floats
     bounds: Floats
@@ -31,7 +31,7 @@ class _Prefixes(NamedTuple):
 
 
 class Branching:
-    """One search among the sets of `may_end`. Sequences of kinds in `barred` are passed over."""
+    """One search among the sets of `may_end`. Sequences of groups in `barred` are passed over."""
 
     def __init__(
         self,
@@ -64,23 +64,23 @@ class Branching:
 
     def _extend(self, prefixes: _Prefixes) -> _Prefixes:
         """The prefixes, one stage longer, that are still open; the most promising come first."""
-        parent, kind = np.nonzero(self._tables[0].following[prefixes.states[:, 0]])
+        parent, group = np.nonzero(self._tables[0].following[prefixes.states[:, 0]])
         edges = list(zip(self._tables, prefixes.states[parent].T, strict=True))
-        states = np.column_stack([paths.following[state, kind] for paths, state in edges])
+        states = np.column_stack([paths.following[state, group] for paths, state in edges])
         totals = prefixes.totals[parent] + np.column_stack(
-            [paths.stage[state, kind] for paths, state in edges]
+            [paths.stage[state, group] for paths, state in edges]
         )
         self.work += totals.size
         keep, bounds = self._ranked(totals + _at(self._to_come, states))
-        kinds = np.column_stack([prefixes.kinds[parent[keep]], kind[keep].astype(np.int16)])
-        return _Prefixes(kinds, states[keep], totals[keep], bounds)
+        groups = np.column_stack([prefixes.groups[parent[keep]], group[keep].astype(np.int16)])
+        return _Prefixes(groups, states[keep], totals[keep], bounds)
 
     def _consider(self, prefixes: _Prefixes) -> None:
         """Take the prefixes as designs in their own right."""
         designs = prefixes.take(self._may_end[self._tables[0].sets[prefixes.states[:, 0]]])
         values = designs.totals + _at([paths.end for paths in self._tables], designs.states)
         for index, key in zip(*self._ranked(values), strict=True):
-            if (sequence := tuple(designs.kinds[index].tolist())) not in self._barred:
+            if (sequence := tuple(designs.groups[index].tolist())) not in self._barred:
                 self.best, self._to_beat = sequence, key * (1 - TIE)
                 return
 

@@ -18,7 +18,7 @@ from jaxstandby.search.design.ranking import in_file_order, rank
 from jaxstandby.search.design.sums import halves
 
 _MOST_EDGES = 12 * 3**12
-"""States × kinds: 12 distinct components with two corners for each pass, or 18 with one."""
+"""States × groups: 12 distinct components with two corners for each pass, or 18 with one."""
 _MOST_PRODUCTS = 3e10
 _FFT_PRODUCTS = 1000
 """What a step of an FFT convolution costs, in products of a direct one."""
@@ -30,17 +30,17 @@ EFFORT = 2e8
 
 
 def is_small(problem: Problem) -> bool:
-    kinds, steps = problem.kinds, problem.mission.steps
-    if kinds.states * len(kinds) > _MOST_EDGES:
+    groups, steps = problem.groups, problem.mission.steps
+    if groups.states * len(groups) > _MOST_EDGES:
         return False
-    ranking = halves(kinds.radices)[1] * steps * (steps if steps <= DIRECT_STEPS else _FFT_PRODUCTS)
-    probing = halves([n + 1 for n in kinds.counts])[1] * probes.probe_steps(len(problem.mission)) ** 2
+    ranking = halves(groups.radices)[1] * steps * (steps if steps <= DIRECT_STEPS else _FFT_PRODUCTS)
+    probing = halves([n + 1 for n in groups.counts])[1] * probes.probe_steps(len(problem.mission)) ** 2
     return max(ranking, probing) <= _MOST_PRODUCTS
 
 
 class ExactSearch:
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
-        require_memory(100.0 * problem.kinds.states * len(problem.kinds), "design", "list fewer components")
+        require_memory(100.0 * problem.groups.states * len(problem.groups), "design", "list fewer components")
         self._problem, self._deadline, self._cap = problem, deadline, problem.cap
         self._sets = Sets(problem)
         self._ranking = rank(problem, self._sets, deadline)
@@ -58,7 +58,7 @@ class ExactSearch:
 
     def learn(self, ruling: Ruling, caution: int) -> None:
         """Never propose this design again. With `caution`, pass over those that are as borderline too."""
-        problem, sequence = self._problem, self._problem.kinds_in(ruling.rows)
+        problem, sequence = self._problem, self._problem.groups_in(ruling.rows)
         self._barred.add(sequence)
         if problem.order_is_free and not problem.caps_cost:
             self._open[self._sets.code(sequence)] = False
@@ -99,11 +99,11 @@ class ExactSearch:
             open_ &= paths.least() <= self._cap
         # The stagewise reliability varies a little with the order even where the true one cannot.
         # That must not choose a dear order, so the set is chosen first and its order by cost.
-        groups = (
+        rounds = (
             (self._sets.codes == code for code in self._by_reliability(problem, open_)) if by_set else [open_]
         )
         effort = EFFORT
-        for may_end in groups:
+        for may_end in rounds:
             search = Branching(problem, [*passes, *screens], self._cap, may_end, barred)
             self.exhaustive &= search.run(effort if screens else np.inf, self._deadline)
             if search.best:

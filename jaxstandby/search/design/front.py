@@ -26,7 +26,7 @@ class Candidates(NamedTuple):
     keys: Floats
     """(designs, 2): estimates of the keys of cost and unreliability."""
     sequence: Callable[[int], Sequence[int]]
-    """One design's kinds."""
+    """One design's groups."""
 
 
 def front_of(
@@ -58,31 +58,31 @@ def from_tables(problem: Problem, sets: Sets, ranking: Ranking, guides: list[lis
     lasts, keys = zip(*(_grow(problem, sets, ranking, guide) for guide in guides), strict=True)
 
     def sequence(index: int) -> list[int]:
-        last, code, kinds = lasts[index // len(codes)], codes[index % len(codes)], []
+        last, code, groups = lasts[index // len(codes)], codes[index % len(codes)], []
         while code:
-            kinds.append(last[code])
+            groups.append(last[code])
             code -= sets.strides[last[code]]
-        return kinds[::-1]
+        return groups[::-1]
 
     return Candidates(np.concatenate([part[codes] for part in keys]), sequence)
 
 
 def _grow(problem: Problem, sets: Sets, ranking: Ranking, guide: list[Paths]) -> tuple[np.ndarray, Floats]:
-    """Each set's last kind and keys, where a set's order extends the best one kept for a smaller set."""
+    """Each set's last group and keys, where a set's order extends the best one kept for a smaller set."""
     tables = [*guide, *ranking.cost, *ranking.unreliability]
     last, best = np.zeros(len(sets.codes), int), np.full(len(sets.codes), np.inf)
     states = np.zeros((len(tables), len(sets.codes)), np.int32)
     totals, ends = np.zeros((2, *states.shape))
     for level in sets.levels[1:]:
-        for kind, stride in enumerate(sets.strides):
-            codes = level[sets.copies[level, kind] > 0]
+        for group, stride in enumerate(sets.strides):
+            codes = level[sets.copies[level, group] > 0]
             before = list(zip(tables, states[:, codes - stride], strict=True))
-            state = np.array([paths.following[at, kind] for paths, at in before])
-            total = totals[:, codes - stride] + [paths.stage[at, kind] for paths, at in before]
+            state = np.array([paths.following[at, group] for paths, at in before])
+            total = totals[:, codes - stride] + [paths.stage[at, group] for paths, at in before]
             end = total + [paths.end[at] for paths, at in zip(tables, state, strict=True)]
             better = (key := problem.key(end[0], end[1])) < best[codes]
             codes = codes[better]
-            last[codes], best[codes] = kind, key[better]
+            last[codes], best[codes] = group, key[better]
             states[:, codes], totals[:, codes], ends[:, codes] = (x[:, better] for x in (state, total, end))
     return last, np.column_stack([problem.key(*ends[2:4]), problem.key(*ends[4:])])
 

@@ -42,7 +42,7 @@ class HeuristicSearch:
     def __init__(self, problem: Problem, seed: int, deadline: Deadline) -> None:
         self._problem, self._seed, self._deadline = problem, seed, deadline
         self._rng, self._cap, self._effort = np.random.default_rng(seed), problem.cap, EFFORT
-        first_rows = [rows[0] for rows in problem.kinds.rows]
+        first_rows = [rows[0] for rows in problem.groups.rows]
         self._usage, self._shares = problem.usage[first_rows], problem.shares()[first_rows]
         long, self._worst = (probes.extreme_lives(problem.mission, direction) for direction in (+1, -1))
         lives = Surrogate(problem, self._worst, 128).lives
@@ -67,7 +67,7 @@ class HeuristicSearch:
 
     def learn(self, ruling: Ruling, caution: int) -> None:
         """Add the witness as a point, and lower the cap by what the surrogate still fails to see."""
-        problem, sequence = self._problem, self._problem.kinds_in(ruling.rows)
+        problem, sequence = self._problem, self._problem.groups_in(ruling.rows)
         self._barred.add(sequence)
         if not problem.mission.is_point:
             self._worst = probes.with_witness(self._worst, ruling.rows, ruling.witness)
@@ -128,13 +128,15 @@ class HeuristicSearch:
         copies = np.bincount(np.array(rest, int), minlength=len(self._usage))
         shares = copies @ self._shares
         merits = self._merit(longer, shares + self._shares, len(rest) + 1, prices)
-        spare = (copies < self._problem.kinds.counts) & self._problem.fits(copies @ self._usage + self._usage)
+        spare = (copies < self._problem.groups.counts) & self._problem.fits(
+            copies @ self._usage + self._usage
+        )
         merits[:, ~spare] = np.inf
-        place, kind = divmod(int(merits.argmin()), len(spare))
+        place, group = divmod(int(merits.argmin()), len(spare))
         merit = float(self._merit(own, shares, len(rest), prices)) if rest else math.inf
-        if merit <= merits[place, kind]:
+        if merit <= merits[place, group]:
             return rest, merit
-        return (*rest[:place], kind, *rest[place:]), float(merits[place, kind])
+        return (*rest[:place], group, *rest[place:]), float(merits[place, group])
 
     def _merit(self, values: Floats, shares: Floats, size: np.ndarray | int, prices: _Prices) -> Floats:
         """Less is better. `values` is (points, ..., 2). Cost counts as a logarithm, risk as log odds."""
@@ -169,29 +171,29 @@ class HeuristicSearch:
     def _kicked(self, sequence: Sequence) -> Sequence:
         """Without a few components, and with a random one if it fits."""
         gone = self._rng.integers(len(sequence), size=self._rng.integers(1, 4))
-        rest = [kind for place, kind in enumerate(sequence) if place not in gone]
+        rest = [group for place, group in enumerate(sequence) if place not in gone]
         rest.insert(self._rng.integers(len(rest) + 1), int(self._rng.integers(len(self._usage))))
         return self._fitting(tuple(rest))
 
     def _starting_sequences(self, lives: Floats) -> list[Sequence]:
         """Cheap service first, long lives first, and long lives for their resources first."""
         problem = self._problem
-        kinds = list(problem.kinds_in(tuple(range(len(problem.mission)))))
-        worth = [lives[kinds], lives[kinds] / (self._shares[kinds].sum(axis=1) + 1e-9)]
+        groups = list(problem.groups_in(tuple(range(len(problem.mission)))))
+        worth = [lives[groups], lives[groups] / (self._shares[groups].sum(axis=1) + 1e-9)]
         orders = [*starting_orders(problem.mission)[:4], *(np.argsort(-w, kind="stable") for w in worth)]
-        sequences = [self._fitting(problem.kinds_in(tuple(order))) for order in orders]
+        sequences = [self._fitting(problem.groups_in(tuple(order))) for order in orders]
         # Spares beyond many missions' worth of life are left to the local search.
         enough = [np.searchsorted(lives[list(s)].cumsum(), 8 * problem.mission.tau) + 8 for s in sequences]
         return list(dict.fromkeys(s[:size] for s, size in zip(sequences, enough, strict=True)))
 
     def _fitting(self, sequence: Sequence) -> Sequence:
         """Without each component that would pass a limit or the stock."""
-        stock, used, kept = list(self._problem.kinds.counts), np.zeros(self._usage.shape[1]), []
-        for kind in sequence:
-            if stock[kind] and self._problem.fits(used + self._usage[kind]):
-                stock[kind] -= 1
-                used += self._usage[kind]
-                kept.append(kind)
+        stock, used, kept = list(self._problem.groups.counts), np.zeros(self._usage.shape[1]), []
+        for group in sequence:
+            if stock[group] and self._problem.fits(used + self._usage[group]):
+                stock[group] -= 1
+                used += self._usage[group]
+                kept.append(group)
         return tuple(kept)
 
     def _work(self) -> int:

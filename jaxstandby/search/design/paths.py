@@ -18,10 +18,10 @@ class Paths(NamedTuple):
     """State 0 is the start. A design's value is the sum of its stages and of its last state's `end`."""
 
     stage: Floats
-    """(states, kinds); infinite where the kind is used up."""
+    """(states, groups); infinite where the group is used up."""
     end: Floats
     following: Codes
-    """(states, kinds); 0 where the kind is used up."""
+    """(states, groups); 0 where the group is used up."""
     levels: Sequence[Any]
     """The states with 0, 1, 2, … components."""
     sets: Codes
@@ -47,24 +47,24 @@ class Paths(NamedTuple):
 
     def value(self, sequence: Iterable[int]) -> float:
         state, total = 0, 0.0
-        for kind in sequence:
-            state, total = self.following[state, kind], total + self.stage[state, kind]
+        for group in sequence:
+            state, total = self.following[state, group], total + self.stage[state, group]
         return float(total + self.end[state])
 
 
 class Sets:
-    """Every selection from the catalogue. Its code has a digit for each kind: the copies used."""
+    """Every selection from the catalogue. Its code has a digit for each group: the copies used."""
 
     def __init__(self, problem: Problem) -> None:
-        kinds = problem.kinds
-        radices = [count + 1 for count in kinds.counts]
-        self.strides = np.array([math.prod(radices[:kind]) for kind in range(len(kinds))], np.int32)
+        groups = problem.groups
+        radices = [count + 1 for count in groups.counts]
+        self.strides = np.array([math.prod(radices[:group]) for group in range(len(groups))], np.int32)
         self.codes = np.arange(math.prod(radices), dtype=np.int32)
         self.copies = self.codes[:, None] // self.strides % np.array(radices, np.int32)
         self.sizes = self.copies.sum(axis=1)
-        self.following = np.where(self.copies < kinds.counts, self.codes[:, None] + self.strides, 0)
-        self.levels = [np.flatnonzero(self.sizes == size) for size in range(sum(kinds.counts) + 1)]
-        usage = problem.usage[[rows[0] for rows in kinds.rows]]
+        self.following = np.where(self.copies < groups.counts, self.codes[:, None] + self.strides, 0)
+        self.levels = [np.flatnonzero(self.sizes == size) for size in range(sum(groups.counts) + 1)]
+        usage = problem.usage[[rows[0] for rows in groups.rows]]
         self.allowed: Flags = problem.fits(self.copies @ usage) & (self.sizes > 0)
 
     def code(self, sequence: Sequence[int]) -> int:
@@ -72,8 +72,8 @@ class Sets:
 
 
 def stage_costs(problem: Problem, sizes: Codes, ended: Floats, work: Floats) -> Floats:
-    """(states, kinds), from each state's chance that all its lifetimes end in time, and the working times."""
-    mission, rows = problem.mission, [rows[0] for rows in problem.kinds.rows]
+    """(states, groups), from each state's chance that its lifetimes all end in time, and working times."""
+    mission, rows = problem.mission, [rows[0] for rows in problem.groups.rows]
     costs = mission.startup_costs[rows] * ended[:, None] + mission.running_costs[rows] * np.maximum(work, 0)
     return costs * mission.switch_probability ** sizes[:, None]
 

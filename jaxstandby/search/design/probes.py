@@ -46,7 +46,7 @@ def probe(problem: Problem, sets: Sets, points: Points, deadline: Deadline) -> P
     for level in range(_LEVELS):
         nodes = steps >> level
         pmfs = np.column_stack([continuous.pmf_of(means[:, : nodes + 1]), 1 - means[:, nodes]])
-        sums = Sums([list(enumerate(pmfs[rows])) for rows in problem.kinds.rows], deadline)
+        sums = Sums([list(enumerate(pmfs[rows])) for rows in problem.groups.rows], deadline)
         endings.append((sums.at_most(nodes - 1), sums.at_most(nodes)))
         lefts.append(sums.left(nodes) * (mission.tau / nodes))
         means = (means[:, 0:-1:2] + means[:, 1::2]) / 2
@@ -80,6 +80,6 @@ def _error(values: list[Floats]) -> Floats:
 def _can_fail(problem: Problem, sets: Sets, points: Points) -> np.ndarray:
     """The lattice smears lifetimes, but failure-free times that fill the mission are certain."""
     total = np.zeros(len(sets.codes))
-    for kind, rows in enumerate(problem.kinds.rows):
-        total += np.cumsum([0, *(points[row][-1] for row in rows)])[sets.copies[:, kind]]
+    for group, rows in enumerate(problem.groups.rows):
+        total += np.cumsum([0, *(points[row][-1] for row in rows)])[sets.copies[:, group]]
     return total < problem.mission.tau

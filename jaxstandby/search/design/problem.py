@@ -10,7 +10,7 @@ import numpy as np
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import cost_key
 from jaxstandby.model.mission import Mission
-from jaxstandby.search.kinds import Kinds
+from jaxstandby.search.groups import Groups
 
 Rows = tuple[int, ...]
 """A design: zero-based rows of the catalogue, in their activation order."""
@@ -33,8 +33,8 @@ class Problem:
     rho0: float
 
     @cached_property
-    def kinds(self) -> Kinds:
-        return Kinds(self.mission, [tuple(row) for row in self.usage.tolist()])
+    def groups(self) -> Groups:
+        return Groups(self.mission, [tuple(row) for row in self.usage.tolist()])
 
     @property
     def order_is_free(self) -> bool:
@@ -55,7 +55,7 @@ class Problem:
 
     def usable(self) -> list[int]:
         """The rows left without the components, and the surplus copies, that cannot fit."""
-        copies = [(row, count) for rows in self.kinds.rows for count, row in enumerate(rows, start=1)]
+        copies = [(row, count) for rows in self.groups.rows for count, row in enumerate(rows, start=1)]
         return sorted(row for row, count in copies if self.fits(count * self.usage[row]))
 
     def among(self, rows: list[int]) -> "Problem":
@@ -66,16 +66,16 @@ class Problem:
         return replace(self, caps_cost=not self.caps_cost, cap=math.inf, rho0=0.0)
 
     def rows_for(self, sequence: Any) -> Rows:
-        """The design that takes these kinds in turn. Copies are used in file order."""
-        copies = [iter(rows) for rows in self.kinds.rows]
-        return tuple(next(copies[kind]) for kind in sequence)
+        """The design that takes these groups in turn. Copies are used in file order."""
+        copies = [iter(rows) for rows in self.groups.rows]
+        return tuple(next(copies[group]) for group in sequence)
 
-    def kinds_in(self, rows: Rows) -> tuple[int, ...]:
-        return tuple(self._kind_of_row[row] for row in rows)
+    def groups_in(self, rows: Rows) -> tuple[int, ...]:
+        return tuple(self._group_of_row[row] for row in rows)
 
     @cached_property
-    def _kind_of_row(self) -> dict[int, int]:
-        return {row: kind for kind, rows in enumerate(self.kinds.rows) for row in rows}
+    def _group_of_row(self) -> dict[int, int]:
+        return {row: group for group, rows in enumerate(self.groups.rows) for row in rows}
 
 
 def allowed_unreliability(reliability: float) -> float:

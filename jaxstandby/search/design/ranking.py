@@ -1,6 +1,6 @@
 """The stagewise cost and unreliability of every design, by table look-ups.
 
-Within one pass, `alive` depends only on how often each (kind, corner) was used. So a stage's working
+Within one pass, `alive` depends only on how often each (group, corner) was used. So a stage's working
 time and its chance to fail are read from tables over those states, and they choose the corner.
 """
 
@@ -39,15 +39,15 @@ def rank(problem: Problem, sets: Sets, deadline: Deadline) -> Ranking:
 def in_file_order(problem: Problem, sets: Sets, passes: list[Paths]) -> Floats:
     """The key of each set, with its components in the catalogue's order."""
     copies = sorted(
-        (row, kind, copy) for kind, rows in enumerate(problem.kinds.rows) for copy, row in enumerate(rows)
+        (row, group, copy) for group, rows in enumerate(problem.groups.rows) for copy, row in enumerate(rows)
     )
     totals = []
     for paths in passes:
         states, total = np.zeros_like(sets.codes), np.zeros(len(sets.codes))
-        for _, kind, copy in copies:
-            has = sets.copies[:, kind] > copy
-            total[has] += paths.stage[states[has], kind]
-            states[has] = paths.following[states[has], kind]
+        for _, group, copy in copies:
+            has = sets.copies[:, group] > copy
+            total[has] += paths.stage[states[has], group]
+            states[has] = paths.following[states[has], group]
         totals.append(total + paths.end[states])
     return problem.key(*totals)
 
@@ -55,20 +55,20 @@ def in_file_order(problem: Problem, sets: Sets, passes: list[Paths]) -> Floats:
 class _Pass:
     def __init__(self, problem: Problem, sets: Sets, direction: int, deadline: Deadline) -> None:
         self._problem, self._direction, self._deadline = problem, direction, deadline
-        kinds, mission = problem.kinds, problem.mission
-        self._shifts = [code_shifts(kinds, kind) for kind in range(len(kinds))]
-        sums = Sums([self._growth(kind) for kind in range(len(kinds))], deadline)
+        groups, mission = problem.groups, problem.mission
+        self._shifts = [code_shifts(groups, group) for group in range(len(groups))]
+        sums = Sums([self._growth(group) for group in range(len(groups))], deadline)
         self._ended, self._lasted = sums.at_most(mission.steps - 1), sums.beyond()
         self._left = sums.left(mission.steps) * (mission.tau / mission.steps)
         self._sets = np.zeros(1, np.int32)
-        for kind, stride in enumerate(sets.strides):
-            copies = np.array([sum(use) for use in kinds.uses(kind)], np.int32)
+        for group, stride in enumerate(sets.strides):
+            copies = np.array([sum(use) for use in groups.uses(group)], np.int32)
             self._sets = (stride * copies[:, None] + self._sets).ravel()
         self._sizes = sets.sizes[self._sets]
 
     def cost(self) -> Paths:
         def stage(codes: Codes) -> tuple[Floats, Codes]:
-            left = [self._left[self._after(codes, kind)] for kind in range(len(self._shifts))]
+            left = [self._left[self._after(codes, group)] for group in range(len(self._shifts))]
             corners = [np.argmin(self._direction * each, axis=1) for each in left]
             chosen = np.column_stack(
                 [(each.min if self._direction > 0 else each.max)(axis=1) for each in left]
@@ -77,39 +77,39 @@ class _Pass:
             costs = stage_costs(self._problem, self._sizes[codes], self._ended[codes], work)
             return costs + _A_COMPONENT, np.column_stack(corners)
 
-        graph = explore(self._problem.kinds, stage, self._deadline)
+        graph = explore(self._problem.groups, stage, self._deadline)
         end = np.zeros(len(graph.codes))
         return Paths(graph.value, end, graph.following, graph.levels, self._sets[graph.codes])
 
     def unreliability(self) -> Paths:
         def stage(codes: Codes) -> tuple[Floats, Codes]:
-            corners = np.column_stack([self._surest(codes, kind) for kind in range(len(self._shifts))])
+            corners = np.column_stack([self._surest(codes, group) for group in range(len(self._shifts))])
             return np.zeros(corners.shape), corners
 
-        codes, _, following, levels = explore(self._problem.kinds, stage, self._deadline)
+        codes, _, following, levels = explore(self._problem.groups, stage, self._deadline)
         values = failures(self._problem, self._sizes[codes], self._ended[codes], following)
         return Paths(*values, following, levels, self._sets[codes])
 
-    def _surest(self, codes: Codes, kind: int) -> Codes:
+    def _surest(self, codes: Codes, group: int) -> Codes:
         """The corner with the extreme chance to finish, read from the smaller side; then by working time."""
-        after = self._after(codes, kind)
+        after = self._after(codes, group)
         ended = self._ended[after]
         merit = self._direction * np.where(ended[:, :1] < 0.5, -ended, self._lasted[after])
         tied = merit == merit.max(axis=1, keepdims=True)
         return np.argmin(np.where(tied, self._direction * self._left[after], np.inf), axis=1).astype(np.int32)
 
-    def _after(self, codes: Codes, kind: int) -> Codes:
+    def _after(self, codes: Codes, group: int) -> Codes:
         """(states, corners): the state after one more copy."""
-        kinds = self._problem.kinds
-        return codes[:, None] + self._shifts[kind][codes // kinds.strides[kind] % kinds.radices[kind]]
+        groups = self._problem.groups
+        return codes[:, None] + self._shifts[group][codes // groups.strides[group] % groups.radices[group]]
 
-    def _growth(self, kind: int) -> Growth:
-        kinds = self._problem.kinds
-        curves = corner_curves(self._problem.mission, kinds.rows[kind][0], self._direction)
+    def _growth(self, group: int) -> Growth:
+        groups = self._problem.groups
+        curves = corner_curves(self._problem.mission, groups.rows[group][0], self._direction)
         pmfs = np.column_stack([curves.pmf, curves.survival[:, -1]])
         sources = {
-            digit + shift // kinds.strides[kind]: (digit, pmfs[corner])
-            for (digit, corner), shift in np.ndenumerate(self._shifts[kind])
+            digit + shift // groups.strides[group]: (digit, pmfs[corner])
+            for (digit, corner), shift in np.ndenumerate(self._shifts[group])
             if shift
         }
-        return [sources[digit] for digit in range(1, kinds.radices[kind])]
+        return [sources[digit] for digit in range(1, groups.radices[group])]

@@ -1,6 +1,6 @@
 """The distribution of the summed lifetimes of every selection at once.
 
-A selection's code has a mixed-radix digit for each kind. Only the selections within each half of the
+A selection's code has a mixed-radix digit for each group. Only the selections within each half of the
 digits are convolved, and one matrix product joins the halves. No term is negative, so small chances
 keep their digits.
 """
@@ -15,7 +15,7 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
 
 Growth = Sequence[tuple[int, Floats]]
-"""For each value of a kind's digit from 1: a smaller value, and the pmf of the copy that it lacks.
+"""For each value of a group's digit from 1: a smaller value, and the pmf of the copy that it lacks.
 A pmf's last entry is all the mass beyond the lattice."""
 
 

@@ -1,7 +1,7 @@
 """Cost and unreliability on a coarse lattice at a few parameter points, to steer the heuristic.
 
 Both are linear in any one component's pmf. So a forward and a backward pass over a design price the
-insertion of every kind at every place. Sums are direct, which keeps small chances accurate.
+insertion of every group at every place. Sums are direct, which keeps small chances accurate.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from jaxstandby.model.mission import Points
 from jaxstandby.search.design.problem import Problem
 
 Sequence = tuple[int, ...]
-"""A design as kinds, in their activation order."""
+"""A design as groups, in their activation order."""
 
 _CALL = 30_000
 """What one call costs beyond its arithmetic, in products."""
@@ -22,7 +22,7 @@ class Surrogate:
     """Results have a last axis of (cost, unreliability). `work` counts products."""
 
     def __init__(self, problem: Problem, points: Points, steps: int) -> None:
-        rows = [rows[0] for rows in problem.kinds.rows]
+        rows = [rows[0] for rows in problem.groups.rows]
         mission = problem.mission.ordered(rows)
         means = continuous.cdf_means(mission, tuple(points[row] for row in rows), steps)
         self._switch, self._pmfs = mission.switch_probability, continuous.pmf_of(means)
@@ -42,7 +42,7 @@ class Surrogate:
         return spent
 
     def insertions(self, sequence: Sequence) -> tuple[Floats, Floats]:
-        """The design's own result, and (places, kinds, 2) with one more component."""
+        """The design's own result, and (places, groups, 2) with one more component."""
         alive, spent = self._forward(sequence)
         own = spent[-1] + [0, alive[-1, ::-1] @ self._in_time]
         weights = np.empty((2, *alive.shape))
@@ -51,9 +51,9 @@ class Surrogate:
             after = self._switch * cost, (1 - self._switch) * self._in_time + self._switch * failure
             weights[:, place] = [self._convolve(alive[place], curve)[::-1] for curve in after]
             if place:
-                kind = sequence[place - 1]
-                cost, failure = (self._convolve(self._pmfs[kind], curve) for curve in after)
-                cost += self._costs[kind]
+                group = sequence[place - 1]
+                cost, failure = (self._convolve(self._pmfs[group], curve) for curve in after)
+                cost += self._costs[group]
         added = weights @ self._pmfs.T
         added[0] += alive[:, ::-1].copy() @ self._costs.T
         self.work += len(alive) * len(self._pmfs) * (alive.shape[1] + 200)
@@ -63,10 +63,10 @@ class Surrogate:
         """For each place: the distribution of the activation step, and what has been added before it."""
         alive, spent = np.zeros((len(sequence) + 1, len(self._in_time))), np.zeros((len(sequence) + 1, 2))
         alive[0, 0] = 1
-        for place, kind in enumerate(sequence):
-            failing = self._convolve(alive[place], self._pmfs[kind])
+        for place, group in enumerate(sequence):
+            failing = self._convolve(alive[place], self._pmfs[group])
             lost = (1 - self._switch) * (failing[::-1] @ self._in_time)
-            spent[place + 1] = spent[place] + (alive[place, ::-1] @ self._costs[kind], lost)
+            spent[place + 1] = spent[place] + (alive[place, ::-1] @ self._costs[group], lost)
             alive[place + 1] = self._switch * failing
         return alive, spent
 
