@@ -16,6 +16,7 @@ from jaxstandby.search.hull import Archive
 SHORT_GA = GASettings(generations=8, runs=2)
 EFFORT = 6e9
 """Orders × stages × points that local search may score when no time limit is given."""
+_FIRST_EFFORT = EFFORT / 20
 _FRUITLESS_KICKS = 40
 
 
@@ -52,11 +53,14 @@ def search_heuristically(
     scorer = Scorer(mission, tables)
     starts = starting_orders(mission)
     archive.add(starts, scorer(starts))
-    deadline.check()
-    ga.search_genetically(tables, rho0, seed, settings, archive, deadline, starts)
-    polish(
-        scorer, rho0, np.random.default_rng(seed), archive, deadline, np.inf if deadline.is_set else EFFORT
+    # A brief descent first gives the GA a strong seed, and a short time limit a good answer.
+    rng = np.random.default_rng(seed)
+    polish(scorer, rho0, rng, archive, deadline, _FIRST_EFFORT)
+    assert archive.hull
+    ga.search_genetically(
+        tables, rho0, seed, settings, archive, deadline, np.concatenate([archive.hull.orders, starts])
     )
+    polish(scorer, rho0, rng, archive, deadline, np.inf if deadline.is_set else EFFORT)
 
 
 def polish(

@@ -35,7 +35,7 @@ def beside_repyability() -> dict[str, float]:
         units = [Weibull.from_params([point["scale"], point["shape"]]) for point in parameters]
         return float(np.ravel(StandbyModel(units).sf(500))[0])
 
-    fast, slow = np.median([(warm(ours, 21), warm(theirs, 1)) for _ in range(7)], axis=0)
+    fast, slow = np.median([(warm(ours, 51), warm(theirs, 1)) for _ in range(15)], axis=0)
     return {
         "seconds": fast,
         "their_seconds": slow,

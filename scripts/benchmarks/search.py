@@ -20,7 +20,8 @@ def measure() -> dict[str, Any]:
         "points": {str(size): isolated(exact, size, 0.0) for size in (20, 24)},
         "heuristic": isolated(heuristic_gaps),
         "equal_time": {
-            str(size): isolated(equal_time, size, seconds) for size, seconds in ((50, 10), (200, 30))
+            str(size): [isolated(equal_time, size, seconds, seed) for seed in range(3)]
+            for size, seconds in ((50, 10), (200, 20))
         },
     }
 
@@ -81,9 +82,12 @@ def heuristic_gaps() -> dict[str, Any]:
     return {"worst_percent": ours.max(), "ga_percent": [ga.min(), np.median(ga), ga.max()]}
 
 
-def equal_time(size: int, seconds: float) -> dict[str, float]:
-    """Each rival may run for all the time; ours stops sooner if it stalls."""
-    mission = plan_mission(generate(0, size), 55 * size)
+def equal_time(size: int, seconds: float, seed: int) -> dict[str, float]:
+    """Compilation is inside our time and the paper's GA's, and outside pymoo's."""
+    import jax
+
+    jax.devices()
+    mission = plan_mission(generate(seed, size), (55, 35, 75)[seed] * size)
     used, ours = once(lambda: _key(mission, "auto", seconds=seconds))
     rivals = {
         "ga": _key(mission, "ga", js.GASettings(generations=1_000_000), seconds),

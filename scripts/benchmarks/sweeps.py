@@ -6,8 +6,8 @@ system, with the compilation cache off.
 
 import contextlib
 import functools
-import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -16,7 +16,7 @@ from typing import Any
 
 import psutil
 
-TAUS = 40
+TAUS = 60
 RHO0S = 1_000
 
 
@@ -28,7 +28,10 @@ def measure() -> dict[str, Any]:
         "many_tau": _run(10 * TAUS, RHO0S, cores=1),
     }
     if len(_cores()) > 1:
-        runs["two_cores"] = _run(10 * TAUS, RHO0S, cores=2)
+        # One core comes before and after, so that a drift in the machine's speed falls on both sides.
+        pair = [_run(10 * TAUS, RHO0S, cores=2) for _ in range(2)]
+        runs["two_cores"] = _mean(pair)
+        runs["many_tau"] = _mean([runs["many_tau"], _run(10 * TAUS, RHO0S, cores=1)])
 
     def ratio(figure: str, over: str, under: str) -> float | None:
         return runs[over][figure] / runs[under][figure] if under in runs else None
@@ -40,6 +43,10 @@ def measure() -> dict[str, Any]:
         "two_core_speedup": ratio("seconds", "many_tau", "two_cores"),
         "runs": runs,
     }
+
+
+def _mean(runs: list[dict[str, float]]) -> dict[str, float]:
+    return {key: statistics.mean(run[key] for run in runs) for key in runs[0]}
 
 
 def _cores() -> list[int]:
@@ -73,7 +80,3 @@ def _resident(process: psutil.Process) -> int:
     with contextlib.suppress(psutil.NoSuchProcess):
         return sum(member.memory_info().rss for member in (process, *process.children()))
     return 0
-
-
-if __name__ == "__main__":
-    print(json.dumps(measure(), indent=2))
