@@ -5,7 +5,7 @@ from typing import Any
 from jaxstandby.api import request
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.model import checks
-from jaxstandby.model.errors import InputError, notify
+from jaxstandby.model.errors import notify
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.progress import Deadline
@@ -49,8 +49,7 @@ def optimize(
     kinds = tuple(kind for kind in KINDS if kind in kinds + request.DEFAULT_KINDS)
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
     seconds = request.check_time_limit(time_limit)
-    if not isinstance(ga, GASettings | None):
-        raise InputError(f"ga must be a GASettings object, got {ga!r}")
+    request.check_ga(ga)
     request.notice_if_free(mission)
 
     from jaxstandby.bounds.kinds import Analysis

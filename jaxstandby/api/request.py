@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from jaxstandby.files.table import load
 from jaxstandby.model import checks
 from jaxstandby.model.errors import InputError, notify
+from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.mission import Mission, plan_mission, unavailable
 from jaxstandby.model.results import KINDS, Evaluation
 from jaxstandby.model.system import rows_of
@@ -55,6 +56,11 @@ def check_tolerance(mission: Mission, tolerance: float | None, kinds: Iterable[s
 
 def check_time_limit(seconds: float | None) -> float | None:
     return None if seconds is None else checks.positive("time limit", seconds)
+
+
+def check_ga(ga: GASettings | None) -> None:
+    if not isinstance(ga, GASettings | None):
+        raise InputError(f"ga must be a GASettings object, got {ga!r}")
 
 
 def notice_if_free(mission: Mission) -> None:

@@ -59,8 +59,7 @@ def sweep(
     mission = request.mission_for(system, taus.points[0], steps, switch_probability)
     expected = choose_method(mission, checks.choice("method", method, METHODS))
     request.check_kinds(mission, checks.choice("bounds", bounds, KINDS))
-    if not isinstance(ga, GASettings | None):
-        raise InputError(f"ga must be a GASettings object, got {ga!r}")
+    request.check_ga(ga)
     if ga and expected == "exact":
         notify("the GA's settings play no part where the search is exact; method ga uses them")
     request.notice_if_free(mission)

@@ -1,7 +1,8 @@
 """Guaranteed bounds: no parameter point of the box falls outside, in continuous time.
 
-`backward` proves each bound. This module only decides where to spend effort: how many steps, and
-which intervals to split. The attained bounds guide those choices, and no proof depends on them.
+`backward` proves each bound, within what the mission allows at all. This module decides where to spend
+effort: how many steps, and which intervals to split. The attained bounds guide those choices, and no
+proof depends on them.
 """
 
 import contextlib
