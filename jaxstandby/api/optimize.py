@@ -61,9 +61,9 @@ def optimize(
     if ga and found.method == "exact":
         notify("the GA's settings played no part, since the search was exact; method ga uses them")
     hull, finished = found.hull, found.finished
-    order = hull.orders[hull.index(rho0)]
+    order, ranked_by = hull.orders[hull.index(rho0)], "stagewise"
     if bounds != "stagewise" and finished:
-        order, finished = best_by(mission, hull, rho0, bounds, deadline)
+        order, ranked_by, finished = best_by(mission, hull, rho0, bounds, deadline)
     analysis = Analysis(mission.ordered(order), tolerance)
     result = Optimization(
         **extend(analysis.evaluation_so_far(kinds)),
@@ -71,7 +71,7 @@ def optimize(
         method=found.method,
         seed=seed,
         proven_optimal=found.proven and bounds == "stagewise",
-        ranked_by=bounds if found.finished else "stagewise",
+        ranked_by=ranked_by,
         stopped_early=not finished,
         hull=tuple(
             Segment(float(start), mission.ordered(rows).system.names, Interval(*cost.tolist()))

@@ -27,8 +27,10 @@ def shortlist(mission: Mission, hull: Hull, rho0: float) -> Orders:
     return orders[[0, *distinct[distinct > 0][: SIZE - 1]]]
 
 
-def best_by(mission: Mission, hull: Hull, rho0: float, kind: str, deadline: Deadline) -> tuple[Orders, bool]:
-    """The shortlisted order with the least key by `kind`, and whether all were tried."""
+def best_by(
+    mission: Mission, hull: Hull, rho0: float, kind: str, deadline: Deadline
+) -> tuple[Orders, str, bool]:
+    """The shortlisted order with the least key by `kind`, the kind that chose it, and if all were tried."""
     best, least = hull.orders[hull.index(rho0)], np.inf
     try:
         deadline.check()
@@ -41,5 +43,5 @@ def best_by(mission: Mission, hull: Hull, rho0: float, kind: str, deadline: Dead
             if (key := cost_key(cost.lo, cost.hi, rho0)) < least:
                 best, least = order, key
     except (OutOfTimeError, KeyboardInterrupt):
-        return best, False
-    return best, True
+        return best, kind if least < np.inf else "stagewise", False
+    return best, kind, True

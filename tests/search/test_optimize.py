@@ -75,6 +75,16 @@ def test_ctrl_c_after_the_search_keeps_the_order(paper):
     )
 
 
+def test_an_order_stopped_before_any_ranking_is_said_to_be_ranked_by_stagewise_cost():
+    def interrupt(label, *_):
+        if label.startswith("ranking by"):
+            raise KeyboardInterrupt
+
+    with progress.listening(interrupt):
+        result = js.optimize(systems.generate(4, 3), 170, bounds="attained")
+    assert (result.ranked_by, result.stopped_early, result.proven_optimal) == ("stagewise", True, False)
+
+
 @pytest.mark.parametrize("kind", ["attained", "guaranteed", "naive"])
 def test_other_bounds_rank_a_shortlist_and_prove_nothing(kind):
     system = systems.generate(4, 3, box=0.5)
