@@ -46,6 +46,10 @@ class GroupStages:
         """(rows, nodes): what a call at each node adds. `idle` has the rest."""
         return self._rewards[list(Goal).index(goal)]
 
+    def charge_failures(self, losses: Floats) -> None:
+        """As in `lattice`."""
+        self.rewards(Goal.COST)[:] = self.rewards(Goal.FAILURE) * losses
+
     def idle(self, goal: Goal) -> Floats:
         return self._idle[list(Goal).index(goal)]
 

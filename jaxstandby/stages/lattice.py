@@ -145,6 +145,10 @@ class Stages:
             self._rewards[goal] = terms.reward(tables.dead, work, wait)
         return self._rewards[goal]
 
+    def charge_failures(self, losses: Floats) -> None:
+        """For spares that cost nothing: let the cost be `losses` at the node at which a switch fails."""
+        self._rewards[Goal.COST] = self.rewards(Goal.FAILURE) * losses
+
     def idle(self, goal: Goal) -> Floats:
         """(rows,): what a spare adds if it is never called."""
         return self._goals[goal].waiting[:, 0] * self._tables.unwaited[:, 0]

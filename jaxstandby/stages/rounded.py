@@ -32,12 +32,12 @@ class Rounded:
         self._starts = spare.service.start_probability[side > 0]
         self._switches = 1.0 if first else spare.service.switch_probability[side > 0]
         ages = np.linspace(0, tau, self._cells * steps + 1)
-        self._cdf = _cdf_bound(spare.lifetime, ages, -side)
+        self._cdf = cdf_bound(spare.lifetime, ages, -side)
         self._offsets = self._ages(own.ageing, -side)
         self.dead = np.zeros(steps + 1)
         """At each node: the chance that it is surely dead (early), or may be (late), and needs no switch."""
         if opposite.ageing:
-            self.dead = _cdf_bound(spare.lifetime, ages, side)[self._ages(opposite.ageing, side)]
+            self.dead = cdf_bound(spare.lifetime, ages, side)[self._ages(opposite.ageing, side)]
 
     @property
     def lost(self) -> Floats:
@@ -82,7 +82,7 @@ class Rounded:
         return np.minimum(np.ceil(ages) if sign > 0 else np.floor(ages), elapsed).astype(np.intp)
 
 
-def _cdf_bound(life: Lifetime, ages: Floats, sign: int) -> Floats:
+def cdf_bound(life: Lifetime, ages: Floats, sign: int) -> Floats:
     """A rising upper (+1) or lower (-1) bound on the cdfs of a box. The last age is exact, the others not."""
     outward = 1 + sign * 4 * EPS
     since = np.maximum(np.append(ages[:-1] * outward, ages[-1]) - life.location[sign < 0], 0) * outward

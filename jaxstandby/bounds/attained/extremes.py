@@ -41,16 +41,22 @@ def find_extremes(mission: Mission, goal: Goal, layout: int | Layout) -> list[Po
     found, search = [], None
     for sign in (-1, +1):
         progress.report("attained bounds", 2 * list(Goal).index(goal) + (sign > 0), 4)
-        faces = rule.extreme_faces(mission.spares, goal, sign)
-        faces[: mission.required] = map(rule.as_first, faces[: mission.required])
+        faces = faces_of(mission, goal, sign)
         if search is None or faces != search.faces:
             search = None  # frees the grids before the next are made
-            search = _Search(faces, mission.required, mission.tau, goal, layout)
+            search = Search(faces, mission.required, mission.tau, goal, layout)
         found.append(search.extreme(sign))
     return found
 
 
-class _Search:
+def faces_of(mission: Mission, goal: Goal, sign: int) -> list[Spare]:
+    """The parts of the boxes that are left to search."""
+    faces = rule.extreme_faces(mission.spares, goal, sign)
+    faces[: mission.required] = map(rule.as_first, faces[: mission.required])
+    return faces
+
+
+class Search:
     """`fractions` (spares, axes) say how far across its interval each value lies."""
 
     def __init__(
