@@ -6,6 +6,8 @@ if it has a title.
 """
 
 import doctest
+import functools
+import importlib
 import re
 import shlex
 from pathlib import Path
@@ -47,6 +49,20 @@ def test_examples_work(page, cli, capsys):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_table_from_the_paper_names_code_that_exists():
+    section = (ROOT / "docs" / "methods.md").read_text("utf-8").partition("## From the paper to the code")[2]
+    _, _, *rows = (line.split("|") for line in section.splitlines() if line.startswith("|"))
+    assert rows
+    for *_, file, names, _ in rows:
+        module = importlib.import_module(
+            "jaxstandby." + file.strip(" `").removesuffix(".py").replace("/", ".")
+        )
+        for name in names.split(","):
+            first, *rest = name.strip(" `").split(".")
+            assert getattr(module, first).__module__ == module.__name__, f"{first} is only imported there"
+            functools.reduce(getattr, rest, getattr(module, first))
 
 
 def test_the_public_names_are_those_that_the_docs_describe():
