@@ -1,12 +1,10 @@
 """The same as `soundness`, for one subsystem with several running units."""
 
 import dataclasses
-import warnings
 
 import numpy as np
 from scipy import stats
 
-import jaxstandby as js
 from jaxstandby.bounds.attained.extremes import find_extremes
 from jaxstandby.bounds.groups.enclosure import enclose
 from jaxstandby.bounds.groups.methods import Method, layout_for, method_for
@@ -15,7 +13,7 @@ from jaxstandby.model.mission import named
 from jaxstandby.model.progress import Deadline
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
-from tests.soundness import OWN
+from tests.soundness import OWN, quietly
 
 _SAMPLES, _SIGMAS, _RISK = 40_000, 6, 1e-9
 _SEARCH_STEPS = 16
@@ -71,14 +69,9 @@ def _renewals(units, tau, required):
     return None, counts[spares + 1 :].sum()
 
 
+@quietly()
 def check(seed):
     """The violations, and how many values were compared."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", js.Notice)
-        return _check(seed)
-
-
-def _check(seed):
     (units, tau, closed_form), rng = case(seed), np.random.default_rng([seed, 5])
     mission = systems.mission_of(units, tau)
     reached = Analysis(mission).attained

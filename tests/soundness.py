@@ -1,5 +1,6 @@
 """Seeded systems on which guaranteed bounds are set against the truth. `scripts/soundness` runs thousands."""
 
+import contextlib
 import dataclasses
 import math
 import warnings
@@ -63,14 +64,17 @@ def _product_of_cdfs(system, tau):
     return None, math.prod(truth.distribution(c, c.nominal).cdf(tau) for c in system)
 
 
-def check(seed):
-    """The violations, how many values were compared, and the width ratios of the default bounds."""
+@contextlib.contextmanager
+def quietly():
+    """Extreme systems get notices, and overflow in the references."""
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", js.Notice)
-        return _check(seed)
+        yield
 
 
-def _check(seed):
+@quietly()
+def check(seed):
+    """The violations, how many values were compared, and the width ratios of the default bounds."""
     (system, tau, closed_form), rng = case(seed), np.random.default_rng([seed, 3])
     mission = systems.mission_of(system, tau)
     reached = Analysis(mission).attained
