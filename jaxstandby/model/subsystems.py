@@ -1,10 +1,8 @@
 """How components fall into subsystems, each of which needs some number of its units to run."""
 
-import copy
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError
@@ -39,7 +37,7 @@ def arranged(components: Sequence[Component]) -> tuple[Component, ...]:
         required = _required_of(units)
         for unit in units:
             shared = homes and homes[_part_name(unit)] > 1
-            result.append(_with(unit, f"{subsystem}/{unit.name}" if shared else unit.name, required))
+            result.append(relabelled(unit, f"{subsystem}/{unit.name}" if shared else unit.name, required))
     return tuple(result)
 
 
@@ -48,7 +46,16 @@ def with_required(components: Sequence[Component], required: int) -> list[Compon
     for subsystem, units in by_subsystem(components).items():
         if units[0].required is None and (shortage := too_few(required, len(units))):
             raise InputError(f"{_place(subsystem)}{shortage}")
-    return [_with(unit, unit.name, unit.required or required) for unit in components]
+    return [relabelled(unit, unit.name, unit.required or required) for unit in components]
+
+
+def relabelled(unit: Component, name: str, required: int | None) -> Component:
+    """`dataclasses.replace` would check all its parameters again, and `copy.copy` is slow."""
+    if (name, required) == (unit.name, unit.required):
+        return unit
+    twin = object.__new__(Component)
+    vars(twin).update(vars(unit), name=name, required=required)
+    return twin
 
 
 def too_few(required: int, units: int) -> str | None:
@@ -77,12 +84,3 @@ def _place(subsystem: str | None) -> str:
 
 def _part_name(unit: Component) -> str:
     return _COPY_NUMBER.sub("", unit.name)
-
-
-def _with(unit: Component, name: str, required: int | None) -> Component:
-    """`dataclasses.replace` would check all its parameters again."""
-    if (name, required) == (unit.name, unit.required):
-        return unit
-    changed: Any = copy.copy(unit)
-    vars(changed).update(name=name, required=required)
-    return changed

@@ -23,6 +23,7 @@ from jaxstandby.model import checks
 from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.limits import MAX_COMPONENTS
+from jaxstandby.model.subsystems import relabelled
 from jaxstandby.model.system import System
 
 
@@ -101,7 +102,7 @@ class _RowReader:
                     required=next(iter(subsystem.required), None),
                     **properties,
                 )
-                return [first, *(_renamed(first, other) for other in names[1:])]
+                return [first, *(relabelled(first, other, first.required) for other in names[1:])]
         return []
 
     def _name(self, row: Row, default: str) -> str | None:
@@ -138,10 +139,3 @@ class _RowReader:
         self._report.legacy &= self._names.isdisjoint(claimed)
         self._names.update(claimed)
         return names
-
-
-def _renamed(component: Component, name: str) -> Component:
-    """`dataclasses.replace` would check all its parameters again, and `copy.copy` is slow."""
-    twin = object.__new__(Component)
-    vars(twin).update(vars(component), name=name)
-    return twin
