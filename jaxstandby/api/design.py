@@ -27,7 +27,7 @@ from jaxstandby.stages.rule import Goal
 
 if TYPE_CHECKING:
     from jaxstandby.designs.judge import Ruling
-    from jaxstandby.designs.run import Outcome
+    from jaxstandby.designs.outcome import Outcome
     from jaxstandby.paper.resolution import Ranked
 
 _RANKINGS = ("stagewise", "attained")

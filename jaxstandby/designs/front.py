@@ -9,17 +9,20 @@ from numpy.typing import NDArray
 from jaxstandby.bounds.kinds import Analysis
 from jaxstandby.designs.exact.paths import Paths, Sets
 from jaxstandby.designs.exact.ranking import Ranking
+from jaxstandby.designs.pareto import staircase
 from jaxstandby.designs.problem import Problem, Rows
 from jaxstandby.model import progress
 from jaxstandby.model.design_result import Alternative
 from jaxstandby.model.family import Floats
 
-MOST = 24
-_FEWEST = 3
+MOST, _FEWEST = 24, 3
+"""Designs that a front shows."""
 _EFFORT = 5e6
 """Components × steps of all the designs that are evaluated."""
 _SLOWER_AT_A_POINT, _SLOWER_OVER_A_BOX = 10, 100
 """Attained bounds, beside stagewise ones."""
+_TIE = 1e-9
+"""A dearer design must take this share off the unreliability to be worth having."""
 _USEFUL = (1e-16, 0.99)
 """The unreliabilities that are shown, if there are any such."""
 
@@ -94,6 +97,7 @@ def _grow(problem: Problem, sets: Sets, ranking: Ranking, guide: list[Paths]) ->
 
 def _unbeaten(keys: Floats) -> NDArray[np.intp]:
     """The Pareto front's rows, cheapest first."""
-    by_cost = np.lexsort((keys[:, 1], keys[:, 0]))
-    record = np.minimum.accumulate(keys[by_cost, 1])
-    return by_cost[np.append(True, record[1:] < record[:-1] * (1 - 1e-9))]
+    rows = staircase(keys[:, 0], keys[:, 1])
+    rows = rows[np.argsort(keys[rows, 0])]
+    risks = keys[rows, 1]
+    return rows[np.append(True, risks[1:] < risks[:-1] * (1 - _TIE))]

@@ -27,18 +27,23 @@ def upper_end(bounds: Bounds, goal: Goal) -> float:
     return bounds.cost.hi if goal is Goal.COST else bounds.unreliability.hi
 
 
+def surely_reached(part: Analysis, goal: Goal) -> float:
+    """One subsystem's attained upper end, less its numerical error. A cap below this is missed."""
+    solution = part.nominal if part.mission.is_point else part.solver.solve(_worst_point(part, goal))
+    return max(upper_end(part.attained, goal) - solution.errors[list(Goal).index(goal)], 0.0)
+
+
+def _worst_point(part: Analysis, goal: Goal) -> Points:
+    return unnamed(part.mission, part.attained.witness["cost_hi" if goal is Goal.COST else "reliability_lo"])
+
+
 def judge(problem: Problem, rows: Rows, deadline: Deadline | None) -> Ruling:
     """A borderline design is refined until the `deadline`; with None, it is not refined."""
     goal = Goal.COST if problem.caps_cost else Goal.FAILURE
-    mission = problem.mission.ordered(rows)
-    analysis = Analysis(mission)
-    reached = analysis.attained
-    witness = unnamed(mission, reached.witness["cost_hi" if problem.caps_cost else "reliability_lo"])
-    if (
-        upper_end(reached, goal) - analysis.solver.solve(witness).errors[0 if problem.caps_cost else 1]
-        > problem.cap
-    ):
-        return Ruling(rows, MISSED, analysis, witness, upper_end(reached, goal), None)
+    analysis = Analysis(problem.mission.ordered(rows))
+    witness = _worst_point(analysis, goal)
+    if surely_reached(analysis, goal) > problem.cap:
+        return Ruling(rows, MISSED, analysis, witness, upper_end(analysis.attained, goal), None)
     if deadline:
         analysis.refine_to_cap(goal, problem.cap, deadline)
     enclosure = analysis.guaranteed

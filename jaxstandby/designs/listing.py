@@ -27,13 +27,17 @@ MOST_DESIGNS = 30_000
 _STEPS, _LEVELS = 256, 3
 _STEPS_A_SPARE = 8
 _MOST_SIZE = 128
+"""Components in one design."""
 _SAFETY = 2
+"""On the change from one lattice to the next, as an estimate of the error."""
 _RIVALS = 8
 """So many of the best-looking designs are ranked by bounds of their own, if they look close enough."""
 _CLOSE = 0.25
 """As a share of the width that the best one seems to have."""
 _MOST_POINTS = 8
+"""Parameter points at which every design is worked out. Each design that is not met adds its witness."""
 _TIE = 1e-7
+"""Keys that differ by a smaller share are equal."""
 
 
 class Tree(NamedTuple):

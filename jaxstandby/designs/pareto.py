@@ -25,8 +25,12 @@ def unbeaten(values: Floats, others: Floats) -> np.ndarray:
     return staircase(values, others[:, varied], np.delete(rounded(others), varied, axis=1))
 
 
-def staircase(one: Floats, other: Floats, alike: Floats) -> np.ndarray:
-    """The Pareto front of two columns, among each set of rows that are equal in the columns of `alike`."""
+def staircase(one: Floats, other: Floats, alike: Floats | None = None) -> np.ndarray:
+    """The indices, rising, of the Pareto front of two columns that are better small.
+
+    With `alike`, only rows that are equal in all its columns compete.
+    """
+    alike = np.empty((len(one), 0)) if alike is None else alike
     rows = np.lexsort((other, one, *alike.T))
     sets = np.append(0, np.cumsum(np.any(np.diff(alike[rows], axis=0) != 0, axis=1)))
     ranks = np.unique(other, return_inverse=True)[1][rows] - sets * len(rows)  # each set starts a new record

@@ -1,31 +1,21 @@
 """Proposes designs and rules on them, until one meets the requirement or none is left."""
 
 import contextlib
-from typing import NamedTuple
 
 from jaxstandby.designs.exact.search import ExactSearch, is_small
 from jaxstandby.designs.front import front_of
 from jaxstandby.designs.heuristic import HeuristicSearch
 from jaxstandby.designs.judge import Ruling, judge
 from jaxstandby.designs.listing import Listing, all_designs
+from jaxstandby.designs.outcome import PATIENCE, Outcome, notice_if_late
 from jaxstandby.designs.problem import Problem, Rows
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED, Alternative
 from jaxstandby.model.progress import Deadline, OutOfTimeError
 
 Search = ExactSearch | Listing | HeuristicSearch
 
-PATIENCE = {UNDECIDED: 3, MISSED: 40}
-"""After so many rulings of one sort, designs that look as borderline are passed over."""
 _MOST_CAUTION = 16
-
-
-class Outcome(NamedTuple):
-    ruling: Ruling
-    """On the design to show: the best that is met, or else the best undecided, or else the nearest miss."""
-    exact: bool
-    finished: bool
-    undecided: list[Ruling]
-    front: tuple[Alternative, ...]
+"""Caution is a power on the factor by which a design passed the cap. A search lowers its own cap by that."""
 
 
 def find_design(problem: Problem, seed: int, deadline: Deadline) -> Outcome:
@@ -53,6 +43,7 @@ def find_design(problem: Problem, seed: int, deadline: Deadline) -> Outcome:
     front: tuple[Alternative, ...] = ()
     with contextlib.suppress(KeyboardInterrupt):  # the design is worth more than its rivals
         front = front_of(problem, search.candidates(), shown.rows, hurried=not finished)
+    notice_if_late(deadline)
     return Outcome(shown, search.exhaustive, finished, trial.having(UNDECIDED), front)
 
 

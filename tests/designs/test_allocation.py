@@ -153,6 +153,7 @@ def test_a_time_limit_gives_a_design_that_is_met_with_no_proof():
     result = design(0, min_reliability=(cap := np.median(every_design(0, 0)[3])), time_limit=1e-6)
     assert (result.status, result.stopped_early, result.proven_optimal) == ("met", True, False)
     assert result.bounds["guaranteed"].reliability.lo >= cap
+    assert any("covers the search only" in notice for notice in result.notices)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -203,6 +203,7 @@ def test_a_time_limit_gives_a_checked_design(size):
     result = js.design(generate(1, size, box=0), 200, min_reliability=0.9, time_limit=1e-9, steps=300)
     assert (result.stopped_early, result.feasible, result.proven_optimal) == (True, True, False)
     assert result.bounds["guaranteed"].reliability.lo >= 0.9
+    assert any("covers the search only" in notice for notice in result.notices)
 
 
 def test_so_does_ctrl_c(monkeypatch):
@@ -212,6 +213,7 @@ def test_so_does_ctrl_c(monkeypatch):
     monkeypatch.setattr(run.ExactSearch, "propose", interrupt)
     result = js.design(pumps(), 1000, min_reliability=0.9)
     assert (result.stopped_early, result.proven_optimal, len(result.order)) == (True, False, 3)
+    assert not any("time limit" in notice for notice in result.notices)
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import enum
 
+from jaxstandby.model.boxes import Spare
 from jaxstandby.model.mission import Mission
 from jaxstandby.stages import exponential, rule
 from jaxstandby.stages.layouts import MOST_POSITIONS, Layout, Positions, Survivors
@@ -26,15 +27,18 @@ def method_for(part: Mission) -> Method:
     if is_hot:
         return Method.HOT
     if len(set(spares)) == 1:
-        stock = len(spares) - required
-        if (
-            exponential.rate_of(spares[0])
-            and exponential.mean_jumps(spares[0], required, stock, part.tau) <= exponential.MOST_JUMPS
-        ):
+        if has_markov_chain(spares[0], required, len(spares) - required, part.tau):
             return Method.EXPONENTIAL_COPIES
         if not rule.ages(spares):
             return Method.COLD_COPIES
     return Method.POSITIONS if required <= MOST_POSITIONS else Method.SIMULATED
+
+
+def has_markov_chain(unit: Spare, required: int, stock: int, tau: float) -> bool:
+    """Whether copies of this unit, with `stock` spares, are exponential and have a chain that is quick."""
+    if not exponential.rate_of(unit):
+        return False
+    return exponential.mean_jumps(unit, required, stock, tau) <= exponential.MOST_JUMPS
 
 
 def orders_are_simulated(part: Mission) -> bool:

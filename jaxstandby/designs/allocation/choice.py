@@ -20,6 +20,7 @@ _HOPELESS = 40.0
 """The hazard of a design whose unreliability is 1 as a float."""
 _TIE = 1e-9
 _MOST_WEIGHTS = 40
+"""Knapsacks that one search for the most reliable picks may solve."""
 
 
 class Chooser:
@@ -55,7 +56,7 @@ class Chooser:
         if question.capped:
             of_cost = question.capped is Goal.COST
             uppers = (
-                factor * own.ends[:, COST if of_cost else FAILURE, 1]
+                factor * own.ends[:, question.capped_at, 1]
                 for own, factor in zip(self._options, self.caution, strict=True)
             )
             usages = [

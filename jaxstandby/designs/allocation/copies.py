@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from jaxstandby.bounds.groups.methods import has_markov_chain
 from jaxstandby.bounds.groups.walks import walk_copies
 from jaxstandby.designs.allocation.tree import NEVER, Listed, Stock
 from jaxstandby.model.boxes import Spare
@@ -20,10 +21,7 @@ def listed(unit: Spare, kind: int, stock: Stock, tau: float) -> Listed | None:
     if not len(sizes):
         return None
     units, rough = [unit.fixed_at(point) for (point,) in scenarios([unit], tau)], False
-    if (
-        exponential.rate_of(unit)
-        and exponential.mean_jumps(unit, required, len(sizes), tau) <= exponential.MOST_JUMPS
-    ):
+    if has_markov_chain(unit, required, len(sizes) - 1, tau):
         values = np.array([[exponential.totals(one, required, len(sizes) - 1, tau)[:2] for one in units]])
     elif unit.service.dormancy.hi:
         return None

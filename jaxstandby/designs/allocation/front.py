@@ -11,6 +11,7 @@ from jaxstandby.designs.allocation.question import COST, FAILURE, Aim, Question
 from jaxstandby.designs.front import MOST
 from jaxstandby.designs.judge import Ruling
 from jaxstandby.designs.pareto import staircase
+from jaxstandby.designs.problem import ROUND_OFF
 from jaxstandby.model.design_result import Alternative
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval, key_of
@@ -55,7 +56,7 @@ def front_of(
         return np.sum([table[column] for table, column in zip(tables, designs.T, strict=True)], axis=0)
 
     risk, own_risk = total(hazards), sum(hazard[pick] for hazard, pick in zip(hazards, picks, strict=True))
-    fits = np.all(total([own.used for own in options]) <= question.limits * (1 + 1e-12), axis=1)
+    fits = np.all(total([own.used for own in options]) <= question.limits * (1 + ROUND_OFF), axis=1)
     is_beaten = (risk >= own_risk) & np.all(total(spends) >= usual, axis=1)
     is_useful = (
         (risk >= _USEFUL[0] * own_risk)
@@ -64,7 +65,7 @@ def front_of(
     )
     rows = np.flatnonzero(fits & is_useful & ~is_beaten)
     if is_steered and len(rows):
-        rows = rows[staircase(risk[rows], total(spends)[rows, 0], designs[rows, :0])]
+        rows = rows[staircase(risk[rows], total(spends)[rows, 0])]
     rows = rows[np.argsort(-risk[rows], kind="stable")]
     spread = designs[
         rows[np.unique(np.linspace(0, len(rows) - 1, min(MOST - 1, len(rows))).round().astype(int))]
@@ -84,7 +85,8 @@ def front_of(
 
 
 def _best_by_price(hazards: Floats, shares: Floats) -> np.ndarray:
-    rows = staircase(hazards, shares, np.empty((len(shares), 0)))
+    """For each of `_PRICES`, the design with the least hazard plus the price of its share."""
+    rows = staircase(hazards, shares)
     return rows[(hazards[rows] + _PRICES[:, None] * shares[rows]).argmin(axis=1)]
 
 

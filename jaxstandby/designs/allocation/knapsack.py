@@ -22,6 +22,7 @@ from jaxstandby.model.progress import Deadline
 _EXPANSIONS, _LEAST_WIDTH = 4e7, 200
 """Partial choices that one listing may look at, and that it keeps for each group in any case."""
 _GROWTH = 3
+"""The factor by which the gap grows."""
 _OPTIONS_A_GROUP = 2
 """The first gap lets in about so many."""
 _PRICE_RANGE = 1e3
@@ -67,7 +68,7 @@ class Knapsack:
         widest = np.where(np.isfinite(self._values), self._values, 0).max(axis=1).sum() - floor
         steps = np.sort(regrets[(regrets > noise) & np.isfinite(regrets)])
         gap = steps[: _OPTIONS_A_GROUP * len(regrets)][-1] / _GROWTH if len(steps) else widest
-        while widest >= -noise:
+        while widest >= -noise:  # or else the floor is above every choice, so none is within the limits
             picks, is_whole = self._list(regrets, gap + noise, deadline, effort)
             reached = widest if picks is None else self._values[self._groups, picks].sum() - floor
             if reached <= gap + noise or (picks and not is_whole):

@@ -1,6 +1,7 @@
 """One subsystem's designs, with estimates that are corrected as some are worked out in full."""
 
 import contextlib
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -37,8 +38,21 @@ _KEPT_WHOLE, _LAYERS = 3000, 4
 """A longer list is cut down to so many Pareto fronts, one behind the other."""
 
 
+def order_is_free(units: Sequence[Spare], required: int) -> bool:
+    """Whether any selection of these has one reliability in all its orders, with so many running."""
+    return all(map(rule.is_hot, units)) or (required == 1 and rule.order_is_free(units))
+
+
 class Options:
-    """`ends` (designs, goals, 2) are optimistic: an estimate less its error, or a corrected value."""
+    """One subsystem's designs. Each array has a row for each design.
+
+    Attributes:
+        estimates: (designs, goals, 2), the ends of cost and unreliability as they were listed.
+        ends: The same, but optimistic: an estimate less its error, or a corrected value.
+        used: (designs, resources).
+        sizes: The numbers of units.
+        is_hasty: Whether the deadline or Ctrl-C cut the listing short.
+    """
 
     def __init__(
         self,
@@ -54,21 +68,19 @@ class Options:
         self._groups = Groups(part, list(map(tuple, usage.tolist())))
         firsts = [rows[0] for rows in self._groups.rows]
         self._units, self.is_hasty = [part.spares[row] for row in firsts], False
-        self.order_is_free = all(map(rule.is_hot, self._units)) or (
-            part.required == 1 and rule.order_is_free(self._units)
-        )
+        self.order_is_free = order_is_free(self._units, part.required)
         room = room * (1 + 2 * ROUND_OFF)
         fitting = np.all(np.cumsum(np.sort(usage, axis=0), axis=0) <= room, axis=1).sum()
         most = int(min(fitting, question.max_units or fitting))
         as_sets = self.order_is_free and (not question.weighs_cost or rule.is_free(self._units))
         stock = Stock(
-            np.array(self._groups.counts),
-            usage[firsts],
-            room,
-            part.required,
-            most,
-            most if as_sets else part.required,
-            negligible,
+            counts=np.array(self._groups.counts),
+            usage=usage[firsts],
+            room=room,
+            required=part.required,
+            most=most,
+            together=most if as_sets else part.required,
+            negligible=negligible,
         )
         self.is_complete = True
         """Whether every design that fits was listed."""
@@ -127,6 +139,7 @@ class Options:
         return True
 
     def _list(self, stock: Stock, deadline: Deadline) -> Listed | None:
+        """The designs that fit and can have guaranteed bounds. None if there is none."""
         is_hot = np.array(list(map(rule.is_hot, self._units)))
         if (
             len(self._units) == 1
@@ -157,6 +170,7 @@ class Options:
         return joined([counted, *filter(None, found)])
 
     def _grown(self, units: list[Spare], stock: Stock, deadline: Deadline) -> Listed | None:
+        """List them on a lattice that short pilot listings show to be fine enough, or else in haste."""
         steps, most = _STEPS[1 if counts_survivors(units, stock.required) else stock.required]
         prefixes = Prefixes(units, stock.required, self.part.tau, steps)
         goals = [COST, FAILURE] if self._question.weighs_cost else [FAILURE]
@@ -182,6 +196,7 @@ class Options:
         return Listed([sequence], estimates, stock.usage[sequence].sum(axis=1), np.zeros(1, np.int64), True)
 
     def _keep(self, listed: Listed) -> None:
+        """Fill the arrays. A long list is cut down to the designs that few others beat."""
         (ends, errors), used = listed.estimates, listed.used
         self.is_complete &= listed.is_complete
         if self.order_is_free:  # round-off must not choose a dear order of a set

@@ -15,7 +15,9 @@ COST, FAILURE = map(list(Goal).index, (Goal.COST, Goal.FAILURE))
 
 class Aim(enum.Enum):
     RELIABLE = enum.auto()
+    """The least key of the unreliability."""
     CHEAP = enum.auto()
+    """The least key of the cost."""
     FRUGAL = enum.auto()
     """The least of one resource."""
 
@@ -26,6 +28,7 @@ class Question:
     """The whole catalogue."""
     aim: Aim
     capped: Goal | None
+    """The goal that the requirement is about. None if there are only limits."""
     cap: float
     """On that goal's upper end."""
     usage: Floats
@@ -34,6 +37,11 @@ class Question:
     """Infinite for a resource that has none."""
     max_units: int | None
     rho0: float
+
+    @property
+    def capped_at(self) -> int:
+        """The place of `capped` along an axis of goals."""
+        return COST if self.capped is Goal.COST else FAILURE
 
     @property
     def weighs_cost(self) -> bool:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxstandby.designs.allocation.question import COST, FAILURE
 from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
 from jaxstandby.search.prefixes import Estimates, Prefixes
@@ -24,8 +25,10 @@ class Stock(NamedTuple):
     usage: Floats
     """(units, resources)."""
     room: Floats
+    """(resources,): the most that a design may use."""
     required: int
     most: int
+    """The most units in a design."""
     together: int
     """The sequence of the first so many makes no difference, so just one is listed."""
     negligible: float
@@ -47,7 +50,7 @@ class Listed(NamedTuple):
 def grow(stock: Stock, prefixes: Prefixes, deadline: Deadline, effort: float = 1.0) -> Listed | None:
     """None if nothing fits. Where there are too many, only promising prefixes are extended."""
     kinds, rng = len(stock.counts), np.random.default_rng(0)
-    marks = rng.integers(1 << 50, size=kinds)
+    marks = rng.integers(1 << 50, size=kinds)  # their sum identifies a set, whatever its order
     batch, sequences, copies = prefixes.root(), np.zeros((1, 0), np.int16), np.zeros((1, kinds), np.int16)
     used, sets, before = np.zeros((1, len(stock.room))), np.zeros(1, np.int64), np.full((1, 2), np.inf)
     budget = effort * min(_DESIGNS / kinds, _WORK / prefixes.work)
@@ -58,7 +61,7 @@ def grow(stock: Stock, prefixes: Prefixes, deadline: Deadline, effort: float = 1
         open_ = (copies < stock.counts) & np.all(used[:, None] + stock.usage + rest <= stock.room, axis=2)
         if length > stock.required:
             open_ &= stock.may_wait
-        if 1 < length <= stock.together:
+        if 1 < length <= stock.together:  # only in rising order, and while enough units are left to reach k
             open_ &= np.arange(kinds) >= sequences[:, -1:]
             open_ &= np.cumsum((stock.counts - copies)[:, ::-1], axis=1)[:, ::-1] > stock.required - length
         parents, units = np.nonzero(open_)
@@ -67,10 +70,10 @@ def grow(stock: Stock, prefixes: Prefixes, deadline: Deadline, effort: float = 1
         estimates, unserved = prefixes.children(batch, parents, units)
         sequences = np.column_stack([sequences[parents], units.astype(np.int16)])
         used, sets = used[parents] + stock.usage[units], sets[parents] + marks[units]
-        failure = estimates.ends[:, 1, 1]
+        failure = estimates.ends[:, FAILURE, 1]
         now = np.column_stack([failure, unserved])
-        is_enough = failure + estimates.errors[:, 1] < stock.negligible
-        estimates.errors[is_enough, 1] += failure[is_enough]  # it stands for its longer forms too
+        is_enough = failure + estimates.errors[:, FAILURE] < stock.negligible
+        estimates.errors[is_enough, FAILURE] += failure[is_enough]  # it stands for its longer forms too
         if length >= stock.required:
             levels.append((sequences, *estimates, used, sets))
         # Once failed switches are all that is left, further spares change nothing either.
@@ -80,7 +83,7 @@ def grow(stock: Stock, prefixes: Prefixes, deadline: Deadline, effort: float = 1
             break
         width = max(1, int(min(budget / (stock.most - length), _VALUES / prefixes.size)))
         if len(kept) > width:
-            traits = np.column_stack([np.log(unserved + 1e-300), estimates.ends[:, 0].sum(axis=1), used])
+            traits = np.column_stack([np.log(unserved + 1e-300), estimates.ends[:, COST].sum(axis=1), used])
             kept, is_complete = kept[_promising(traits[kept], sets[kept], width, rng)], False
         budget -= len(kept)
         batch, copies = prefixes.extend(batch, parents[kept], units[kept]), copies[parents[kept]]

@@ -1,4 +1,7 @@
-"""Exact search: proposes the best-ranked design that has not been ruled out."""
+"""Exact search: proposes the best-ranked design that has not been ruled out.
+
+`probes` refute most designs, and each design that is not met adds its witness to them.
+"""
 
 from functools import cached_property
 
@@ -92,7 +95,8 @@ class ExactSearch:
         for paths in screens if self._screen.cap < problem.cap else ():
             open_ &= paths.least() <= self._screen.cap
         # The stagewise reliability varies a little with the order even where the true one cannot.
-        # That must not choose a dear order, so the set is chosen first and its order by cost.
+        # That must not choose a dear order, so the set is chosen first, by its key in file order, and then
+        # its order by cost.
         rounds = (
             (self._sets.codes == code for code in self._by_reliability(problem, open_)) if by_set else [open_]
         )
