@@ -3,12 +3,15 @@
 from jaxstandby.api.design import design
 from jaxstandby.api.evaluate import evaluate, scorer
 from jaxstandby.api.example import example
+from jaxstandby.api.importance import importance
+from jaxstandby.api.life import life
 from jaxstandby.api.optimize import optimize
 from jaxstandby.api.reproduce import reproduce
 from jaxstandby.api.sweep import load_sweep, sweep
 from jaxstandby.api.validate import validate
 from jaxstandby.files.table import load
 from jaxstandby.model.component import Component
+from jaxstandby.model.decisions import Importance, Life
 from jaxstandby.model.design_result import Design
 from jaxstandby.model.errors import InputError, Notice
 from jaxstandby.model.family import Family
@@ -24,8 +27,10 @@ __all__ = [
     "Evaluation",
     "Family",
     "GASettings",
+    "Importance",
     "InputError",
     "Interval",
+    "Life",
     "Notice",
     "Optimization",
     "Sweep",
@@ -34,6 +39,8 @@ __all__ = [
     "design",
     "evaluate",
     "example",
+    "importance",
+    "life",
     "load",
     "load_sweep",
     "optimize",

@@ -85,12 +85,17 @@ def mission_for(
     order: Order = None,
     resources: Collection[str] = (),
 ) -> Mission:
-    """The checked mission. A subset is a smaller system, with a default lattice of its own."""
     system = system_for(source, resources, required)
     mission = plan_mission(system, mission_time(system, tau), steps, flags)
     warn_if_hopeless(mission)
+    return in_order(mission, order, steps)
+
+
+def in_order(mission: Mission, order: Order, steps: int | None = None) -> Mission:
+    """A subset is a smaller system, with a default lattice of its own."""
     if order is None:
         return mission
+    system = mission.system
     rows = rows_of(system, order)
     try:
         subset = mission.ordered(rows).system
@@ -101,7 +106,7 @@ def mission_for(
             f"the order names no unit of {listed(sorted(absent))}, so the results are for a system without "
             f"{'that subsystem' if len(absent) == 1 else 'those subsystems'}"
         )
-    return plan_mission(subset, mission.tau, steps, flags)
+    return plan_mission(subset, mission.tau, steps, mission.flags)
 
 
 def listed(names: Sequence[str]) -> str:

@@ -42,14 +42,9 @@ def failure_band(analysis: Analysis) -> Band:
 
 def _stairs(tau: float, enclosures: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
     """Times and the guaranteed ends at each. Between two times, all that is proven is that failure grows."""
-    steps = max(ends.shape[1] for ends in enclosures) - 1
-    nodes, share = np.arange(steps + 1), series.round_off(len(enclosures) + 1)
-    least = series.any_fails(lo[nodes * (len(lo) - 1) // steps].clip(0, 1) for lo, _ in enclosures)
-    most = series.any_fails(hi[-(-nodes * (len(hi) - 1) // steps)].clip(0, 1) for _, hi in enclosures)
-    lower = np.maximum.accumulate(least) * (1 - share)
-    upper = np.minimum(np.minimum.accumulate(most[::-1])[::-1] * (1 + share), 1)
+    lower, upper = series.enclosing_curves(enclosures)
     return (
-        np.repeat(np.linspace(0, tau, steps + 1), 2),
+        np.repeat(np.linspace(0, tau, len(lower)), 2),
         np.append(lower[0], np.repeat(lower, 2)[:-1]),
         np.append(np.repeat(upper, 2)[1:], upper[-1]),
     )

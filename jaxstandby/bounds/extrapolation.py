@@ -64,15 +64,20 @@ class Level(NamedTuple):
 def solution(cost: Estimate, failure: Estimate, possible: Interval, steps: int) -> Solution:
     """With a notice, if either is less accurate than usual."""
     if (worst := max(cost, failure, key=lambda estimate: estimate.excess)).excess > 1:
-        notify(
-            f"a continuous-time result did not settle on {worst.steps:,} steps: its estimated error is "
-            f"{worst.excess:.2g} times the usual limit. Guaranteed bounds are not affected."
-        )
+        notify_unsettled("a continuous-time result", worst.excess)
     unreliability = min(failure.value, 1.0)
     return Solution(
         Outcome(min(max(cost.value, possible.lo), possible.hi), 1 - unreliability, unreliability),
         steps,
         (max(cost.error, cost.aim), max(failure.error, failure.aim)),
+    )
+
+
+def notify_unsettled(what: str, excess: float) -> None:
+    """The excess is rounded up to a power of ten, so that results which are alike share one notice."""
+    notify(
+        f"{what} did not settle: its estimated error is up to {10 ** math.ceil(math.log10(excess)):,.7g} "
+        "times the usual limit. Guaranteed bounds are not affected."
     )
 
 

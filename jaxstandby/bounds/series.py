@@ -8,6 +8,7 @@ import numpy as np
 
 from jaxstandby.bounds.enclosures import enclosure_of
 from jaxstandby.bounds.extrapolation import Solution
+from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Attained, Bounds, Guaranteed, Outcome, Sampling
@@ -47,6 +48,25 @@ def attained(parts: Sequence[Attained]) -> Attained:
 
 def guaranteed(parts: Sequence[Guaranteed], reached: Attained, tolerance: float | None) -> Guaranteed:
     return enclosure_of(*_ends(parts, round_off(len(parts))), reached, tolerance)
+
+
+def enclosing_curves(parts: Sequence[Floats]) -> tuple[Floats, Floats]:
+    """The least and the most unreliability, on the finest of the lattices of the subsystems' own."""
+    steps = max(ends.shape[1] for ends in parts) - 1
+    nodes, share = np.arange(steps + 1), round_off(len(parts) + 1)
+    least = any_fails(lo[nodes * (len(lo) - 1) // steps].clip(0, 1) for lo, _ in parts)
+    most = any_fails(hi[-(-nodes * (len(hi) - 1) // steps)].clip(0, 1) for _, hi in parts)
+    lower = np.maximum.accumulate(least) * (1 - share)
+    return lower, np.minimum(np.minimum.accumulate(most[::-1])[::-1] * (1 + share), 1)
+
+
+def others(reliabilities: Floats) -> Floats:
+    """For each subsystem, along the first axis: the reliability of all the others. Nothing is divided."""
+    ones = np.ones_like(reliabilities[:1])
+    before, after = (
+        np.cumprod(np.concatenate([ones, rows[:-1]]), axis=0) for rows in (reliabilities, reliabilities[::-1])
+    )
+    return before * after[::-1]
 
 
 def round_off(count: int) -> float:

@@ -42,6 +42,9 @@ class Mission:
         components = [self.system.components[row] for row in rows]
         return replace(self, system=replace(self.system, components=components))
 
+    def until(self, tau: float) -> "Mission":
+        return replace(self, tau=tau)
+
     @cached_property
     def parts(self) -> tuple["Mission", ...]:
         """A mission for each subsystem. Most numerical code takes one of these."""

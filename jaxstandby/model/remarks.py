@@ -24,17 +24,21 @@ class Log:
 
     strict: bool = False
     remarks: list[Remark] = field(default_factory=list)
+    aloud: bool = True
 
 
 _log: ContextVar[Log | None] = ContextVar("remarks", default=None)
 
 
 @contextlib.contextmanager
-def gathered(strict: bool = False) -> Iterator[Log]:
-    """Keep this thread's remarks. With `strict`, a warning raises `InputError`."""
+def gathered(strict: bool = False, aloud: bool = True) -> Iterator[Log]:
+    """Keep this thread's remarks. With `strict`, a warning raises `InputError`.
+
+    Work on the way to a result, whose remarks would only confuse, is not done `aloud`.
+    """
     if not isinstance(strict, bool):
         raise InputError(f"strict must be True or False, got {strict!r}")
-    log = Log(strict)
+    log = Log(strict, aloud=aloud)
     token = _log.set(log)
     try:
         yield log
@@ -49,7 +53,7 @@ def record(remarks: Iterable[Remark], aloud: bool = True) -> None:
     if log.strict and (refused := texts(new, warns=True)):
         raise InputError(*(f"{text} (a warning, which strict refuses)" for text in refused))
     log.remarks += new
-    for remark in new if aloud else ():
+    for remark in new if aloud and log.aloud else ():
         warnings.warn(remark.text, ModelWarning if remark.warns else Notice, stacklevel=3)
 
 

@@ -7,6 +7,7 @@ All values are multiplied by `sign`, so that worst means largest.
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ _IDLE_SHARE = 1.01
 """The rate of jumps over the largest real one, so that the chance of no change keeps its digits."""
 _FAILURE, _STARTS, _TIME = range(3)
 """The rows of a value: failure, start-up costs, and costs by time."""
-_ONLY_STARTS = np.eye(3)[:, _STARTS, None]
+_ONLY_FAILURE, _ONLY_STARTS = np.eye(3)[[_FAILURE, _STARTS], :, None]
 
 
 class Totals(NamedTuple):
@@ -55,32 +56,35 @@ def mean_jumps(spare: Spare, required: int, stock: int, tau: float) -> float:
 
 def totals(spare: Spare, required: int, stock: int, tau: float, sign: int = +1, least: int = 0) -> Totals:
     """The largest (+1) or least (-1) values over the box, for stocks from `least` to `stock`."""
-    mean, rate = mean_jumps(spare, required, stock, tau), rate_of(spare)
-    assert rate
-    chain = _Chain(spare, required, stock, sign)
-    jumps = np.arange(math.ceil(mean + 14 * math.sqrt(mean) + 45))
-    chances = np.exp(scipy.special.xlogy(jumps, mean) - mean - scipy.special.gammaln(jumps + 1))
-    fails, dies = ({end * tau / mean for end in ends} for ends in (rate, rate * spare.service.dormancy))
-
-    # With n jumps to come, there are n + 1 spans of time, which are equally long on average.
-    working: Floats = np.zeros((3, stock + 1))
-    alone = np.zeros(2)
+    chain, mean = _Chain(spare, required, stock, sign), mean_jumps(spare, required, stock, tau)
+    chances, left_out = _poisson(mean, np.ones(1))
     mean_working, mean_alone = np.zeros((3, stock + 1)), np.zeros(2)
-    for count, chance in enumerate(chances.tolist()):
-        if count:
-            working = chain.jump(working, alone, fails, dies)
-            alone = np.array(
-                [max((1 - x) * own for x in ends) for own, ends in zip(alone, (fails, dies), strict=True)]
-            )
-        alone = alone + chain.prices
-        working[_TIME] += required * chain.prices[0] + chain.waiting * chain.prices[1]
+    # With n jumps to come, there are n + 1 spans of time, which are equally long on average.
+    for count, (chance, (working, alone)) in enumerate(zip(chances[0], chain.run(tau / mean), strict=False)):
         span = tau / (count + 1)
         mean_working += chance * working * [[1], [1], [span]]
         mean_alone += chance * span * alone
     values = sign * chain.set_out(mean_working, mean_alone, least) + 0.0
-    return Totals(
-        values[_STARTS] + values[_TIME], values[_FAILURE], float(scipy.special.pdtrc(jumps[-1], mean))
-    )
+    return Totals(values[_STARTS] + values[_TIME], values[_FAILURE], left_out)
+
+
+def failures(
+    spare: Spare, required: int, stock: int, tau: float, steps: int, sign: int = +1
+) -> tuple[Floats, float]:
+    """The `failure` of one stock at evenly spaced times from 0 to τ, from one pass; and `left_out`."""
+    chain, mean = _Chain(spare, required, stock, sign), mean_jumps(spare, required, stock, tau)
+    chances, left_out = _poisson(mean, np.linspace(0, 1, steps + 1))
+    passes = itertools.islice(chain.run(tau / mean), chances.shape[1])
+    by_time = chances @ np.array([working[_FAILURE].copy() for working, _ in passes])
+    values = [chain.set_out(_ONLY_FAILURE * row, np.zeros(2), stock)[_FAILURE, -1] for row in by_time]
+    return sign * np.array(values) + 0.0, left_out
+
+
+def _poisson(mean: float, shares: Floats) -> tuple[Floats, float]:
+    """(shares, jumps): the chance of each number of jumps in these shares of τ; and of more, in all of τ."""
+    jumps, means = np.arange(math.ceil(mean + 14 * math.sqrt(mean) + 45)), mean * shares[:, None]
+    chances = np.exp(scipy.special.xlogy(jumps, means) - means - scipy.special.gammaln(jumps + 1))
+    return chances, float(scipy.special.pdtrc(jumps[-1], mean))
 
 
 class _Chain:
@@ -90,7 +94,7 @@ class _Chain:
     """
 
     def __init__(self, spare: Spare, required: int, stock: int, sign: int) -> None:
-        self._required, self._sign, self.waiting = required, sign, np.arange(stock + 1)
+        self._spare, self._required, self._sign, self.waiting = spare, required, sign, np.arange(stock + 1)
         corners = rule.extreme_faces([spare], Goal.COST, sign)[0].service._replace(dormancy=(0, 0))
         services = [Service(*x) for x in itertools.product(*(sorted({*ends}) for ends in corners))]
         self._first, self._later = (
@@ -98,6 +102,22 @@ class _Chain:
             for first in (True, False)
         )
         self.prices = sign * np.array([self._later[0].running, self._later[0].waiting])
+
+    def run(self, gap: float) -> Iterator[tuple[Floats, Floats]]:
+        """`working` and `alone` with 0, 1, … jumps to come, where jumps are `gap` apart on average."""
+        rate = rate_of(self._spare)
+        assert rate
+        fails, dies = ({end * gap for end in ends} for ends in (rate, rate * self._spare.service.dormancy))
+        working: Floats = np.zeros((3, len(self.waiting)))
+        alone = np.zeros(2)
+        while True:
+            alone = alone + self.prices
+            working[_TIME] += self._required * self.prices[0] + self.waiting * self.prices[1]
+            yield working, alone
+            working = self.jump(working, alone, fails, dies)
+            alone = np.array(
+                [max((1 - x) * own for x in ends) for own, ends in zip(alone, (fails, dies), strict=True)]
+            )
 
     def jump(self, working: Floats, alone: Floats, fails: set[float], dies: set[float]) -> Floats:
         """`fails` and `dies` are the chances for one running and for one waiting unit."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from jaxstandby.model import progress
 from jaxstandby.model.boxes import Spare
-from jaxstandby.model.family import Floats
+from jaxstandby.model.family import Family, Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.stages import lattice, rule
 from jaxstandby.stages.grid import grid_over
@@ -87,17 +87,21 @@ class Search:
 
     @functools.cached_property
     def _grids(self) -> list[tuple[Floats, Stages]]:
-        most = min(_MOST_GRID_POINTS, _GRID_NODES // (len(self.faces) * self._nodes))
-
         @functools.cache
         def tabulated(spare: Spare, first: bool) -> tuple[Floats, Stages]:
-            grid = grid_over(spare, most)
+            grid = self._grid_over(spare)
             return grid, self._stages(spare, grid, first)
 
         return [tabulated(spare, j < self._required) for j, spare in enumerate(self._chain)]
 
+    def _grid_over(self, spare: Spare) -> Floats:
+        return grid_over(spare, min(_MOST_GRID_POINTS, _GRID_NODES // (len(self.faces) * self._nodes)))
+
     def _stages(self, spare: Spare, fractions: Floats, first: bool) -> Stages:
-        rows = [spare.family] * len(fractions), spare.at(fractions), first, self._tau
+        return self._tabulated(spare.family, spare.at(fractions), first)
+
+    def _tabulated(self, family: Family, points: Floats, first: bool) -> Stages:
+        rows = [family] * len(points), points, first, self._tau
         if isinstance(self._layout, int):
             return lattice.tabulate(*rows, self._layout)
         return GroupStages(self._layout, *rows, keep=True)

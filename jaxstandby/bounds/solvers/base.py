@@ -8,6 +8,7 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import Attained, Guaranteed, Sampling
+from jaxstandby.stages.layouts import Layout
 from jaxstandby.stages.rule import Goal
 
 
@@ -24,8 +25,18 @@ class Solver(abc.ABC):
     def extremes(self, goal: Goal, solved_on: int) -> list[Points]:
         """Points with the least and the largest value found. `solved_on` is the nominal result's lattice."""
 
+    @property
     @abc.abstractmethod
-    def curve(self, points: Points) -> Floats: ...
+    def curve_steps(self) -> tuple[int, int]:
+        """Powers of two: the fewest steps on which a curve means something, and the most it can afford."""
+
+    @abc.abstractmethod
+    def curve(self, points: Points, steps: int | None = None) -> Floats:
+        """By default, on enough steps for a picture. The error of its integral falls like 1 / steps²."""
+
+    def search_layout(self, solved_on: int) -> int | Layout | None:
+        """The lattice on which each unit's box is searched, if there is one: for a chain, its steps."""
+        return None
 
     def cost_at(self, points: Points) -> float:
         return self.solve(points).outcome.cost

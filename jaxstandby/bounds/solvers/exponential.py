@@ -17,58 +17,67 @@ from jaxstandby.stages.enclosure.cover import FLOOR
 from jaxstandby.stages.exponential import ROUND_OFF
 from jaxstandby.stages.rule import Goal
 
-_CURVE_STEPS, _CURVE_WORK = (8, 64), 2e6
-"""Each time takes a pass of its own, whose work is jumps × units."""
+_CURVE_STEPS = 32, 512
+"""The least and the most. One pass serves all times."""
 
 
 class ExponentialCopies(Prover):
     def solve(self, points: Points) -> Solution:
-        cost, failure, _ = self._totals(self.units_at(points)[0], self.part.tau)
+        cost, failure, _ = self._totals(self.units_at(points)[0])
         return Solution(Outcome(cost, 1 - failure, failure), 0, (ROUND_OFF * cost, ROUND_OFF * failure))
 
     def extremes(self, goal: Goal, solved_on: int) -> list[Points]:
         row = list(Goal).index(goal)
-        return common_extremes(self.part, goal, lambda unit: self._totals(unit, self.part.tau)[row])
+        return common_extremes(self.part, goal, lambda unit: self._totals(unit)[row])
 
     def guaranteed(self, reached: Attained, tolerance: float | None, seconds: float | None) -> Guaranteed:
         """There is nothing to refine."""
-        return enclosure_of(*self._enclosure(self.part.tau), reached, tolerance)
+        return enclosure_of(*self._enclosure(), reached, tolerance)
 
     def refined_to_cap(
         self, reached: Attained, known: Guaranteed, goal: Goal, cap: float, deadline: Deadline
     ) -> Guaranteed:
         return known
 
-    def curve(self, points: Points) -> Floats:
-        return np.array([self._totals(self.units_at(points)[0], time)[1] for time in self._times])
+    @property
+    def curve_steps(self) -> tuple[int, int]:
+        return _CURVE_STEPS
+
+    def curve(self, points: Points, steps: int | None = None) -> Floats:
+        return np.minimum(self._failures(self.units_at(points)[0], steps or _CURVE_STEPS[1])[0], 1)
 
     def enclosing_curves(self) -> Floats:
-        return np.transpose([self._enclosure(time)[1] for time in self._times])
+        (least, _), (most, left_out) = (
+            self._failures(self.part.spares[0], _CURVE_STEPS[1], sign) for sign in (-1, +1)
+        )
+        return _outward(least, most, left_out)
 
-    @property
-    def _times(self) -> Floats:
+    def _failures(self, unit: Spare, steps: int, sign: int = +1) -> tuple[Floats, float]:
         part = self.part
-        jumps = exponential.mean_jumps(part.spares[0], part.required, len(part) - part.required, part.tau)
-        steps = int(np.clip(_CURVE_WORK / ((jumps + 1) * len(part)), *_CURVE_STEPS))
-        return np.linspace(0, part.tau, steps + 1)
+        return exponential.failures(unit, part.required, len(part) - part.required, part.tau, steps, sign)
 
-    def _enclosure(self, tau: float) -> tuple[Interval, Interval]:
-        possible = rule.possible_cost(self.part.spares, tau, self.part.required)
+    def _enclosure(self) -> tuple[Interval, Interval]:
+        possible = rule.possible_cost(self.part.spares, self.part.tau, self.part.required)
         (cheapest, safest, _), (dearest, weakest, left_out) = (
-            self._totals(self.part.spares[0], tau, sign) for sign in (-1, +1)
+            self._totals(self.part.spares[0], sign) for sign in (-1, +1)
         )
-        left_out = 2 * left_out + FLOOR
-        return (
-            Interval(
-                max(cheapest * (1 - ROUND_OFF), possible.lo),
-                min(dearest * (1 + ROUND_OFF) + left_out * possible.hi, possible.hi),
-            ),
-            Interval(
-                max(safest * (1 - ROUND_OFF) - FLOOR, 0.0), min(weakest * (1 + ROUND_OFF) + left_out, 1.0)
-            ),
+        cost = Interval(
+            max(cheapest * (1 - ROUND_OFF), possible.lo),
+            min(dearest * (1 + ROUND_OFF) + _unfollowed(left_out) * possible.hi, possible.hi),
         )
+        return cost, Interval(*_outward(safest, weakest, left_out).tolist())
 
-    def _totals(self, unit: Spare, tau: float, sign: int = +1) -> tuple[float, float, float]:
+    def _totals(self, unit: Spare, sign: int = +1) -> tuple[float, float, float]:
         required, stock = self.part.required, len(self.part) - self.part.required
-        cost, failure, left_out = exponential.totals(unit, required, stock, tau, sign, least=stock)
+        cost, failure, left_out = exponential.totals(unit, required, stock, self.part.tau, sign, least=stock)
         return float(cost[-1]), min(float(failure[-1]), 1.0), left_out
+
+
+def _outward(least: Floats | float, most: Floats | float, left_out: float) -> Floats:
+    """Guaranteed ends of the unreliability."""
+    return np.clip([least * (1 - ROUND_OFF) - FLOOR, most * (1 + ROUND_OFF) + _unfollowed(left_out)], 0, 1)
+
+
+def _unfollowed(left_out: float) -> float:
+    """A bound on the chance of the jumps that were not followed, with room for its own round-off."""
+    return 2 * left_out + FLOOR

@@ -23,6 +23,7 @@ from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.model.results import Attained, Guaranteed
 from jaxstandby.stages import rule
+from jaxstandby.stages.layouts import Layout
 from jaxstandby.stages.rule import Goal
 
 # Work is counted in multiplications and not in seconds, so that results repeat. 1e10 is about a second.
@@ -60,13 +61,18 @@ class Group(Prover):
         part, row = self.part, list(Goal).index(goal)
         if goal is Goal.COST and rule.is_free(part.spares):
             return []
+        if layout := self.search_layout(solved_on):
+            return find_extremes(part, goal, layout)
+        steps = self._affordable(10 * _SEARCH_WORK, max(solved_on // 2, 4 * self._coarsest))
+        return common_extremes(
+            part, goal, lambda unit: self._walk([unit] * len(part), steps).by_size[row, -1]
+        )
+
+    def search_layout(self, solved_on: int) -> Layout | None:
         if self._method is Method.COLD_COPIES:
-            steps = self._affordable(10 * _SEARCH_WORK, max(solved_on // 2, 4 * self._coarsest))
-            return common_extremes(
-                part, goal, lambda unit: self._walk([unit] * len(part), steps).by_size[row, -1]
-            )
+            return None
         steps = 1 if self._is_exact else self._affordable(_SEARCH_WORK, 4 * self._coarsest)
-        return find_extremes(part, goal, layout_for(self._method, part.required, steps))
+        return layout_for(self._method, self.part.required, steps)
 
     def guaranteed(self, reached: Attained, tolerance: float | None, seconds: float | None) -> Guaranteed:
         least = np.array([reached.cost, reached.unreliability])
@@ -89,9 +95,14 @@ class Group(Prover):
         self._refine(lambda ends: ends[list(Goal).index(goal), 1:] - cap, _CAP_WORK, deadline, patient=False)
         return self._enclosure(reached, None)
 
-    def curve(self, points: Points) -> Floats:
-        failing = self._walk(self.units_at(points), self._affordable(_PROOF_WORK, _CURVE_STEPS)).failing
-        curve = by_node(failing, 0)
+    @property
+    def curve_steps(self) -> tuple[int, int]:
+        most = 1 << max(self._affordable(_PROOF_WORK, _MOST_STEPS), 2 * _LEAST_STEPS).bit_length() - 1
+        return min(self._coarsest, most // 4), most
+
+    def curve(self, points: Points, steps: int | None = None) -> Floats:
+        steps = steps or self._affordable(_PROOF_WORK, _CURVE_STEPS)
+        curve = by_node(self._walk(self.units_at(points), steps).failing, 0)
         curve[0] = max(2 * curve[1] - curve[2], 0)  # node 0 mixes failures at once with early ones
         return np.clip(curve, 0, 1)
 

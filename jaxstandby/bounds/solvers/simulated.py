@@ -1,7 +1,5 @@
 """A subsystem that no deterministic method covers."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from jaxstandby.bounds.extrapolation import Solution
@@ -27,12 +25,13 @@ _CURVE_STEPS, _CURVE_SHARE = 32, 1 / 16
 class Simulated(Solver):
     def __init__(self, part: Mission) -> None:
         super().__init__(part)
-        self._samples = int(np.clip(round(_WORK / (len(part) * part.required), -4), *_SAMPLES))
+        self.samples = int(np.clip(round(_WORK / (len(part) * part.required), -4), *_SAMPLES))
         self._trials: dict[Points, Trial] = {}
+        self._curves: dict[Points, Floats] = {}
 
     def solve(self, points: Points) -> Solution:
         trial = self._trial(points)
-        failure = trial.failures / self._samples
+        failure = trial.failures / self.samples
         errors = trial.cost_range.width / 2, trial.reliability_range.width / 2
         return Solution(Outcome(trial.cost, 1 - failure, failure), 0, errors)
 
@@ -43,21 +42,28 @@ class Simulated(Solver):
         faces = (rule.extreme_faces(self.part.spares, goal, sign) for sign in (-1, +1))
         return [extreme_points(face, self.part.tau, direction) for face in faces for direction in (+1, -1)]
 
-    def curve(self, points: Points) -> Floats:
-        samples, times = round(self._samples * _CURVE_SHARE), np.linspace(0, self.part.tau, _CURVE_STEPS + 1)
-        missions = (replace(self.part, tau=max(time, 1e-9 * self.part.tau)) for time in times.tolist())
-        return np.array([simulate(one, [points], samples, SEED).failures[0] / samples for one in missions])
+    @property
+    def curve_steps(self) -> tuple[int, int]:
+        return _CURVE_STEPS // 4, _CURVE_STEPS
+
+    def curve(self, points: Points, steps: int | None = None) -> Floats:
+        if points not in self._curves:
+            samples = round(self.samples * _CURVE_SHARE)
+            times = np.linspace(0, self.part.tau, _CURVE_STEPS + 1).clip(min=1e-9 * self.part.tau)
+            tallies = (simulate(self.part.until(time), [points], samples, SEED) for time in times.tolist())
+            self._curves[points] = np.array([tally.failures[0] / samples for tally in tallies])
+        return self._curves[points][:: _CURVE_STEPS // (steps or _CURVE_STEPS)]
 
     def sampling(self) -> Sampling:
         trial = self._trial(self.part.nominal_points)
-        return Sampling(self._samples, CONFIDENCE, trial.cost_range, trial.reliability_range)
+        return Sampling(self.samples, CONFIDENCE, trial.cost_range, trial.reliability_range)
 
     def _trial(self, points: Points) -> Trial:
         if points not in self._trials:
             notify(
                 f"the figures of {self.part.title} are simulated, "
-                f"with {self._samples:,} missions at each parameter point, and have a sampling error"
+                f"with {self.samples:,} missions at each parameter point, and have a sampling error"
             )
-            tally = simulate(self.part, [points], self._samples, SEED)
-            (self._trials[points],) = trials_of(self.part, [""], tally, self._samples)
+            tally = simulate(self.part, [points], self.samples, SEED)
+            (self._trials[points],) = trials_of(self.part, [""], tally, self.samples)
         return self._trials[points]

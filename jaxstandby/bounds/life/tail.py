@@ -1,0 +1,53 @@
+"""A bound on the mean life that lies past a horizon (docs/guarantee.md, step 10)."""
+
+import functools
+import math
+
+import numpy as np
+
+from jaxstandby.model.boxes import Lifetime
+from jaxstandby.model.family import BuiltIn, Floats
+from jaxstandby.model.mission import Mission
+from jaxstandby.stages.rounded import cdf_bound
+
+_AGES = 2.0 ** (np.arange(-1360, 1361) / 4)
+_ANCHOR = 0.01
+"""The fall of a survival function is measured from where it is at least this."""
+_LEAST_POWER = 1.01
+"""The integral of t^−a is finite only for a > 1, and the margin keeps its round-off small."""
+
+
+def tail_bound(part: Mission, horizon: float, left: float) -> float:
+    """On the integral of a system's reliability from `horizon` on, where it is at most `left`.
+
+    While this subsystem works, k of its units run. Each is given an age x: all but its life beyond x is used
+    up by some time, until which the reliability is at most `left`.
+    """
+    ages, beyond = [], []
+    for life in part.lifetimes:
+        excess = _excess(life.unshifted)
+        best = int(np.argmin(left * _AGES + excess))
+        if excess[best] < math.inf:
+            ages.append(float(_AGES[best]) + life.location.hi)
+            beyond.append(float(excess[best]))
+    positions = part.required - (len(part) - len(ages))  # units with no bound may hold the others for ever
+    if positions < 1:
+        return math.inf
+    return left * max(math.fsum(ages) / positions - horizon, 0) + math.fsum(beyond) / positions
+
+
+@functools.lru_cache(maxsize=64)
+def _excess(life: Lifetime) -> Floats:
+    """For each of `_AGES`, a bound over the box on the mean life beyond it.
+
+    In each built-in family, ln S is concave in ln t. So past any age, S falls at least like the power of t by
+    which it fell before.
+    """
+    unknown = np.full(len(_AGES), np.inf)
+    if not isinstance(life.family, BuiltIn):
+        return unknown
+    least, most = (1 - cdf_bound(life, _AGES, sign) for sign in (+1, -1))
+    anchor = max(int(np.sum(least >= _ANCHOR)) - 1, 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        power = np.log(least[anchor] / most) / np.log(_AGES / _AGES[anchor])
+        return np.where((_AGES[anchor] < _AGES) & (power > _LEAST_POWER), _AGES * most / (power - 1), unknown)

@@ -1,0 +1,67 @@
+"""The picture of `importance`: how far each end of the attained bounds would move in after a test."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from jaxstandby.files.figures import drawing, short_order
+from jaxstandby.model.decisions import Importance, Narrowing, best_tests, label_of
+from jaxstandby.model.interval import Interval
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_BARS = 15
+_LOWER, _UPPER = "#D55E00", "#0072B2"
+
+
+def plot_tornado(path: Path, result: Importance) -> None:
+    """A bar's whole length is the narrowing."""
+    before, tests = result.bounds["attained"], best_tests(result)
+    widths = {"reliability": before.unreliability.width, "expected cost": before.cost.width}
+    quantities = [name for name, width in widths.items() if width]
+    shown = _most_telling(tests, quantities)
+    with drawing(
+        path, width=4.5 + 3 * max(len(quantities), 1), height=2.0 + 0.28 * max(len(shown), 2)
+    ) as figure:
+        panels = figure.subplots(1, max(len(quantities), 1), sharey=True, squeeze=False)[0]
+        for panel, quantity in zip(panels, quantities, strict=False):
+            if quantity == "reliability":  # from the unreliability, which keeps the digits of rare failures
+                moves = [_moves(before.unreliability, one.bounds.unreliability)[::-1] for one in shown]
+            else:
+                moves = [_moves(before.cost, one.bounds.cost) for one in shown]
+            _draw_bars(panel, moves)
+            panel.set_xlabel(f"share of the range of {quantity}")
+        if quantities:
+            labels = [f"{short_order((label_of(one, result),), 40)}: {one.parameter}" for one in shown]
+            panels[0].set_yticks(range(len(shown)), labels)
+            panels[0].invert_yaxis()
+            figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+        else:
+            panels[0].set_axis_off()
+            panels[0].text(0.5, 0.5, "No interval affects the results.", ha="center")
+        some = f"\nthe {len(shown)} largest of {len(tests):,}" * (0 < len(shown) < len(tests))
+        figure.suptitle(
+            f"What fixing one parameter at its nominal value would remove, τ = {result.tau:g}{some}"
+        )
+
+
+def _most_telling(tests: list[Narrowing], quantities: list[str]) -> list[Narrowing]:
+    """Those that narrow either quantity most, in their given sequence."""
+    by_either = sorted(tests, key=lambda one: -max(one.reliability_narrowing, one.cost_narrowing))
+    kept = set(by_either[: _MOST_BARS * bool(quantities)])
+    return [one for one in tests if one in kept]
+
+
+def _moves(before: Interval, after: Interval) -> tuple[float, float]:
+    return (after.lo - before.lo) / before.width, (before.hi - after.hi) / before.width
+
+
+def _draw_bars(panel: "Axes", moves: list[tuple[float, float]]) -> None:
+    rows, reach = range(len(moves)), 1.08 * max(map(max, moves)) or 1
+    panel.barh(rows, [-lower for lower, _ in moves], color=_LOWER, label="the lower end rises")
+    panel.barh(rows, [upper for _, upper in moves], color=_UPPER, label="the upper end falls")
+    panel.axvline(0, color="black", lw=0.8)
+    panel.set_xlim(-reach, reach)
+    panel.locator_params(axis="x", nbins=6)
+    panel.xaxis.set_major_formatter(lambda share, _: f"{100 * abs(share):.3g} %")
+    panel.grid(axis="x", alpha=0.25)

@@ -1,0 +1,106 @@
+"""What `life` and `importance` return. Their fields are the JSON keys."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.results import Bounds, NamedPoint, Outcome, Result
+
+
+@dataclass(frozen=True)
+class Duration:
+    """A time, which may be infinite. JSON has null for that."""
+
+    nominal: float
+    attained: Interval
+    guaranteed: Interval | None
+    witness: Mapping[str, NamedPoint]
+    """The points that reach the attained ends, `lo` and `hi`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class _OfOneOrder(Result):
+    order: tuple[str, ...]
+    switch_probability: float
+    dormancy: float
+    start_probability: float
+    """These three are for the components that state none."""
+    time_unit: str | None
+    warnings: tuple[str, ...] = ()
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Life(_OfOneOrder):
+    """How long a system lasts."""
+
+    mttf: Duration
+    reliability: float
+    time: Duration
+    """When the system's reliability falls to `reliability`."""
+    may_never_fail: bool
+    """At some parameters within the intervals, it has a chance to run for ever."""
+    unavailable: Mapping[str, str]
+    """For `mttf` and `time`: why it has no guaranteed bounds, if it has none."""
+
+
+@dataclass(frozen=True)
+class Narrowing:
+    """What a perfect test of one parameter would bring, if it found the nominal value."""
+
+    component: str
+    parameter: str
+    reliability_narrowing: float
+    cost_narrowing: float
+    """These two are the shares of the attained widths that go."""
+    bounds: Bounds
+    """The attained bounds that are left."""
+
+
+@dataclass(frozen=True)
+class Contribution:
+    component: str
+    unreliability_without: float
+    """The system's, at nominal values."""
+
+
+@dataclass(frozen=True)
+class Weakness:
+    """At nominal values."""
+
+    subsystem: str
+    unreliability: float
+    birnbaum: float
+    """The slope of the system's reliability in this subsystem's."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Importance(_OfOneOrder):
+    """What matters most, and what to measure next."""
+
+    tau: float
+    nominal: Outcome
+    bounds: Mapping[str, Bounds]
+    """The attained ones."""
+    parameters: tuple[Narrowing, ...]
+    """For each interval, the largest first."""
+    copies: tuple[Narrowing, ...]
+    """The same with a parameter fixed in all copies of a part at once, as one test of that part would."""
+    components: tuple[Contribution, ...]
+    subsystems: tuple[Weakness, ...]
+    """The weakest first. Empty if the system names none."""
+
+
+def best_tests(result: Importance) -> list[Narrowing]:
+    """The narrowings, largest first, with the copies of a part counted as one."""
+    parts = {one.component for one in result.copies}
+    single = [one for one in result.parameters if one.component.rpartition("#")[0] not in parts]
+    return by_size([*result.copies, *single])
+
+
+def label_of(narrowing: Narrowing, result: Importance) -> str:
+    return narrowing.component + " (all copies)" * (narrowing.component not in result.order)
+
+
+def by_size(narrowings: list[Narrowing]) -> list[Narrowing]:
+    return sorted(narrowings, key=lambda one: (-one.reliability_narrowing, -one.cost_narrowing))
