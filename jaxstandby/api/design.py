@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from jaxstandby.api import ranking, request
+from jaxstandby.api.report import Report
 from jaxstandby.api.resources import Resources, check_limit_names
 from jaxstandby.bounds.availability import unprovable_life
 from jaxstandby.designs.allocation.question import Aim, Question
@@ -52,7 +53,8 @@ def design(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
-    plot: request.PlotFile = None,
+    plot: request.OutputFile = None,
+    report: request.OutputFile = None,
     strict: bool = False,
 ) -> Design:
     """The best selection and order of components whose guaranteed bounds meet one requirement.
@@ -78,6 +80,7 @@ def design(
     >>> design(stock, tau=1000, min_reliability=0.9).order
     ('pump#1', 'pump#2', 'pump#3')
     """
+    study = Report(design, locals())
     limits, minimize = check_limit_names(limits), _check_minimize(minimize, min_reliability, max_cost)
     flags, named = (
         Flags(switch_probability, dormancy, start_probability),
@@ -125,6 +128,7 @@ def design(
         from jaxstandby.files.design_plot import plot_design
 
         plot_design(file, result)
+    study.write(mission, ruling.analysis, result)
     return result
 
 

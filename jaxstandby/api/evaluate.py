@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from jaxstandby.api import request
+from jaxstandby.api.report import Report
 from jaxstandby.bounds.availability import usual_ranking
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.model.errors import InputError
@@ -31,7 +32,8 @@ def evaluate(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
-    plot: request.PlotFile = None,
+    plot: request.OutputFile = None,
+    report: request.OutputFile = None,
     strict: bool = False,
 ) -> Evaluation:
     """The nominal cost and reliability of one activation order, and their bounds.
@@ -49,13 +51,16 @@ def evaluate(
         start_probability: The chance that a spare starts. These three are for components that state none.
         required: How many units must run (k), in each subsystem that states no number.
         plot: A png, svg or pdf file for the reliability band over time.
+        report: An html file for the whole study, to print and sign.
         strict: Raise `InputError` in place of any warning.
 
     >>> round(evaluate("paper", tau=500, bounds="stagewise").nominal.reliability, 6)
     0.882334
     """
+    study = Report(evaluate, locals())
     flags = Flags(switch_probability, dormancy, start_probability)
-    mission = request.mission_for(system, tau, steps, flags, required, order=order)
+    whole = request.mission_for(system, tau, steps, flags, required)
+    mission = request.in_order(whole, order, steps)
     kinds = request.check_kinds(mission, bounds)
     refinement = request.check_tolerance(mission, tolerance, kinds), request.check_time_limit(time_limit)
     file = check_plot_path(plot)
@@ -67,6 +72,7 @@ def evaluate(
     analysis = Analysis(mission, *refinement)
     result = analysis.evaluation(kinds)
     request.draw_band(file, analysis, result)
+    study.write(whole, analysis, result)
     return result
 
 

@@ -19,7 +19,7 @@ def importance(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
-    plot: request.PlotFile = None,
+    plot: request.OutputFile = None,
     strict: bool = False,
 ) -> Importance:
     """How much each interval, component and subsystem matters. docs/decisions.md defines the measures.

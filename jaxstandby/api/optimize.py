@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from jaxstandby.api import ranking, request
+from jaxstandby.api.report import Report
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.model import checks
 from jaxstandby.model.ga_settings import GASettings
@@ -32,7 +33,8 @@ def optimize(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
-    plot: request.PlotFile = None,
+    plot: request.OutputFile = None,
+    report: request.OutputFile = None,
     strict: bool = False,
 ) -> Optimization:
     """The order with the least cost by Definition 2.1, evaluated as `evaluate` would.
@@ -50,6 +52,7 @@ def optimize(
 
     The other arguments are those of `evaluate`.
     """
+    study = Report(optimize, locals())
     flags = Flags(switch_probability, dormancy, start_probability)
     mission = request.mission_for(system, tau, steps, flags, required)
     rho0, seed = checks.non_negative("rho0", rho0), checks.seed(seed)
@@ -93,4 +96,5 @@ def optimize(
     )
     if "attained" in result.bounds:
         request.draw_band(file, analysis, result)
+    study.write(mission, analysis, result)
     return result

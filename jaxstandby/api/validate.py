@@ -7,7 +7,7 @@ from jaxstandby.api import request
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.files.plots import plot_trials
 from jaxstandby.model import checks
-from jaxstandby.model.results import Validation, extend
+from jaxstandby.model.results import Validation
 from jaxstandby.model.service import Flags
 
 DEFAULT_SAMPLES = 200_000
@@ -29,7 +29,7 @@ def validate(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
-    plot: request.PlotFile = None,
+    plot: request.OutputFile = None,
     strict: bool = False,
 ) -> Validation:
     """Simulate the witnesses, corners and interior points of the box, and judge each kind of bounds.
@@ -48,20 +48,10 @@ def validate(
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
 
     from jaxstandby.bounds.kinds import Analysis
-    from jaxstandby.bounds.simulation.ranges import CONFIDENCE
-    from jaxstandby.bounds.simulation.validation import run_trials, verdicts
+    from jaxstandby.bounds.simulation.validation import validation
 
     analysis = Analysis(mission, tolerance)
-    evaluation = analysis.evaluation(kinds)
-    simulated = run_trials(mission, analysis.attained, samples, seed)
-    result = Validation(
-        **extend(evaluation),
-        samples=samples,
-        seed=seed,
-        confidence=CONFIDENCE,
-        verdicts=verdicts(mission, evaluation.bounds, simulated),
-        trials=tuple(one.trial for one in simulated),
-    )
+    result = validation(analysis, analysis.evaluation(kinds), samples, seed)
     if file:
         plot_trials(file, result)
     return result

@@ -15,7 +15,7 @@ from jaxstandby.model import progress
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.progress import Deadline
-from jaxstandby.model.results import Attained, Bounds, Evaluation, Guaranteed, Subsystem
+from jaxstandby.model.results import INTERRUPTED, Attained, Bounds, Evaluation, Guaranteed, Subsystem
 from jaxstandby.paper.naive import naive
 from jaxstandby.paper.stagewise import stagewise
 from jaxstandby.stages.rule import Goal
@@ -93,7 +93,7 @@ class Analysis:
         try:
             return self.evaluation(kinds)
         except KeyboardInterrupt:
-            late = {kind: "interrupted" for kind in kinds if kind not in ("stagewise", *self._known)}
+            late = {kind: INTERRUPTED for kind in kinds if kind not in ("stagewise", *self._known)}
             return self._report({kind: unavailable(self.mission, kind) or late.get(kind) for kind in kinds})
 
     def _report(self, reasons: dict[str, str | None]) -> Evaluation:

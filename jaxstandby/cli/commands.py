@@ -7,7 +7,7 @@ import typer
 
 import jaxstandby as js
 from jaxstandby.api.validate import DEFAULT_SAMPLES
-from jaxstandby.cli import describe, options
+from jaxstandby.cli import options
 from jaxstandby.cli.terminal import progress_bar, say, show
 
 
@@ -22,9 +22,11 @@ def evaluate(
         float | None,
         typer.Option(metavar="SECONDS", help="The longest to refine for --tolerance.", show_default="120"),
     ] = None,
+    steps: options.Steps = None,
     model: options.Model,
     as_json: options.Json = False,
     plot: options.Plot = None,
+    report: options.Report = None,
 ) -> None:
     """Give the cost and reliability of one activation order, with bounds.
 
@@ -39,9 +41,11 @@ def evaluate(
             tolerance=tolerance,
             time_limit=time_limit,
             plot=plot,
+            report=report,
+            steps=steps,
             **model,
         )
-    show(result, as_json, describe.evaluation)
+    show(result, as_json)
 
 
 def optimize(
@@ -65,9 +69,11 @@ def optimize(
         ),
     ] = None,
     tolerance: options.Tolerance = None,
+    steps: options.Steps = None,
     model: options.Model,
     as_json: options.Json = False,
     plot: options.Plot = None,
+    report: options.Report = None,
     ga: options.GA,
 ) -> None:
     """Find the activation order with the least expected cost.
@@ -86,9 +92,11 @@ def optimize(
             ga=ga,
             tolerance=tolerance,
             plot=plot,
+            report=report,
+            steps=steps,
             **model,
         )
-    show(result, as_json, describe.optimization)
+    show(result, as_json)
 
 
 def validate(
@@ -102,6 +110,7 @@ def validate(
     seed: options.Seed = 0,
     bounds: options.Kinds = None,
     tolerance: options.Tolerance = None,
+    steps: options.Steps = None,
     model: options.Model,
     as_json: options.Json = False,
     plot: options.Plot = None,
@@ -120,9 +129,10 @@ def validate(
             bounds=bounds or None,
             tolerance=tolerance,
             plot=plot,
+            steps=steps,
             **model,
         )
-    show(result, as_json, describe.validation)
+    show(result, as_json)
     if "guaranteed" in result.verdicts and not result.verdicts["guaranteed"].holds:
         raise typer.Exit(1)
 
@@ -140,7 +150,7 @@ def reproduce(
     """
     with progress_bar():
         result = js.reproduce(out, seed=seed)
-    show(result, as_json, describe.comparison)
+    show(result, as_json)
     say(f"Wrote {out / 'reproduction.md'} and {out / 'figure2.png'}.")
     if not result.matches:
         raise typer.Exit(1)
@@ -148,11 +158,16 @@ def reproduce(
 
 def example(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="A new file. Without it, the table is printed.")
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="A new csv or xlsx file. Without it, the table is printed."),
     ] = None,
+    plant: Annotated[
+        bool,
+        typer.Option("--plant", help="A small plant with subsystems, warm spares and failures to start."),
+    ] = False,
 ) -> None:
-    """Write the paper's Table 1 as a CSV file to start from."""
-    text = js.example(file)
+    """Write a table to start from: the paper's Table 1, or a small plant."""
+    text = js.example(file, plant=plant)
     if file:
         say(f"Wrote {file}.")
     else:

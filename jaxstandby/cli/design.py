@@ -5,12 +5,9 @@ from typing import Annotated
 import typer
 
 import jaxstandby as js
-from jaxstandby.cli import describe, options
-from jaxstandby.cli.terminal import labelled, progress_bar, show, table
-from jaxstandby.files import digits
-from jaxstandby.model.design_result import MET, MISSED, UNDECIDED, Design, has_costs
+from jaxstandby.cli import options
+from jaxstandby.cli.terminal import progress_bar, show
 from jaxstandby.model.errors import InputError
-from jaxstandby.model.interval import Interval
 
 MinReliability = Annotated[
     float | None, typer.Option(metavar="R", help="Find the least cost with at least this reliability.")
@@ -54,9 +51,11 @@ def design(
     ] = None,
     seed: options.Seed = 0,
     time_limit: TimeLimit = None,
+    steps: options.Steps = None,
     model: options.Model,
     as_json: options.Json = False,
     plot: options.Plot = None,
+    report: options.Report = None,
 ) -> None:
     """Choose components and their order to meet a reliability or a budget.
 
@@ -78,9 +77,11 @@ def design(
             seed=seed,
             time_limit=time_limit,
             plot=plot,
+            report=report,
+            steps=steps,
             **model,
         )
-    show(result, as_json, _describe)
+    show(result, as_json)
     if not result.feasible:
         raise typer.Exit(1)
 
@@ -96,70 +97,3 @@ def _parse_limits(texts: list[str]) -> dict[str, float]:
         except ValueError:
             raise InputError(f"--limit must be NAME=AMOUNT, such as weight=40, got {text!r}") from None
     return limits
-
-
-def _describe(result: Design) -> list[str]:
-    findings = labelled("required", _requirement(result))
-    if result.resources:
-        amounts = (
-            f"{name} {x:.12g}" + (f" of {result.limits[name]:.12g}" if name in result.limits else "")
-            for name, x in result.resources.items()
-        )
-        findings += labelled("resources", ", ".join(amounts))
-    lines = describe.evaluation(result, *findings, *labelled("search", _claim(result)))
-    if result.undecided:
-        quantity = "least reliability" if result.max_cost is None else "largest cost"
-        rows = [(describe.order_text(one.order), _range(result, one.worst_case)) for one in result.undecided]
-        lines += ["", *table([("undecided design", f"its {quantity} lies in"), *rows])]
-    return lines
-
-
-def _requirement(result: Design) -> str:
-    is_over = result.status == MISSED and not result.front and result.limits
-    if result.max_cost is None and result.min_reliability is None:
-        return "the limits alone: " + ("MISSED, since no design fits them." if is_over else "met.")
-    wanted = (
-        f"reliability ≥ {result.min_reliability:.16g}"
-        if result.max_cost is None
-        else f"cost ≤ {result.max_cost:.15g}"
-    )
-    if result.status == MET:
-        return f"{wanted}: met by the guaranteed bounds."
-    if result.status == UNDECIDED:
-        return (
-            f"{wanted}: UNDECIDED. No point was shown to miss it, but the guaranteed bounds do not meet it."
-        )
-    if is_over:
-        smallest = "component" if len(result.order) == 1 else "design"
-        return f"{wanted}: MISSED, since no {smallest} fits the limits."
-    return f"{wanted}: MISSED at real parameters; see the attained bounds."
-
-
-def _claim(result: Design) -> str:
-    aim = "reliability" if result.min_reliability is None else "cost"
-    key = result.minimize or f"{result.ranked_by} {aim} at ρ₀ = {result.rho0:g}"
-    if aim == "cost" and not result.minimize and not has_costs(result) and result.ranked_by == "attained":
-        key = "the number of units"
-    how = "exact search" if result.method == "exact" else f"a heuristic (seed {result.seed})"
-    how = "the time that the search was stopped" if result.stopped_early else how
-    if result.proven_optimal:
-        return (
-            f"Proven best of all designs that meet it, by {key}{describe.lattice(result, result.ranked_by)}."
-        )
-    if result.feasible:
-        doubt = ": an undecided design below may be better" if result.undecided else ""
-        return f"Best found by {how}, ranked by {key}. Not proven best{doubt}."
-    if result.status == UNDECIDED:
-        return f"No design was shown to be feasible by {how}. This is the best undecided one."
-    if result.method == "exact":
-        return "No design is feasible. This is the nearest miss."
-    return f"No feasible design was found by {how}, though one may exist. This is the nearest miss."
-
-
-def _range(result: Design, worst: Interval) -> str:
-    if result.max_cost is not None:
-        return f"[{digits.cost_text(worst.lo, -1)}, {digits.cost_text(worst.hi, +1)}]"
-    places = digits.reliability_places(1 - worst.lo) + 2
-    return (
-        f"[{digits.reliability_text(worst.lo, -1, places)}, {digits.reliability_text(worst.hi, +1, places)}]"
-    )

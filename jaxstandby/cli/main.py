@@ -10,9 +10,10 @@ from typing import Annotated, Any
 
 import typer
 
-from jaxstandby.cli import commands, design, runtime, sweep
+from jaxstandby.cli import commands, decisions, design, runtime, sweep
 from jaxstandby.cli.cache import mend_cache
 from jaxstandby.cli.groups import with_flags
+from jaxstandby.cli.help import Command, Program
 from jaxstandby.cli.spelling import spell_on_standard_streams
 from jaxstandby.cli.terminal import say
 from jaxstandby.model.errors import InputError, ModelWarning, Notice, first_line
@@ -21,6 +22,8 @@ COMMANDS: list[Callable[..., None]] = [
     commands.evaluate,
     commands.optimize,
     commands.validate,
+    decisions.life,
+    decisions.importance,
     design.design,
     sweep.sweep,
     commands.reproduce,
@@ -28,6 +31,7 @@ COMMANDS: list[Callable[..., None]] = [
 ]
 
 app = typer.Typer(
+    cls=Program,
     help="Plan standby spares whose lifetime parameters are only known as intervals.\n\n"
     "Start with: jaxstandby optimize paper --tau 500",
     no_args_is_help=True,
@@ -91,7 +95,7 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
 
 
 for _command in COMMANDS:
-    app.command()(_plainly(with_flags(_command)))
+    app.command(cls=Command)(_plainly(with_flags(_command)))
 
 
 def main() -> None:

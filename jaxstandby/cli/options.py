@@ -53,6 +53,15 @@ Method = Annotated[
         help="ga is the paper's GA. auto is exact where that takes seconds, or else a GA with local search.",
     ),
 ]
+Steps = Annotated[
+    int | None,
+    Option(
+        metavar="M",
+        help="Lattice steps of stagewise and naive bounds. Searches take more if some lives need them.",
+        show_default="100 a component, at least 1000",
+        rich_help_panel=_MODEL,
+    ),
+]
 Seed = Annotated[int, Option(metavar="S", help="Fixes every random choice.")]
 Json = Annotated[
     bool, Option("--json", help="Print the result as JSON, at full precision.", rich_help_panel=_OUTPUT)
@@ -60,6 +69,12 @@ Json = Annotated[
 Plot = Annotated[
     Path | None,
     Option(metavar="FILE", help="Draw the result to a png, svg or pdf file.", rich_help_panel=_OUTPUT),
+]
+Report = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE", help="Write the study as one html page, to print and sign.", rich_help_panel=_OUTPUT
+    ),
 ]
 
 
@@ -95,15 +110,6 @@ def _table(
 
 
 def _model(
-    steps: Annotated[
-        int | None,
-        Option(
-            metavar="M",
-            help="Lattice steps of stagewise and naive bounds. Searches take more if some lives need them.",
-            show_default="100 a component, at least 1000",
-            rich_help_panel=_MODEL,
-        ),
-    ] = None,
     switch_probability: Annotated[
         float,
         Option(
@@ -173,5 +179,5 @@ def _ga(
 
 System = Annotated[Table, Group(_table)]
 Model = Annotated[dict[str, Any], Group(_model)]
-"""Keyword arguments that every verb about a mission takes."""
+"""Keyword arguments that every verb about a system takes."""
 GA = Annotated[GASettings | None, Group(_ga)]

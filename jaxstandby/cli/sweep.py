@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime
-import itertools
 import logging
 import sys
 import time
@@ -13,14 +12,9 @@ import typer
 
 import jaxstandby as js
 from jaxstandby.cli import options
-from jaxstandby.cli.describe import order_text, warnings
-from jaxstandby.cli.terminal import labelled, progress_bar, say, show, table
-from jaxstandby.files import digits
+from jaxstandby.cli.terminal import progress_bar, say, show
 from jaxstandby.model import progress
-from jaxstandby.sweeps.outputs import FILES
-from jaxstandby.sweeps.result import Sweep
 
-_SHOWN_BREAKPOINTS = 12
 _LOG_SECONDS = 30
 
 Taus = Annotated[
@@ -62,6 +56,7 @@ def sweep(
     bounds: Kind = None,
     seed: options.Seed = 0,
     scheduler: Scheduler = None,
+    steps: options.Steps = None,
     model: options.Model,
     as_json: options.Json = False,
     ga: options.GA,
@@ -82,12 +77,13 @@ def sweep(
                 seed=seed,
                 ga=ga,
                 scheduler=scheduler,
+                steps=steps,
                 **model,
             )
     except KeyboardInterrupt:
         say("Stopped. Finished chunks are kept, and the same command goes on from them.")
         raise typer.Exit(130) from None
-    show(result, as_json, _describe)
+    show(result, as_json)
 
 
 class ProgressLines:
@@ -122,46 +118,3 @@ def _log_shown() -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
-
-
-def _describe(result: Sweep) -> list[str]:
-    summary = result.to_dict()
-    ranking = f"by {summary['ranked_by']} cost"
-    claim = (
-        f"proven optimal {ranking}"
-        if summary["proven_optimal"]
-        else f"the best found {ranking}, with no proof"
-    )
-    lines = [
-        *labelled("cells", f"{summary['cells']:,} ({len(result.tau):,} τ × {len(result.rho0):,} ρ₀)"),
-        *labelled("orders", f"{summary['distinct_orders']:,} distinct, {claim}"),
-        *labelled("bounds", summary["bounds"]),
-        *warnings(result.warnings),
-        "",
-    ]
-    breakpoints = list(itertools.islice(result.breakpoints(), _SHOWN_BREAKPOINTS + 1))
-    if len(breakpoints) <= _SHOWN_BREAKPOINTS:
-        rows = [
-            (
-                f"{row.tau:.12g}",
-                f"{row.rho0_from:.6g}",
-                f"[{', '.join(map(digits.cost_text, row.cost))}]",
-                order_text(row.order),
-            )
-            for row in breakpoints
-        ]
-        lines += [
-            *table(
-                [
-                    (
-                        f"τ ({result.time_unit})" if result.time_unit else "τ",
-                        "from ρ₀",
-                        f"{summary['ranked_by']} cost",
-                        "order",
-                    ),
-                    *rows,
-                ]
-            ),
-            "",
-        ]
-    return [*lines, f"In {result.folder}:", *table([("", *file) for file in FILES.items()])]

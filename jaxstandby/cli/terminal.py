@@ -4,19 +4,31 @@ import contextlib
 import json
 import sys
 import textwrap
-from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Iterator, Sequence
 
 from jaxstandby.cli.spelling import as_printed
 from jaxstandby.model import progress
 from jaxstandby.model.results import Result
+from jaxstandby.summaries.blocks import Answer, Block, Notes
+from jaxstandby.summaries.choice import summary
 
-R = TypeVar("R", bound=Result)
-_WIDTH = 100
+_WIDTH, _MARGIN, _GAP = 100, 12, "  "
 
 
-def show(result: R, as_json: bool, describe: Callable[[R], list[str]]) -> None:
-    print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else "\n".join(describe(result)))
+def show(result: Result, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+    else:
+        print("\n\n".join("\n".join(_lines(block)) for block in summary(result)))
+
+
+def _lines(block: Block) -> list[str]:
+    if isinstance(block, Answer):
+        return [block.text]
+    if isinstance(block, Notes):
+        return [line for note in block.notes for line in _labelled(*note)]
+    first, *others = block.header
+    return table([(first.ljust(_MARGIN - len(_GAP)), *others), *block.rows])
 
 
 def say(message: str) -> None:
@@ -31,20 +43,20 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     rows = [list(map(as_printed, row)) for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     return [
-        "  ".join(
+        _GAP.join(
             cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)
         ).rstrip()
         for row in rows
     ]
 
 
-def labelled(label: str, text: str) -> list[str]:
+def _labelled(label: str, text: str) -> list[str]:
     """A paragraph with its label in the margin."""
     return textwrap.wrap(
         as_printed(text),
         _WIDTH,
-        initial_indent=f"{as_printed(label):<12}",
-        subsequent_indent=" " * 12,
+        initial_indent=f"{as_printed(label):<{_MARGIN}}",
+        subsequent_indent=" " * _MARGIN,
         break_long_words=False,
         break_on_hyphens=False,
     )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from jaxstandby.files.figures import COLOURS, drawing, subject
-from jaxstandby.model.design_result import MET, MISSED, UNDECIDED, Alternative, Design, has_costs
+from jaxstandby.model.design_result import MET, MISSED, UNDECIDED, Alternative, Design, any_has_costs
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Bounds
 
@@ -69,7 +69,7 @@ def plot_design(path: Path, result: Design) -> None:
 
 def _axes_of(result: Design) -> list[_Axis]:
     if (
-        has_costs(result)
+        any_has_costs(result)
         and not result.minimize
         and (result.min_reliability, result.max_cost) != (None, None)
     ):

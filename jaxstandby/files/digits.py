@@ -15,6 +15,21 @@ def cost_text(value: float, direction: int = 0) -> str:
     )
 
 
+def headline_text(value: float, direction: int = 0) -> str:
+    """Four digits, or a whole number.
+
+    >>> headline_text(2076.2, +1), headline_text(12.3456, -1)
+    ('2,077', '12.34')
+    """
+    return (
+        f"{_rounded(value, 0, direction):,f}" if 999.9 < value < 1e12 else _significant(value, 4, direction)
+    )
+
+
+def time_text(value: float, direction: int = 0) -> str:
+    return _significant(value, 6, direction)
+
+
 def chance_text(value: float, direction: int = 0) -> str:
     """An unreliability, to four digits."""
     return _significant(value, 4, direction)

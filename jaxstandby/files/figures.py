@@ -4,7 +4,7 @@ import contextlib
 import io
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,18 +30,24 @@ _STYLE = {
 
 
 def check_plot_path(path: str | os.PathLike[str] | None) -> Path | None:
+    return check_output_path("plot", path, FORMATS)
+
+
+def check_output_path(role: str, path: str | os.PathLike[str] | None, formats: Sequence[str]) -> Path | None:
     """Refuse a file that could not be written, before the work is done."""
     if path is None:
         return None
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"plot must be a file name, got {path!r}")
+        raise InputError(f"{role} must be a file name, got {path!r}")
     file = Path(path)
-    if file.suffix.lower()[1:] not in FORMATS:
-        raise InputError(f"plot {file}: expected a name that ends in .png, .svg or .pdf")
+    if file.suffix.lower()[1:] not in formats:
+        raise InputError(
+            f"{role} {file}: expected a name that ends in .{', .'.join(formats[:-1])} or .{formats[-1]}"
+        )
     if not os.path.isdir(file.parent):
-        raise InputError(f"plot {file}: the folder {file.parent} does not exist")
+        raise InputError(f"{role} {file}: the folder {file.parent} does not exist")
     if os.path.isdir(file) or not os.access(file if os.path.exists(file) else file.parent, os.W_OK):
-        raise InputError(f"plot {file}: cannot write there")
+        raise InputError(f"{role} {file}: cannot write there")
     return file
 
 

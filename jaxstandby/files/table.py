@@ -22,12 +22,12 @@ from jaxstandby.model.family import Family
 from jaxstandby.model.limits import MAX_IN_ALL
 from jaxstandby.model.system import System
 
-__all__ = ["Table", "header_key", "load", "paper_table", "read"]
+__all__ = ["Table", "example_table", "header_key", "load", "read"]
 
 
-def paper_table() -> str:
-    """Table 1 of Wang, Xiong and Xie (2016), as CSV text."""
-    return files("jaxstandby").joinpath("data/paper.csv").read_text(encoding="utf-8")
+def example_table(name: str) -> str:
+    """As CSV text: `paper` is Table 1 of Wang, Xiong and Xie (2016), and `plant` is a small plant."""
+    return files("jaxstandby").joinpath(f"data/{name}.csv").read_text(encoding="utf-8")
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def read(table: Table, resources: Collection[str] = ()) -> System:
     vocabulary = _usual_vocabulary() if table.families is Table.families else Vocabulary(table.families)
     if is_paper:
         report = Report("paper")
-        grid = delimited.split(paper_table(), vocabulary, report)
+        grid = delimited.split(example_table("paper"), vocabulary, report)
     elif isinstance(source, str | os.PathLike):
         report = Report(os.fsdecode(source))
         grid = read_file(source, table.encoding, vocabulary, report)

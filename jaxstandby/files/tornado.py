@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jaxstandby.files.figures import drawing, short_order
-from jaxstandby.model.decisions import Importance, Narrowing, best_tests, label_of
+from jaxstandby.model.decisions import Importance, best_tests, label_of, most_telling
 from jaxstandby.model.interval import Interval
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def plot_tornado(path: Path, result: Importance) -> None:
     before, tests = result.bounds["attained"], best_tests(result)
     widths = {"reliability": before.unreliability.width, "expected cost": before.cost.width}
     quantities = [name for name, width in widths.items() if width]
-    shown = _most_telling(tests, quantities)
+    shown = most_telling(tests, _MOST_BARS if quantities else 0)
     with drawing(
         path, width=4.5 + 3 * max(len(quantities), 1), height=2.0 + 0.28 * max(len(shown), 2)
     ) as figure:
@@ -45,15 +45,8 @@ def plot_tornado(path: Path, result: Importance) -> None:
         )
 
 
-def _most_telling(tests: list[Narrowing], quantities: list[str]) -> list[Narrowing]:
-    """Those that narrow either quantity most, in their given sequence."""
-    by_either = sorted(tests, key=lambda one: -max(one.reliability_narrowing, one.cost_narrowing))
-    kept = set(by_either[: _MOST_BARS * bool(quantities)])
-    return [one for one in tests if one in kept]
-
-
 def _moves(before: Interval, after: Interval) -> tuple[float, float]:
-    return (after.lo - before.lo) / before.width, (before.hi - after.hi) / before.width
+    return max(after.lo - before.lo, 0) / before.width, max(before.hi - after.hi, 0) / before.width
 
 
 def _draw_bars(panel: "Axes", moves: list[tuple[float, float]]) -> None:

@@ -98,6 +98,13 @@ def best_tests(result: Importance) -> list[Narrowing]:
     return by_size([*result.copies, *single])
 
 
+def most_telling(tests: list[Narrowing], count: int) -> list[Narrowing]:
+    """Those that narrow either quantity most, in their given sequence."""
+    by_either = sorted(tests, key=lambda one: -max(one.reliability_narrowing, one.cost_narrowing))
+    kept = set(by_either[:count])
+    return [one for one in tests if one in kept]
+
+
 def label_of(narrowing: Narrowing, result: Importance) -> str:
     return narrowing.component + " (all copies)" * (narrowing.component not in result.order)
 

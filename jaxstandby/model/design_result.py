@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.results import Bounds, Evaluation
+from jaxstandby.model.results import Bounds, Evaluation, has_costs
 
 MET, MISSED, UNDECIDED = "met", "missed", "undecided"
 
@@ -54,5 +54,6 @@ class Design(Evaluation):
     """A spread of designs that trade cost or resources against reliability, least reliable first."""
 
 
-def has_costs(design: Design) -> bool:
-    return any(bounds.cost.hi for bounds in (*design.front, *design.bounds.values()))
+def any_has_costs(design: Design) -> bool:
+    """The chosen design, or one on the front."""
+    return has_costs(design) or any(other.cost.hi for other in design.front)

@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
+from jaxstandby.model.shown import Shown
 
 JSON_FORMAT = 1
 KINDS = ("stagewise", "naive", "attained", "guaranteed")
+INTERRUPTED = "interrupted"
+"""Why a kind of bounds is unavailable after Ctrl-C."""
 
 NamedPoint = Mapping[str, Mapping[str, float]]
 """Component name → parameter → value."""
@@ -68,7 +71,7 @@ class Subsystem:
     simulated: Sampling | None = None
 
 
-class Result:
+class Result(Shown):
     format = JSON_FORMAT
 
     def to_dict(self) -> dict[str, Any]:
@@ -198,6 +201,10 @@ class Band(NamedTuple):
     """With times of its own in front."""
     subsystems: Mapping[str, Floats] = Frozen()
     """The nominal curve of each, if there are several."""
+
+
+def has_costs(result: Evaluation) -> bool:
+    return bool(result.nominal.cost) or any(bounds.cost.hi for bounds in result.bounds.values())
 
 
 def extend(evaluation: Evaluation) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from jaxstandby.model.checks import suggestion
 from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.remarks import Remark, texts
+from jaxstandby.model.shown import Shown
 from jaxstandby.model.subsystems import arranged
 from jaxstandby.model.units import UNITS, unit_named
 
@@ -16,7 +17,7 @@ _RUN_OF_COPIES = re.compile(r"(.*#)(\d{1,4})(?:…|\.\.)(\d{1,4})")
 
 
 @dataclass(frozen=True)
-class System:
+class System(Shown):
     """Components with distinct names. Their order is the default activation order.
 
     A name that occurs in several subsystems becomes `subsystem/name`.

@@ -317,3 +317,12 @@ def test_the_band_over_time_holds(plant):
         assert np.interp(time, band.times, band.nominal) == pytest.approx(failure, abs=2e-4)
         assert np.interp(time, times, lower) < np.interp(time, band.times, band.witnesses[0]) < failure
         assert np.interp(time, times, upper) > np.interp(time, band.times, band.witnesses[1]) > failure
+
+
+def test_equal_intervals_with_other_nominal_values_are_no_copies():
+    units = exponentials([(0.01, 0.03)] * 3)
+    units = [
+        dataclasses.replace(c, nominal={"rate": x}) for c, x in zip(units, (0.01, 0.02, 0.03), strict=True)
+    ]
+    found = systems.nominal(units, TAU, required=2)
+    assert found.unreliability == pytest.approx(truth.markov_group(units, TAU, 2)[1], abs=1e-6)

@@ -183,6 +183,17 @@ def test_example_writes_table_1_and_never_overwrites(cli, paper):
     assert Path("mine.csv").read_text() == "edited"
 
 
+@pytest.mark.parametrize("file", ["plant.csv", "plant.XLSX"])
+def test_example_writes_a_plant_that_reads_with_no_warning(cli, file):
+    assert cli("example", "--plant", file).status == 0
+    plant = js.load(file, strict=True)
+    diesel = next(unit for unit in plant if unit.name == "diesel#1")
+    assert (len({unit.subsystem for unit in plant}), plant.time_unit) == (3, "hours")
+    assert (diesel.dormancy, diesel.start_probability) == ((0.05, 0.1), (0.96, 0.98))
+    Path("printed.csv").write_text(cli("example", "--plant").out)
+    assert plant == js.load("printed.csv")
+
+
 def test_reproduce_gives_the_committed_results(cli, pytestconfig):
     status, out, _ = cli("reproduce", "--out", "here")
     assert (status, "12 of 12 rows match" in out) == (0, True)

@@ -46,7 +46,7 @@ def test_the_flag_is_for_subsystems_that_state_no_number(cli, plant):
 @pytest.mark.parametrize(
     ("order", "status", "text"),
     [
-        ("fans/A#2,pumps/B#1..2", 0, "pumps      B#1 B#2"),
+        ("fans/A#2,pumps/B#1..2", 0, "pumps       B#1 B#2"),
         ("B#1,B#2", 0, "the order names no unit of fans"),
         ("B#1,fans/A#1", 2, "order: subsystem pumps: component B#1: required is 2, but there is only 1 unit"),
         ("A#1,B#1", 2, "put its subsystem before 'A#1', as in pumps/A#1"),

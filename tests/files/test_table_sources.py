@@ -9,13 +9,13 @@ import pandas as pd
 import pytest
 
 from jaxstandby import Component, InputError, load
-from jaxstandby.files.table import paper_table
+from jaxstandby.files.table import example_table
 from tests.files.tables import PAIR, PAIR_CSV
 
 
 def test_the_paper_is_an_ordinary_table(read):
     system = load("paper")
-    assert system == read(paper_table())
+    assert system == read(example_table("paper"))
     assert system.names == tuple(str(number) for number in range(1, 11))
     assert system.components[0].parameters == {"scale": (57, 62), "shape": (1, 1.05)}
 

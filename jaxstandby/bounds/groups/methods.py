@@ -26,7 +26,7 @@ def method_for(part: Mission) -> Method:
         return Method.HOT if in_parallel else Method.CHAIN
     if is_hot:
         return Method.HOT
-    if len(set(spares)) == 1:
+    if len(set(spares)) == 1 == len(set(part.nominal_points)):
         if has_markov_chain(spares[0], required, len(spares) - required, part.tau):
             return Method.EXPONENTIAL_COPIES
         if not rule.ages(spares):

@@ -66,7 +66,7 @@ def _in_system(narrowed: Narrowed, own: Floats, rest: Floats, whole: Floats) -> 
     moves[1] *= 1 - rest
     cost, failure = (Interval(*ends) for ends in np.maximum(whole + moves, 0).tolist())
     cost_share, failure_share = (
-        round(float((move[0] - move[1]) / width), _PLACES) + 0.0 if width else 0.0
+        max(0.0, round(float((move[0] - move[1]) / width), _PLACES)) if width else 0.0
         for move, width in zip(moves, np.ptp(whole, axis=1), strict=True)
     )
     fixing = narrowed.fixing

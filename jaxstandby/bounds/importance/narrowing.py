@@ -14,7 +14,7 @@ from jaxstandby.bounds.solvers.base import Solver
 from jaxstandby.bounds.solvers.group import Group
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
-from jaxstandby.model.mission import Points, unnamed
+from jaxstandby.model.mission import Mission, Points, unnamed
 from jaxstandby.model.results import Bounds
 from jaxstandby.stages.layouts import MOST_POSITIONS
 from jaxstandby.stages.rule import Goal
@@ -43,30 +43,48 @@ def ends_of(bounds: Bounds) -> Floats:
 
 
 def narrowings(analysis: Analysis) -> list[Narrowed]:
-    part, solver, before = analysis.mission, analysis.solver, ends_of(analysis.attained)
-    method, singles = method_for(part), tests.of_units(part)
-    if method in _COPIES and (part.required > MOST_POSITIONS or len(part) > _MOST_COPIES):
-        singles = fixings = tests.of_all(part)
-        after = np.array([ends_of(Analysis(tests.narrowed(part, one)).attained) for one in fixings])
-    else:
+    part = analysis.mission
+    if method_for(part) not in _COPIES:
+        singles = tests.of_units(part)
         fixings = [*singles, *tests.of_copies(part)]
-        after = np.tile(before, (len(fixings), 1, 1))
-        for row, goal in enumerate(Goal):
-            if fixings and before[row, 0] < before[row, 1]:
-                witnesses = [unnamed(part, analysis.attained.witness[end]) for end in _ENDS[goal]]
-                if method is Method.SIMULATED:
-                    after[:, row] = before[row] + _simulated_moves(solver, goal, witnesses, fixings)
-                else:
-                    own = Group(part, Method.POSITIONS) if method in _COPIES else solver
-                    after[:, row] = _on_lattice(
-                        own, analysis.nominal.steps, goal, before[row], witnesses, fixings
-                    )
-    nominal = [[analysis.nominal.outcome.cost], [analysis.nominal.outcome.unreliability]]
-    least, most = np.column_stack([before[:, :1], nominal]), np.column_stack([nominal, before[:, 1:]])
-    return [  # the box only shrinks, and keeps the nominal point
-        Narrowed(fixing, np.clip(ends, least, most), place >= len(singles))
+        before, after = ends_of(analysis.attained), _searched(analysis, analysis.solver, fixings)
+        after = after.clip(before[:, :1], before[:, 1:])  # the box only shrinks
+    elif part.required > MOST_POSITIONS or len(part) > _MOST_COPIES:
+        singles = fixings = tests.of_all(part)
+        after = _analysed(part, fixings)
+    else:  # once one of them is fixed, they are no copies any more
+        singles, together = tests.of_units(part), tests.of_copies(part)
+        fixings = [*singles, *together]
+        after = np.concatenate(
+            [_searched(analysis, Group(part, Method.POSITIONS), singles), _analysed(part, together)]
+        )
+    nominal = [analysis.nominal.outcome.cost, analysis.nominal.outcome.unreliability]
+    after = np.stack([np.minimum(after[..., 0], nominal), np.maximum(after[..., 1], nominal)], axis=-1)
+    return [
+        Narrowed(fixing, ends, is_for_copies=place >= len(singles))
         for place, (fixing, ends) in enumerate(zip(fixings, after, strict=True))
     ]
+
+
+def _analysed(part: Mission, fixings: Sequence[Fixing]) -> Floats:
+    """(fixings, goals, 2), each from a new analysis."""
+    ends = [ends_of(Analysis(tests.narrowed(part, one)).attained) for one in fixings]
+    return np.reshape(ends, (-1, len(Goal), 2))
+
+
+def _searched(analysis: Analysis, solver: Solver, fixings: Sequence[Fixing]) -> Floats:
+    """The same, from searches that start at the known witnesses."""
+    part, before = analysis.mission, ends_of(analysis.attained)
+    after = np.tile(before, (len(fixings), 1, 1))
+    for row, goal in enumerate(Goal):
+        if fixings and before[row, 0] < before[row, 1]:
+            witnesses = [unnamed(part, analysis.attained.witness[end]) for end in _ENDS[goal]]
+            if method_for(part) is Method.SIMULATED:
+                after[:, row] += _simulated_moves(solver, goal, witnesses, fixings)
+            else:
+                steps = analysis.nominal.steps
+                after[:, row] = _on_lattice(solver, steps, goal, before[row], witnesses, fixings)
+    return after
 
 
 def _on_lattice(

@@ -11,6 +11,7 @@ from jaxstandby.bounds.life import enclosure, safe_time
 from jaxstandby.bounds.life.mean import mean_lives
 from jaxstandby.bounds.life.settings import Setting, Spans, in_words, nominal_setting, priced
 from jaxstandby.bounds.life.survival import Survival
+from jaxstandby.bounds.life.tail import has_bounded_tail
 from jaxstandby.model import remarks
 from jaxstandby.model.decisions import Duration
 from jaxstandby.model.frozen import Frozen
@@ -44,15 +45,15 @@ def durations(mission: Mission, reliability: float) -> Durations:
     mean = time = None
     if not reasons["time"]:
         time = safe_time.enclose(mission, reliability, crossings)
-        if shortest.mean < math.inf:
+        if shortest.mean < math.inf and (longest.mean == math.inf or has_bounded_tail(mission)):
             with remarks.gathered(aloud=False):
                 mean = enclosure.enclose(mission, shortest, longest)
-        if not mean or (mean.hi == math.inf and longest.mean < math.inf):
-            mean, reasons["mttf"] = None, _NO_TAIL
+        if not mean:
+            reasons["mttf"] = _NO_TAIL
     return Durations(
         _duration(mission, {setting: one.mean for setting, one in survivals.items()}, mean),
         _duration(mission, {setting: one.time for setting, one in crossings.items()}, time),
-        longest.mean == math.inf,
+        bool(longest.mean == math.inf),
         Frozen((name, reason) for name, reason in reasons.items() if reason),
     )
 
@@ -60,7 +61,8 @@ def durations(mission: Mission, reliability: float) -> Durations:
 def _duration(mission: Mission, values: dict[Setting, float], guaranteed: Interval | None) -> Duration:
     lo, hi = (pick(values, key=values.__getitem__) for pick in (min, max))
     witness = Frozen({"lo": in_words(mission, lo), "hi": in_words(mission, hi)})
-    return Duration(values[nominal_setting(mission)], Interval(values[lo], values[hi]), guaranteed, witness)
+    nominal, *ends = (float(values[setting]) for setting in (nominal_setting(mission), lo, hi))
+    return Duration(nominal, Interval(*ends), guaranteed and Interval(*map(float, guaranteed)), witness)
 
 
 def _say_if_unsettled(survival: Survival) -> None:

@@ -17,6 +17,10 @@ _LEAST_POWER = 1.01
 """The integral of t^−a is finite only for a > 1, and the margin keeps its round-off small."""
 
 
+def has_bounded_tail(mission: Mission) -> bool:
+    return any(tail_bound(part, 0.0, 1.0) < math.inf for part in mission.parts)
+
+
 def tail_bound(part: Mission, horizon: float, left: float) -> float:
     """On the integral of a system's reliability from `horizon` on, where it is at most `left`.
 

@@ -6,19 +6,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.bounds.simulation.ranges import trials_of
+from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.bounds.simulation.ranges import CONFIDENCE, trials_of
 from jaxstandby.bounds.simulation.simulator import simulate
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.mission import Mission, Points, named, unnamed
-from jaxstandby.model.results import Attained, Bounds, Trial, Verdict, Worst
+from jaxstandby.model.results import Attained, Bounds, Evaluation, Trial, Validation, Verdict, Worst, extend
 
 _RANDOM_CORNERS = 10
 _INTERIOR_POINTS = 15
+MOST_POINTS = 7 + _RANDOM_CORNERS + _INTERIOR_POINTS
+"""The first seven are the nominal point, the witnesses, and the lowest and the highest corner."""
 
 
 class Simulated(NamedTuple):
     trial: Trial
     point: Points
+
+
+def validation(analysis: Analysis, evaluation: Evaluation, samples: int, seed: int) -> Validation:
+    simulated = run_trials(analysis.mission, analysis.attained, samples, seed)
+    return Validation(
+        **extend(evaluation),
+        samples=samples,
+        seed=seed,
+        confidence=CONFIDENCE,
+        verdicts=verdicts(analysis.mission, evaluation.bounds, simulated),
+        trials=tuple(one.trial for one in simulated),
+    )
 
 
 def run_trials(mission: Mission, reached: Attained, samples: int, seed: int) -> list[Simulated]:

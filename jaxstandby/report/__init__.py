@@ -1,0 +1,1 @@
+"""The study as one HTML page, to print and sign."""

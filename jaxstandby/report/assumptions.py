@@ -1,0 +1,46 @@
+"""The conventions of docs/models.md that bear on one system."""
+
+from jaxstandby.model.mission import Mission
+from jaxstandby.model.results import Evaluation, has_costs
+from jaxstandby.stages import rule
+
+_CALLS = (
+    "When a running unit fails, the next spare in the order is called. Failures are detected at once, "
+    "and switching takes no time."
+)
+_WARM = (
+    "A waiting spare ages at its dormancy times the running rate, and keeps that age when it starts. "
+    "One that has died waiting is skipped."
+)
+_FAILED_START = "A unit that fails to start is lost, and the next spare is called at once."
+_COST = (
+    "Cost is the mean over all missions, failed ones included. It counts starting, running and waiting "
+    "up to τ, and is not discounted. A failed mission costs nothing extra."
+)
+_INTERVALS = (
+    "Each parameter has one true value, which lies within its interval. Intervals vary independently, "
+    "even between copies of a part. They carry no confidence level, and so neither do the bounds."
+)
+
+
+def assumptions(mission: Mission, result: Evaluation) -> list[str]:
+    spares = [spare for part in mission.parts for spare in part.spares[part.required :]]
+    has_spares, ages, switches_fail = bool(spares), rule.ages(spares), rule.switches_fail(spares)
+    starts_fail = any(spare.service.start_probability.lo < 1 for spare in mission.spares)
+    whole = "every subsystem" if mission.is_series else "the system"
+    need = "its required number of units" if any(part.required > 1 for part in mission.parts) else "one unit"
+    statements = [
+        (True, f"The mission succeeds if {whole} keeps {need} running until the mission time τ."),
+        (has_spares, _CALLS),
+        (True, "All units are new at time 0. Lifetimes, switches and starts are independent."),
+        (has_spares, _WARM if ages else "Spares are cold: they do not age or fail while they wait."),
+        (
+            has_spares,
+            "A failed switch to a spare fails the mission." if switches_fail else "No switch fails.",
+        ),
+        (True, _FAILED_START if starts_fail else "Every unit starts when it is called."),
+        (has_costs(result), _COST),
+        (True, "Every parameter is known exactly." if mission.is_point else _INTERVALS),
+        (True, "Repair, maintenance, common-cause failures and load sharing are not modelled."),
+    ]
+    return [text for applies, text in statements if applies]

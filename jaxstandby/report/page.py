@@ -1,0 +1,128 @@
+"""Works out what a report adds to a result, and writes the page."""
+
+import base64
+import tempfile
+from collections.abc import Callable
+from importlib import metadata
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxstandby.bounds.band import failure_band
+from jaxstandby.bounds.importance.measures import importance
+from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.bounds.simulation.validation import MOST_POINTS, validation
+from jaxstandby.files.design_plot import plot_design
+from jaxstandby.files.plots import plot_band, plot_trials
+from jaxstandby.files.tornado import plot_tornado
+from jaxstandby.model import remarks
+from jaxstandby.model.design_result import Design
+from jaxstandby.model.mission import Mission
+from jaxstandby.model.results import Evaluation, Validation
+from jaxstandby.report.assumptions import assumptions
+from jaxstandby.report.call import Call
+from jaxstandby.summaries import importance as of_importance
+from jaxstandby.summaries import validation as of_validation
+from jaxstandby.summaries.blocks import Answer, Notes
+from jaxstandby.summaries.choice import summary
+from jaxstandby.summaries.html import render
+from jaxstandby.summaries.system import table_as_read
+from jaxstandby.summaries.witnesses import witnesses
+
+_DRAWS = 10**8
+"""The simulation draws about so many lives in all, which takes seconds."""
+_SAMPLES = 2_000, 200_000
+_SEED = 0
+_LIBRARIES = "jax", "numpy", "scipy"
+_REFUTED = "Simulation refutes the guaranteed bounds. Do not sign this study, and please report the fault."
+
+
+class Picture(NamedTuple):
+    description: str
+    address: str
+
+
+def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Evaluation) -> str:
+    """`whole` has every row of the table, and `analysis` is of the result's order."""
+    said, mission = remarks.so_far(), analysis.mission
+    with remarks.gathered(aloud=False) as log:
+        measured = importance(analysis)
+        checked = _simulated(analysis, result)
+        plots = [
+            _picture("Reliability over time", lambda path: plot_band(path, failure_band(analysis), result))
+        ]
+        if isinstance(result, Design):
+            plots.append(
+                _picture("The design among its alternatives", lambda path: plot_design(path, result))
+            )
+        tornado = None
+        if any(one.reliability_narrowing or one.cost_narrowing for one in measured.parameters):
+            tornado = _picture("A tornado chart of the intervals", lambda path: plot_tornado(path, measured))
+        trials = _picture("Simulated points against the bounds", lambda path: plot_trials(path, checked))
+    said = tuple(dict.fromkeys([*said, *log.remarks]))
+    is_refuted = "guaranteed" in checked.verdicts and not checked.verdicts["guaranteed"].holds
+    answer, facts, *figures = summary(result)
+    return render(
+        "report.html",
+        title="Standby study" + (f" of {Path(call.source).name}" if call.source else ""),
+        answer=[answer, facts],
+        warnings=[_REFUTED] * is_refuted + list(remarks.texts(said, warns=True)),
+        notices=remarks.texts(said, warns=False),
+        table=table_as_read(whole),
+        table_note=_table_note(whole, mission),
+        assumptions=assumptions(mission, result),
+        figures=figures,
+        witnesses=witnesses(mission, analysis.attained),
+        plots=plots,
+        advice=Answer(of_importance.advice(measured)),
+        tornado=tornado,
+        measures=of_importance.measures(measured),
+        simulation=[
+            *([Answer(of_validation.verdict_sentence(checked))] if checked.verdicts else []),
+            of_validation.nominal_check(checked),
+            of_validation.verdict_notes(checked),
+        ],
+        trials=trials,
+        command=call.text(result, file),
+        provenance=_provenance(call),
+    )
+
+
+def _simulated(analysis: Analysis, result: Evaluation) -> Validation:
+    points = 1 if analysis.mission.is_point else MOST_POINTS
+    samples = int(np.clip(round(_DRAWS / (points * len(analysis.mission)), -3), *_SAMPLES))
+    return validation(analysis, result, samples, _SEED)
+
+
+def _picture(description: str, draw: Callable[[Path], None]) -> Picture:
+    """As an image, in which nothing can run or reach out."""
+    with tempfile.TemporaryDirectory() as folder:
+        draw(path := Path(folder) / "picture.svg")
+        return Picture(
+            description, "data:image/svg+xml;base64," + base64.b64encode(path.read_bytes()).decode()
+        )
+
+
+def _table_note(whole: Mission, used: Mission) -> str:
+    unit = whole.system.time_unit
+    note = (
+        f"Times are in {unit}."
+        if unit
+        else "The table states no unit of time; τ is taken to be in the same one."
+    )
+    if len(used) < len(whole):
+        note += f" The study uses {len(used):,} of these {len(whole):,} units."
+    return note + " A name such as pump#1…3 stands for three copies." * any(
+        "#" in name for name in whole.system.names
+    )
+
+
+def _provenance(call: Call) -> Notes:
+    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
+    notes = [("version", f"jaxstandby {metadata.version('jaxstandby')}, with {libraries}")]
+    if digest := call.digest():
+        notes.append(("table", f"SHA-256 {digest}"))
+    if call.source is None:
+        notes.append(("system", "The table above, which came from no file."))
+    return Notes(notes)

@@ -1,0 +1,143 @@
+"""The figures of one order: all that `evaluate` shows, and the core of what other commands do."""
+
+from jaxstandby.files import digits
+from jaxstandby.model.results import Bounds, Evaluation, Guaranteed, Outcome, Subsystem, has_costs
+from jaxstandby.summaries import phrases
+from jaxstandby.summaries.blocks import Answer, Block, Note, Notes, Table
+
+_OF_THE_PAPER = "stagewise", "naive"
+
+
+def evaluation(result: Evaluation) -> list[Block]:
+    return with_answer(result, phrases.sentence(figures_clause(result)))
+
+
+def figures_clause(result: Evaluation) -> str:
+    """The firmest thing that the result can say."""
+    if bounds := result.bounds.get("guaranteed"):
+        wording = "reliability is at least {}", " and expected cost at most {}", ""
+    elif (bounds := result.bounds.get("attained")) and _has_width(bounds):
+        wording = "reliability can fall to {}", " and expected cost rise to {}", ", with no guaranteed bounds"
+    else:
+        wording = "reliability is {}", " and expected cost {}", "" if bounds else ", at nominal values"
+    reliability, unreliability, cost = (
+        (bounds.reliability.lo, bounds.unreliability.hi, bounds.cost.hi)
+        if bounds
+        else (result.nominal.reliability, result.nominal.unreliability, result.nominal.cost)
+    )
+    outward = isinstance(bounds, Guaranteed)
+    text = wording[0].format(
+        digits.reliability_text(reliability, -outward, digits.reliability_places(unreliability))
+    )
+    text += wording[1].format(digits.headline_text(cost, outward)) * has_costs(result)
+    return "by simulation, " * bool(result.simulated) + text + wording[2]
+
+
+def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]:
+    """`findings` belong right under the order."""
+    notes, is_series = [phrases.mission_note(result)], len(result.subsystems) > 1
+    if not is_series:
+        notes.append(("order", phrases.order_text(result.order)))
+    if result.required and result.required > 1:
+        notes.append(("running", f"{result.required} of these {len(result.order)} units must work"))
+    notes += [*findings, *_sampling(result), *phrases.warning_notes(result.warnings)]
+    kinds = _telling_kinds(result)
+    figures = Table(
+        ("all" * is_series, "cost", "reliability", "unreliability"),
+        [
+            ("nominal", *_outcome_texts(result.nominal)),
+            *((k, *_bounds_texts(result.bounds[k])) for k in kinds),
+        ],
+    )
+    return [
+        Answer(answer),
+        Notes(notes),
+        *(_subsystems(result, kinds[-1] if kinds else None) if is_series else ()),
+        figures if has_costs(result) else figures.without(1),
+        Notes(_meanings(result, kinds)),
+    ]
+
+
+def _has_width(bounds: Bounds) -> bool:
+    return bool(bounds.cost.width or bounds.unreliability.width)
+
+
+def _is_point(result: Evaluation) -> bool:
+    return "attained" in result.bounds and not _has_width(result.bounds["attained"])
+
+
+def _telling_kinds(result: Evaluation) -> list[str]:
+    """With no intervals, attained and stagewise bounds only repeat the nominal row."""
+    repeats = ("attained", "stagewise") if "guaranteed" in result.bounds else ("attained",)
+    return [kind for kind in result.bounds if not (_is_point(result) and kind in repeats)]
+
+
+def _meanings(result: Evaluation, kinds: list[str]) -> list[Note]:
+    promises = dict(phrases.PROMISES)
+    if _is_point(result):
+        promises["nominal"] = "No interval affects it."
+        promises["guaranteed"] = "Holds the true value, whatever the numerical error."
+    notes = [(kind, promises[kind]) for kind in ("nominal", *kinds)]
+    if isinstance(enclosure := result.bounds.get("guaranteed"), Guaranteed) and (
+        note := _tightness(enclosure)
+    ):
+        notes.append(("", note))
+    missing = {kind: why for kind, why in result.unavailable.items() if kind not in _OF_THE_PAPER}
+    for reason in dict.fromkeys(missing.values()):
+        same = [kind for kind, own in missing.items() if own == reason]
+        notes.append(("unavailable", phrases.sentence(f"{phrases.joined(same)} bounds: {reason}")))
+    return notes
+
+
+def _outcome_texts(outcome: Outcome) -> tuple[str, str, str]:
+    places = digits.reliability_places(outcome.unreliability)
+    reliability = digits.reliability_text(outcome.reliability, 0, places)
+    return digits.cost_text(outcome.cost), reliability, digits.chance_text(outcome.unreliability)
+
+
+def _bounds_texts(bounds: Bounds) -> tuple[str, str, str]:
+    outward = isinstance(bounds, Guaranteed)
+    return digits.interval_texts(bounds.cost, bounds.reliability, bounds.unreliability, outward)
+
+
+def _subsystems(result: Evaluation, kind: str | None) -> list[Block]:
+    """Each one's order; and then its figures, with the weakest marked."""
+
+    def worst(part: Subsystem) -> float:
+        return part.bounds[kind].unreliability.hi if kind else part.nominal.unreliability
+
+    least, most = (pick(map(worst, result.subsystems.values())) for pick in (min, max))
+    orders, rows = [], []
+    for name, part in result.subsystems.items():
+        orders.append((name, phrases.order_text([unit.removeprefix(f"{name}/") for unit in part.order])))
+        cost, reliability, unreliability = _outcome_texts(part.nominal)
+        unreliability = _bounds_texts(part.bounds[kind])[2] if kind else unreliability
+        marks = ["weakest"] * (worst(part) == most > least) + ["simulated"] * bool(part.simulated)
+        needs = f"{part.required} of {len(part.order)}"
+        rows.append((name, needs, cost, reliability, unreliability, ", ".join(marks)))
+    header = "subsystem", "needs", "cost", "reliability", f"{kind or ''} unreliability".strip(), ""
+    figures = Table(header, rows)
+    return [Table(("subsystem", "order"), orders), figures if has_costs(result) else figures.without(2)]
+
+
+def _sampling(result: Evaluation) -> list[Note]:
+    if not (sampling := result.simulated):
+        return []
+    ranges = f"the nominal reliability is in {phrases.reliability_range(sampling.reliability_range)}"
+    if sampling.cost_range.hi:
+        ranges += f", and the cost in {phrases.cost_range(sampling.cost_range, outward=True)}"
+    text = f"The figures are estimates from {sampling.samples:,} missions."
+    return [("simulated", f"{text} With {sampling.confidence:.1%} confidence, {ranges}.")]
+
+
+def _tightness(bounds: Guaranteed) -> str:
+    ratios = [f"{ratio:.3g} ({name})" for name, ratio in bounds.width_ratio.items() if ratio]
+    note = f"Width over the attained width: {', '.join(ratios)}." if ratios else ""
+    if bounds.tolerance is not None:
+        note += f" The tolerance of {bounds.tolerance:g} was {'met' if bounds.tolerance_met else 'not met'}"
+        note += "." if len(ratios) == 2 or bounds.tolerance_met else ": an attained width is 0."
+    return note.strip()
+
+
+def lattice(result: Evaluation, ranked_by: str) -> str:
+    return f" on {result.steps:,} steps" if ranked_by == "stagewise" else ""

@@ -1,0 +1,93 @@
+"""What `importance` shows."""
+
+import itertools
+import operator
+
+from jaxstandby.files import digits
+from jaxstandby.model.decisions import Importance, best_tests, label_of, most_telling
+from jaxstandby.summaries import phrases
+from jaxstandby.summaries.blocks import Answer, Block, Notes, Table
+
+_SHOWN_TESTS = 15
+_NARROWING = (
+    "The share of the attained width that goes if a test fixes this one parameter at its nominal value. "
+    "The shares need not add up to 100 %."
+)
+_WITHOUT = "The system's unreliability at nominal values, with this unit removed and the later ones moved up."
+_BIRNBAUM = (
+    "How fast the system's reliability rises with this subsystem's: the product of the others' "
+    "reliabilities. The weakest subsystem comes first, at nominal values."
+)
+
+
+def importance(result: Importance) -> list[Block]:
+    notes = [
+        phrases.mission_note(result),
+        *phrases.warning_notes(result.warnings),
+    ]
+    return [Answer(advice(result)), Notes(notes), *measures(result)]
+
+
+def advice(result: Importance) -> str:
+    tests, clause = best_tests(result), "no test of a parameter would narrow the bounds"
+    for quantity in ("cost", "reliability"):  # reliability has the last word
+        share_of = operator.attrgetter(f"{quantity}_narrowing")
+        best = max(tests, key=share_of, default=None)
+        if best and (share := share_of(best)):
+            what = f"the {best.parameter.replace('_', ' ')} of {label_of(best, result)}"
+            clause = f"measure {what} next, which could narrow the range of {quantity} by {_percent(share)}"
+    if len(parts := result.subsystems) > 1 and parts[0].unreliability > parts[-1].unreliability:
+        clause += f"; the weakest subsystem is {parts[0].subsystem}"
+    return phrases.sentence(clause)
+
+
+def measures(result: Importance) -> list[Block]:
+    """Each table, with its definition under it."""
+    return [*_tests(result), *_components(result), *_subsystems(result)]
+
+
+def _tests(result: Importance) -> list[Block]:
+    tests, before = best_tests(result), result.bounds["attained"]
+    idle = [column for column, ends in ((2, before.unreliability), (3, before.cost)) if not ends.width]
+    if len(idle) == 2:
+        return []
+    shown = most_telling(tests, _SHOWN_TESTS)
+    rows = [
+        (
+            label_of(one, result),
+            one.parameter,
+            _percent(one.reliability_narrowing),
+            _percent(one.cost_narrowing),
+        )
+        for one in shown
+    ]
+    some = f" These are the {len(shown)} largest of {len(tests):,}." * (len(shown) < len(tests))
+    table = Table(("component", "parameter", "narrows reliability", "narrows cost"), rows)
+    return [table.without(*idle), Notes([("narrows", _NARROWING + some)])]
+
+
+def _components(result: Importance) -> list[Block]:
+    rows, whole = (
+        [("none", digits.chance_text(result.nominal.unreliability), "")],
+        result.nominal.unreliability,
+    )
+    for failure, alike in itertools.groupby(result.components, lambda one: one.unreliability_without):
+        factor = f"{failure / whole:.4g}" if whole else ""
+        names = phrases.shortened([one.component for one in alike], longest_run=1)
+        labels = [name if name in result.order else f"one of {name}" for name in names]
+        rows += [(label, digits.chance_text(failure), factor) for label in labels]
+    return [Table(("without", "unreliability", "times as much"), rows), Notes([("without", _WITHOUT)])]
+
+
+def _subsystems(result: Importance) -> list[Block]:
+    if len(result.subsystems) < 2:
+        return []
+    rows = [
+        (one.subsystem, digits.chance_text(one.unreliability), digits.reliability_text(one.birnbaum))
+        for one in result.subsystems
+    ]
+    return [Table(("subsystem", "unreliability", "Birnbaum"), rows), Notes([("Birnbaum", _BIRNBAUM)])]
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.1f} %"

@@ -1,0 +1,48 @@
+"""What `sweep` shows."""
+
+import itertools
+
+from jaxstandby.summaries import phrases
+from jaxstandby.summaries.blocks import Answer, Block, Notes, Table
+from jaxstandby.sweeps.outputs import FILES
+from jaxstandby.sweeps.result import Sweep
+
+_SHOWN_BREAKPOINTS = 12
+
+
+def sweep(result: Sweep) -> list[Block]:
+    facts = result.to_dict()
+    ranking, count = f"{facts['ranked_by']} cost", facts["distinct_orders"]
+    claim = (
+        f"proven optimal by {ranking}"
+        if facts["proven_optimal"]
+        else f"the best found by {ranking}, with no proof"
+    )
+    cells = phrases.counted(facts["cells"], "cell" if result.complete else "finished cell")
+    answer = (
+        f"Over {cells}, {phrases.counted(count, 'order')} {'is' if count == 1 else 'are'} chosen: {claim}."
+    )
+    notes = [
+        ("grid", f"{len(result.tau):,} τ × {len(result.rho0):,} ρ₀"),
+        ("bounds", facts["bounds"]),
+        *phrases.warning_notes(result.warnings),
+    ]
+    blocks: list[Block] = [Answer(answer), Notes(notes)]
+    breakpoints = list(itertools.islice(result.breakpoints(), _SHOWN_BREAKPOINTS + 1))
+    if 0 < len(breakpoints) <= _SHOWN_BREAKPOINTS:
+        rows = [
+            (
+                f"{one.tau:.12g}",
+                f"{one.rho0_from:.6g}",
+                phrases.cost_range(one.cost),
+                phrases.order_text(one.order),
+            )
+            for one in breakpoints
+        ]
+        table = Table(
+            (f"τ ({result.time_unit})" if result.time_unit else "τ", "from ρ₀", ranking, "order"), rows
+        )
+        blocks.append(table if any(one.cost.hi for one in breakpoints) else table.without(2))
+    if result.complete:
+        blocks.append(Table(("file", f"in {result.folder}"), list(FILES.items())))
+    return blocks
