@@ -37,7 +37,7 @@ def test_examples_work(page, cli, capsys):
             Path(title or "block.csv").write_text(text, "utf-8")
             js.load(title or "block.csv")
         for line in COMMAND.findall(text.replace("\\\n", " ")) if language in ("sh", "console") else ():
-            status, out, err = cli(*shlex.split(line, comments=True))
+            status, out, err = cli(*shlex.split(line.partition(" #")[0]))
             assert status == 0, err
             if language == "console":
                 assert doctest.OutputChecker().check_output(text.partition("\n")[2], out, doctest.ELLIPSIS), (

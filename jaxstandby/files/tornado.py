@@ -56,5 +56,5 @@ def _draw_bars(panel: "Axes", moves: list[tuple[float, float]]) -> None:
     panel.axvline(0, color="black", lw=0.8)
     panel.set_xlim(-reach, reach)
     panel.locator_params(axis="x", nbins=6)
-    panel.xaxis.set_major_formatter(lambda share, _: f"{100 * abs(share):.3g} %")
+    panel.xaxis.set_major_formatter(lambda share, _: f"{100 * abs(share):.3g}%")
     panel.grid(axis="x", alpha=0.25)

@@ -26,6 +26,7 @@ from jaxstandby.summaries import importance as of_importance
 from jaxstandby.summaries import validation as of_validation
 from jaxstandby.summaries.blocks import Answer, Notes
 from jaxstandby.summaries.choice import summary
+from jaxstandby.summaries.evaluation import lead_of
 from jaxstandby.summaries.html import render
 from jaxstandby.summaries.system import table_as_read
 from jaxstandby.summaries.witnesses import witnesses
@@ -62,17 +63,17 @@ def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Eva
         trials = _picture("Simulated points against the bounds", lambda path: plot_trials(path, checked))
     said = tuple(dict.fromkeys([*said, *log.remarks]))
     is_refuted = "guaranteed" in checked.verdicts and not checked.verdicts["guaranteed"].holds
-    answer, facts, *figures = summary(result)
+    blocks, lead = summary(result), lead_of(result)
     return render(
         "report.html",
-        title="Standby study" + (f" of {Path(call.source).name}" if call.source else ""),
-        answer=[answer, facts],
+        title=_title(call),
+        answer=blocks[:lead],
         warnings=[_REFUTED] * is_refuted + list(remarks.texts(said, warns=True)),
         notices=remarks.texts(said, warns=False),
         table=table_as_read(whole),
         table_note=_table_note(whole, mission),
         assumptions=assumptions(mission, result),
-        figures=figures,
+        figures=blocks[lead:],
         witnesses=witnesses(mission, analysis.attained),
         plots=plots,
         advice=Answer(of_importance.advice(measured)),
@@ -104,18 +105,19 @@ def _picture(description: str, draw: Callable[[Path], None]) -> Picture:
         )
 
 
+def _title(call: Call) -> str:
+    table = "the paper's Table 1" if call.source == "paper" else call.source and Path(call.source).name
+    return f"Standby study of {table}" if table else "Standby study"
+
+
 def _table_note(whole: Mission, used: Mission) -> str:
     unit = whole.system.time_unit
     note = (
-        f"Times are in {unit}."
-        if unit
-        else "The table states no unit of time; τ is taken to be in the same one."
+        f"Times are in {unit}." if unit else "No unit of time is stated, so all times are taken to share one."
     )
     if len(used) < len(whole):
         note += f" The study uses {len(used):,} of these {len(whole):,} units."
-    return note + " A name such as pump#1…3 stands for three copies." * any(
-        "#" in name for name in whole.system.names
-    )
+    return note + " Values that a flag gives are filled in, and numbers are shown to seven digits."
 
 
 def _provenance(call: Call) -> Notes:

@@ -58,6 +58,11 @@ def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]
     ]
 
 
+def lead_of(result: Evaluation) -> int:
+    """How many of those blocks come before the figures: the answer, the notes, and subsystems' orders."""
+    return 2 + (len(result.subsystems) > 1)
+
+
 def _has_width(bounds: Bounds) -> bool:
     return bool(bounds.cost.width or bounds.unreliability.width)
 

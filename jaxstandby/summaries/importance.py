@@ -11,7 +11,7 @@ from jaxstandby.summaries.blocks import Answer, Block, Notes, Table
 _SHOWN_TESTS = 15
 _NARROWING = (
     "The share of the attained width that goes if a test fixes this one parameter at its nominal value. "
-    "The shares need not add up to 100 %."
+    "The shares need not add up to 100%."
 )
 _WITHOUT = "The system's unreliability at nominal values, with this unit removed and the later ones moved up."
 _BIRNBAUM = (
@@ -37,7 +37,7 @@ def advice(result: Importance) -> str:
             what = f"the {best.parameter.replace('_', ' ')} of {label_of(best, result)}"
             clause = f"measure {what} next, which could narrow the range of {quantity} by {_percent(share)}"
     if len(parts := result.subsystems) > 1 and parts[0].unreliability > parts[-1].unreliability:
-        clause += f"; the weakest subsystem is {parts[0].subsystem}"
+        clause += f"; at nominal values, the weakest subsystem is {parts[0].subsystem}"
     return phrases.sentence(clause)
 
 
@@ -90,4 +90,4 @@ def _subsystems(result: Importance) -> list[Block]:
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.1f} %"
+    return f"{share:.1%}"

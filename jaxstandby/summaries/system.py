@@ -1,6 +1,8 @@
 """A system as it was read, with flags filled in and copies in one row."""
 
 import itertools
+import operator
+import re
 
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.component import Component
@@ -21,17 +23,25 @@ def table_as_read(mission: Mission) -> Table:
     resources = list(dict.fromkeys(name for unit in mission.system for name in unit.resources))
     rows = []
     for part in mission.parts:
-        place = part.subsystem or "", str(part.required)
-        units = zip(part.system, part.spares, strict=True)
-        for cells, alike in itertools.groupby(units, lambda pair: _cells(pair[0], pair[1], resources)):
-            names = phrases.shortened([unit.name for unit, _ in alike], longest_run=1)
-            rows += [(*place, name, *cells) for name in names]
-    usual = {"subsystem": "", "required": "1", "name": None, "lifetime": None}
+        cells = [_cells(unit, spare, resources) for unit, spare in zip(part.system, part.spares, strict=True)]
+        names = [name.removeprefix(f"{part.subsystem}/") for name in part.system.names]
+        for own, alike in itertools.groupby(zip(names, cells, strict=True), operator.itemgetter(1)):
+            for name in phrases.shortened([name for name, _ in alike], longest_run=1):
+                rows.append((part.subsystem or "", str(part.required), *_name_and_count(name), *own))
+    usual = {"subsystem": "", "required": "1", "name": None, "count": "1", "lifetime": None}
     usual |= {name.replace("_", " "): _number(value) for name, value in Service()._asdict().items()}
-    idle = [
-        column for column, value in enumerate(usual.values()) if all(row[column] == value for row in rows)
-    ]
+    idle = [place for place, value in enumerate(usual.values()) if all(row[place] == value for row in rows)]
     return Table((*usual, *resources), rows).without(*idle)
+
+
+def _name_and_count(name: str) -> tuple[str, str]:
+    """
+    >>> _name_and_count("pump#1…3"), _name_and_count("pump#4…5")
+    (('pump', '3'), ('pump#4…5', '2'))
+    """
+    if not (run := re.fullmatch(r"(.+)#(\d+)…(\d+)", name)):
+        return name, "1"
+    return run[1] if run[2] == "1" else name, str(int(run[3]) - int(run[2]) + 1)
 
 
 def _cells(unit: Component, spare: Spare, resources: list[str]) -> tuple[str, ...]:
@@ -52,4 +62,4 @@ def _cells(unit: Component, spare: Spare, resources: list[str]) -> tuple[str, ..
 
 
 def _number(value: float) -> str:
-    return f"{value:.10g}"
+    return f"{value:.7g}"

@@ -23,7 +23,11 @@ def verdict_sentence(result: Validation) -> str:
         for verb, kinds in (("upholds", upheld), ("refutes", refuted))
         if kinds
     ]
-    return f"Simulation {', and '.join(clauses[:: -1 if 'guaranteed' in refuted else 1])}."
+    if "guaranteed" in refuted:
+        clauses.reverse()
+    return (
+        f"Simulation {', and '.join(clauses)}{', which are only an estimate' * (refuted == ['stagewise'])}."
+    )
 
 
 def verdict_notes(result: Validation) -> Notes:

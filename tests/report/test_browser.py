@@ -19,7 +19,7 @@ A4_TEXT_WIDTH = 688
 """In CSS pixels, within the page's margins."""
 
 
-def pair():
+def trio():
     rows = [{"name": name, "scale": "900..1100", "shape": 1.5, "V": 1, "<b>x</b>": "y"} for name in MARKUP]
     return js.load(rows)
 
@@ -48,7 +48,7 @@ def browser():
         )
 
 
-@pytest.fixture(scope="module", params=[pair, plant])
+@pytest.fixture(scope="module", params=[trio, plant])
 def opened(request, browser, tmp_path_factory):
     """The system, its report's tab, and all that the tab asked for or complained of."""
     system, file = request.param(), tmp_path_factory.mktemp("report") / "r.html"
@@ -77,7 +77,7 @@ def test_the_answer_is_on_top_and_names_stay_text(opened):
     assert answer.inner_text().startswith("Reliability is at least 0.9")
     assert answer.bounding_box()["y"] < 150
     cells = tab.locator("#table td").all_inner_texts()
-    assert all(any(cell.startswith(name.partition("#")[0]) for cell in cells) for name in system.names)
+    assert {unit.subsystem or unit.name for unit in system} <= set(cells)
     assert tab.locator("b").count() == 0
     assert tab.title() == "Standby study"
 

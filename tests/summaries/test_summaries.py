@@ -90,5 +90,5 @@ def test_a_notebook_shows_tables_in_which_names_stay_text(tmp_path):
     for one in shown:
         fragment = one._repr_html_()
         assert "<thead>" in fragment
-        assert html.escape("<i &amp;#1") in fragment
+        assert html.escape("<i &amp;") in fragment
         assert "<i " not in fragment
