@@ -11,7 +11,18 @@ from benchmarks.clock import isolated
 from benchmarks.machine import describe
 from jaxstandby.cli import runtime
 
-SECTIONS = ("scoring", "bounds", "release", "spares", "plants", "search", "startup", "sweeps", "kernels")
+SECTIONS = (
+    "scoring",
+    "bounds",
+    "release",
+    "spares",
+    "plants",
+    "decisions",
+    "search",
+    "startup",
+    "sweeps",
+    "kernels",
+)
 
 
 def main() -> None:
