@@ -61,6 +61,11 @@ class Level(NamedTuple):
     products: int = 0
 
 
+def is_accurate(goal: Goal, value: float, error: float) -> bool:
+    """For an estimated error that comes from elsewhere."""
+    return error * _SAFETY <= _aim(goal, value)
+
+
 def solution(cost: Estimate, failure: Estimate, possible: Interval, steps: int) -> Solution:
     """With a notice, if either is less accurate than usual."""
     if (worst := max(cost, failure, key=lambda estimate: estimate.excess)).excess > 1:
@@ -91,10 +96,13 @@ def estimate_of(levels: list[Level], goal: Goal, steps: int) -> Estimate:
         value, error = _limit([fine * math.cbrt(fine / coarse) if coarse else fine for fine, coarse in pairs])
     fine, coarse = levels[0].straddling[row], levels[1].straddling[row]
     error = max(error, float(fine[fine > lattice.SHRINKING * coarse].sum()))
-    aim = ACCURACY * abs(value) + 1e-300
-    return Estimate(
-        value, error, aim if goal is Goal.COST else min(ACCURACY, RELATIVE * max(value, _SMALLEST)), steps
-    )
+    return Estimate(value, error, _aim(goal, value), steps)
+
+
+def _aim(goal: Goal, value: float) -> float:
+    if goal is Goal.COST:
+        return ACCURACY * abs(value) + 1e-300
+    return min(ACCURACY, RELATIVE * max(value, _SMALLEST))
 
 
 def _limit(values: list[float]) -> tuple[float, float]:

@@ -20,6 +20,8 @@ It may raise to stop the search."""
 LATER, EARLIER, SWAP = range(3)
 GAIN = 1e-9
 """A move must gain this share of the key, which is above the scorer's noise."""
+KICK_MOVES = 4
+"""Enough that a descent does not just undo them, and few enough to keep most of a good order."""
 _BATCH = 2048
 """Moves that are tried on one order. It is the same on every device, so that a seed fixes the result."""
 
@@ -105,6 +107,6 @@ def together(order: Orders, moves: Moves) -> Orders:
 
 def kick(order: Orders, moves: Moves, rng: np.random.Generator) -> Orders:
     """A few random moves, to leave a local optimum."""
-    for move in moves[rng.integers(len(moves), size=4 if len(moves) else 0)]:
+    for move in moves[rng.integers(len(moves), size=KICK_MOVES if len(moves) else 0)]:
         order = neighbours(order, move[None])[0]
     return order

@@ -1,4 +1,4 @@
-"""A stage as a small dense matrix, for the cost alone.
+"""A stage as a small dense matrix.
 
 What is still to come is smooth in the time of the call, so its values at K Chebyshev-Lobatto nodes of [0, τ]
 describe it. One more entry stands for the opening of the mission, which needs no switch. The error is
@@ -6,14 +6,16 @@ absolute, so this is no way to tiny unreliabilities.
 """
 
 import functools
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from jaxstandby.model import family as families
 from jaxstandby.model.boxes import life_of, service_of
-from jaxstandby.model.family import Family, Floats
+from jaxstandby.model.family import Family, Floats, arrays_like
+from jaxstandby.model.service import Service
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
@@ -22,56 +24,125 @@ _SPARE_SAMPLES = 48
 
 
 class Maps(NamedTuple):
-    """With h for the next spare, this one gives `step @ h + reward`. The opening is the last entry."""
+    """With h for the next spare, this one gives `step @ h + reward`. The opening is the last entry.
 
-    step: Floats
+    h is what is to come beyond the value of its `Goal`, so it is 0 after the last spare.
+    """
+
+    step: Any
     """(points, K + 1, K + 1)."""
-    reward: Floats
+    reward: Any
     """(ends, points, K + 1)."""
-    idle: Floats
+    idle: Any
     """(ends, points): the cost if it is never called, which `reward` leaves out."""
 
 
+class Frame(NamedTuple):
+    """What depends neither on a spare's life nor on τ, which is the unit of time here."""
+
+    calls: Any
+    """(K + 1,): the nodes, and then the opening."""
+    starts: Any
+    """For each call, where its integral starts."""
+    samples: Any
+    weights: Any
+    values: Any
+    """(K + 1, K + 1): interpolation to each start."""
+    polynomials: Any
+    """(K + 1, samples, K − 1): Chebyshev's, at the Gauss points from each start to τ."""
+    to_slope: Any
+    """(K − 1, K + 1): from h to the coefficients of its slope."""
+
+
 def maps(family: Family, points: Floats, tau: float, nodes: int) -> Maps:
-    """For points (ends, points, axes) whose ends differ only in their prices."""
-    calls = np.append(node_times(nodes), 0.0)  # in units of τ
-    first = np.arange(nodes + 1) == nodes
-    by_end = [rule.terms(service_of(end.T[..., None]), Goal.COST, first) for end in points]
-    terms, life = by_end[0], life_of(points[0].T[..., None])
-
-    def survival(ages: Floats, rows: np.ndarray | slice = slice(None)) -> Floats:
-        values = life[:, rows].reshape(len(life), -1, *(1,) * (ages.ndim - 1))
-        return families.survival(family, tau * ages, list(values))
-
-    ages = terms.ageing * calls
-    dead, ending = 1 - survival(ages), survival(ages + 1 - calls)
+    """The cost, on the host, for points (ends, points, axes) whose ends differ only in their prices."""
+    calls, life = _calls(nodes), life_of(points[0].T[..., None])
+    ageing = _terms(service_of(points[0].T[..., None]), Goal.COST, nodes).ageing
     # By parts from where the failure-free time ends, since a life is roughest there.
-    starts = np.clip(calls - ages + life[-1] / tau, calls, 1)
-    step, work = np.zeros((len(ages), nodes + 1, nodes + 1)), starts - calls
-    samples, weights = _quadrature(nodes)
+    starts = np.clip(calls - ageing * calls + life[-1] / tau, calls, 1)
+    waits = service_of(points.T).standby_cost.any()
+
+    def some(rows: np.ndarray, start: Floats) -> Maps:
+        def survival(t: Floats) -> Floats:
+            values = life[:, rows].reshape(len(life), -1, *(1,) * (t.ndim - 1))
+            return families.survival(family, t, list(values))
+
+        ends = [(Goal.COST, service_of(end[rows].T[..., None])) for end in points]
+        return maps_on(_frame(nodes, start.tobytes()), survival, ends, tau, waits)
+
+    shape = *points.shape[:2], nodes + 1
+    step, reward, idle = np.empty((*shape[1:], nodes + 1)), np.empty(shape), np.empty(shape[:2])
     distinct, kinds = np.unique(starts, axis=0, return_inverse=True)
     for kind, start in enumerate(distinct):
         rows = kinds.ravel() == kind
-        weighted = survival((ages[rows] + start - calls)[..., None] + (1 - start)[:, None] * samples, rows)
-        weighted *= (1 - start)[:, None] * weights
-        values, slopes = _basis(nodes, start.tobytes())
-        step[rows, :, :-1] = values + (weighted.swapaxes(0, 1) @ slopes).swapaxes(0, 1) @ _to_slope(nodes)
-        work[rows] += weighted.sum(axis=-1)
-    step[:, :, nodes - 1] -= ending
-    step *= terms.runs[..., None]
-    step[:, np.arange(nodes + 1), np.arange(nodes + 1) % nodes] += terms.passes_on(dead)
+        step[rows], reward[:, rows], idle[:, rows] = some(rows, start)
+    return Maps(step, reward, idle)
 
-    unwaited = np.broadcast_to(1 - calls, ages.shape)
-    if any(end.waiting.any() for end in by_end):
-        later = calls[:, None] + (1 - calls)[:, None] * samples
-        unwaited = survival(terms.ageing[:, :1, None] * later) @ weights * (1 - calls)
-    reward = np.array([end.reward(dead, tau * work, -tau * unwaited) for end in by_end])
-    return Maps(step, reward, np.array([end.waiting[:, 0] * tau * unwaited[:, 0] for end in by_end]))
+
+def maps_on(
+    frame: Frame, survival: Callable[[Any], Any], ends: Sequence[tuple[Goal, Service]], tau: Any, waits: bool
+) -> Maps:
+    """In NumPy or in JAX.
+
+    Args:
+        frame: Its starts must suit every point.
+        survival: Of times (points, …).
+        ends: Each has a column of values for each property. They differ only in their goals and prices.
+        tau: The mission time.
+        waits: Whether waiting costs anything.
+    """
+    xp, calls, starts, nodes = arrays_like(frame.calls), frame.calls, frame.starts, len(frame.calls) - 1
+    by_end = [_terms(service, goal, nodes) for goal, service in ends]
+    terms, left = by_end[0], (1 - starts)[:, None]
+    ages = terms.ageing * calls
+    dead, lasting = 1 - survival(tau * ages), survival(tau * (ages + 1 - calls))
+    weighted = survival(tau * ((ages + starts - calls)[..., None] + left * frame.samples))
+    weighted = weighted * (left * frame.weights)
+    work = starts - calls + weighted.sum(axis=-1)
+
+    entries = np.eye(nodes + 1)
+    at_tau, at_call = entries[nodes - 1], entries[np.arange(nodes + 1) % nodes]
+    rise = (weighted.swapaxes(0, 1) @ frame.polynomials).swapaxes(0, 1) @ frame.to_slope
+    step = terms.runs[..., None] * (frame.values + rise - lasting[..., None] * at_tau)
+    step = step + terms.passes_on(dead)[..., None] * at_call
+
+    unwaited = xp.broadcast_to(1 - calls, ages.shape)
+    if waits:
+        later = calls[:, None] + (1 - calls)[:, None] * frame.samples
+        unwaited = survival(tau * (terms.ageing[:, :1, None] * later)) @ frame.weights * (1 - calls)
+    no_next_call = 1 - terms.runs * (1 - lasting) - terms.passes_on(dead)
+    rewards = [
+        end.reward(dead, tau * work, -tau * unwaited) - goal.value * no_next_call
+        for end, (goal, _) in zip(by_end, ends, strict=True)
+    ]
+    idle = [end.waiting[:, 0] * tau * unwaited[:, 0] for end in by_end]
+    return Maps(step, xp.stack(rewards), xp.stack(idle))
+
+
+@functools.cache
+def plain_frame(nodes: int) -> Frame:
+    """For lives with no location."""
+    return _frame(nodes, _calls(nodes).tobytes())
+
+
+def extreme_lives(step: Any) -> tuple[Any, Any]:
+    """For steps (spares, points, …): each spare's points with the shortest and with the longest life."""
+    # An opening spare that leaves the most time to the others has the shortest life.
+    time_left = step[:, :, -1, :-1] @ (1 - node_times(step.shape[-1] - 1))
+    return time_left.argmax(axis=1), time_left.argmin(axis=1)
 
 
 def node_times(count: int) -> Floats:
     """In units of τ."""
     return (chebyshev.chebpts2(count) + 1) / 2
+
+
+def _calls(nodes: int) -> Floats:
+    return np.append(node_times(nodes), 0.0)
+
+
+def _terms(service: Service, goal: Goal, nodes: int) -> rule.Terms:
+    return rule.terms(service, goal, first=np.arange(nodes + 1) == nodes)
 
 
 @functools.cache
@@ -84,19 +155,20 @@ def _quadrature(nodes: int) -> tuple[Floats, Floats]:
 
 @functools.cache
 def _to_coefficients(nodes: int) -> Floats:
-    return np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts2(nodes), nodes - 1))
+    """From h to its Chebyshev coefficients, in which the opening has no part."""
+    inverse = np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts2(nodes), nodes - 1))
+    return np.pad(inverse, ((0, 0), (0, 1)))
 
 
 @functools.cache
 def _to_slope(nodes: int) -> Floats:
-    """From values at the nodes to the Chebyshev coefficients of their slope."""
     return 2 * chebyshev.chebder(_to_coefficients(nodes))
 
 
 @functools.lru_cache(maxsize=1)  # all spares with no location share one
-def _basis(nodes: int, starts: bytes) -> tuple[Floats, Floats]:
-    """Interpolation to each start, and the Chebyshev polynomials at the Gauss points from there to τ."""
-    start = np.frombuffer(starts)
-    times = start[:, None] + (1 - start)[:, None] * _quadrature(nodes)[0]
+def _frame(nodes: int, starts: bytes) -> Frame:
+    start, (samples, weights) = np.frombuffer(starts), _quadrature(nodes)
+    times = start[:, None] + (1 - start)[:, None] * samples
     values = chebyshev.chebvander(2 * start - 1, nodes - 1) @ _to_coefficients(nodes)
-    return values, np.ascontiguousarray(chebyshev.chebvander(2 * times - 1, nodes - 2))
+    polynomials = np.ascontiguousarray(chebyshev.chebvander(2 * times - 1, nodes - 2))
+    return Frame(_calls(nodes), start, samples, weights, values, polynomials, _to_slope(nodes))

@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxstandby.model.boxes import Spare, service_of
+from jaxstandby.model.family import arrays_like
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.service import Service
 
@@ -58,8 +59,9 @@ class Terms(NamedTuple):
 
 def terms(service: Service, goal: Goal, first: Any) -> Terms:
     """A `first` spare, which opens the mission, needs no switch and has no time to age."""
-    p, q = np.where(first, 1.0, service.switch_probability), service.start_probability
-    chances = np.where(first, 0.0, service.dormancy), p * q, p * (1 - q), 1 - p
+    xp = arrays_like(service.dormancy)
+    p, q = xp.where(first, 1.0, service.switch_probability), service.start_probability
+    chances = xp.where(first, 0.0, service.dormancy), p * q, p * (1 - q), 1 - p
     if goal is Goal.FAILURE:
         return Terms(*chances, 1 - p, 0 * p, 0 * p)
     return Terms(*chances, p * service.startup_cost, service.running_cost, service.standby_cost)

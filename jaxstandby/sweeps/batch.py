@@ -28,7 +28,8 @@ _MOST_POINTS = 192
 class Settled(NamedTuple):
     hull: Hull
     reliabilities: list[tuple[Interval, Interval] | None]
-    """Stagewise, with the unreliability, for each order of the hull; None where the host must find them."""
+    """Of the kind that ranks, with the unreliability, for each order of the hull; None where the host must
+    find them."""
 
 
 def search_together(missions: Sequence[Mission], size: int) -> list[Settled | None]:

@@ -1,5 +1,6 @@
 """Computes one chunk on one device. Every executor calls this, which is why they all agree."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import threadpoolctl
@@ -10,7 +11,6 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds
 from jaxstandby.paper.stagewise import stagewise_reliability
-from jaxstandby.search.hull import Hull
 from jaxstandby.sweeps.findings import Finding, Stretch, shares
 from jaxstandby.sweeps.plan import Plan
 from jaxstandby.sweeps.searches import Searched, search_chunk
@@ -26,9 +26,9 @@ def compute_chunk(plan: Plan, device: Any = None) -> list[Finding]:
     with devices.only([device or devices.in_use()[0]]), remarks.gathered() as log:
         searched = list(search_chunk(plan))
         wanted = {
-            (mission.tau, tuple(rows)): mission.ordered(rows)
-            for mission, found, _ in searched
-            for rows in _taken(plan, found.hull)
+            (one.mission.tau, tuple(rows)): one.mission.ordered(rows)
+            for one in searched
+            for rows in _unbounded(plan, one)
         }
         bounds = dict(zip(wanted, _slow_bounds(list(wanted.values()), plan.bounds), strict=True))
         first, *others = [
@@ -38,24 +38,35 @@ def compute_chunk(plan: Plan, device: Any = None) -> list[Finding]:
     return [first._replace(remarks=tuple(log.remarks)), *others]
 
 
-def _taken(plan: Plan, hull: Hull) -> list[list[int]]:
-    """The orders that need bounds of a slow kind, since some cell takes them."""
+def _unbounded(plan: Plan, searched: Searched) -> list[list[int]]:
+    """The orders that need bounds of a slow kind: some cell takes them, and the search gave none."""
     if plan.bounds == "stagewise":
         return []
+    hull = searched.found.hull
     parts = shares(hull.starts.tolist(), plan.rho0.values)
-    return [rows for rows, part in zip(hull.orders.tolist(), parts, strict=True) if part.stop > part.start]
+    return [
+        rows
+        for rows, part, chances in zip(hull.orders.tolist(), parts, _known(plan, searched), strict=True)
+        if part.stop > part.start and not chances
+    ]
+
+
+def _known(plan: Plan, searched: Searched) -> Sequence[tuple[Interval, Interval] | None]:
+    """For each order of the hull: its chances, of the plan's kind, if they came with the search."""
+    if plan.bounds == plan.ranked_by and searched.reliabilities:
+        return searched.reliabilities
+    return [None] * len(searched.found.hull.orders)
 
 
 def _stretches(
     plan: Plan, searched: Searched, slow: dict[tuple[float, tuple[int, ...]], Bounds]
 ) -> tuple[Stretch, ...]:
-    mission, (hull, *_), known = searched
+    mission, hull, known = searched.mission, searched.found.hull, _known(plan, searched)
     stretches = []
     for index, rows in enumerate(map(tuple, hull.orders.tolist())):
         cost, bounds = Interval(*hull.costs[index].tolist()), slow.get((mission.tau, rows))
-        if plan.bounds == "stagewise":
-            chances = known[index] if known else None
-            bounds = Bounds(cost, *(chances or stagewise_reliability(mission.ordered(rows))))
+        if known[index] or plan.bounds == "stagewise":
+            bounds = Bounds(cost, *(known[index] or stagewise_reliability(mission.ordered(rows))))
         stretches.append(Stretch(float(hull.starts[index]), rows, cost, bounds))
     return tuple(stretches)
 

@@ -8,6 +8,9 @@ from jaxstandby.model.mission import Mission
 from jaxstandby.model.service import Flags
 from jaxstandby.model.system import System
 from jaxstandby.paper.groups import CornerGroups
+from jaxstandby.search.choice import choose_method, has_one_order
+from jaxstandby.search.request import Search
+from jaxstandby.stages import rule
 from jaxstandby.sweeps.grid import Grid
 
 _MOST_CHUNKS = 100_000
@@ -25,6 +28,14 @@ _BATCH_STATES, _BATCH_STEPS = 3**10, 2500
 """Beyond these, a batch would take gigabytes, or its direct sums would be slow."""
 GA_BATCH = 16
 """The most mission times whose populations advance in one step."""
+LEAST_ATTAINED_BATCH, MOST_ATTAINED_BATCH = 4, 16
+"""The mission times that are searched by attained cost at once."""
+_ATTAINED_BOX_TAUS, _ATTAINED_POINT_TAUS = 16, 128
+"""Fewer do not repay the compilation. With point parameters, a search of one alone is quick."""
+_ATTAINED_COMPONENTS = 20
+"""With more, one mission has work enough for a device, and a batch gains little."""
+_HALVED_COMPONENTS = 12
+"""A batch's exact search of a point system tells copies apart, so that it cannot take more."""
 
 
 @dataclass(frozen=True)
@@ -60,11 +71,13 @@ def chunk_size(taus: int, mission: Mission, method: str, bounds: str, ranked_by:
     """Small enough to keep many workers busy and to lose little in a crash; a power of two for kernels."""
     is_quick = len(mission) <= _QUICK_COMPONENTS
     if ranked_by != "stagewise":
-        size = 1
+        least = _ATTAINED_POINT_TAUS if mission.is_point else _ATTAINED_BOX_TAUS
+        is_batched = taus >= least and suits_an_attained_batch(mission, method)
+        size = _batch_size(taus, LEAST_ATTAINED_BATCH, MOST_ATTAINED_BATCH) if is_batched else 1
     elif method == "ga" and len(mission) <= _SMALL_POPULATIONS:
         size = min(GA_BATCH, 1 << (math.isqrt(taus).bit_length() - 1))
     elif suits_a_batch(mission) and taus >= _BATCHED_TAUS and bounds in ("stagewise", "guaranteed"):
-        size = min(max(1 << (taus // _LEAST_CHUNKS).bit_length() - 1, LEAST_BATCH), MOST_BATCH)
+        size = _batch_size(taus, LEAST_BATCH, MOST_BATCH)
     elif is_quick and bounds == "stagewise":
         size = min(16, taus // 64)
     elif is_quick and bounds == "guaranteed":
@@ -72,6 +85,22 @@ def chunk_size(taus: int, mission: Mission, method: str, bounds: str, ranked_by:
     else:
         size = 1
     return max(size, -(-taus // _MOST_CHUNKS))
+
+
+def _batch_size(taus: int, least: int, most: int) -> int:
+    return min(1 << max(taus // _LEAST_CHUNKS, least).bit_length() - 1, most)
+
+
+def suits_an_attained_batch(mission: Mission, method: str) -> bool:
+    """Whether it is one chain with orders to choose from, and small enough for the kernels of a batch."""
+    if method == "ga":  # its time goes to one kernel already
+        return False
+    if mission.is_series or mission.required > 1 or has_one_order(mission) or rule.is_free(mission.spares):
+        return False
+    is_halved = (
+        mission.is_point and choose_method(mission, Search(method=method, ranked_by="attained")) == "exact"
+    )
+    return len(mission) <= (_HALVED_COMPONENTS if is_halved else _ATTAINED_COMPONENTS)
 
 
 def suits_a_batch(mission: Mission) -> bool:

@@ -10,6 +10,7 @@ import pytest
 import jaxstandby as js
 from jaxstandby.bounds.guaranteed import shared
 from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.search import ga
 from jaxstandby.sweeps import searches
 from tests.sweeps.cases import SMALL, WEAK_GA, rows
 from tests.systems import copies, generate
@@ -136,8 +137,8 @@ def test_nothing_compiles_for_each_cell(tmp_path, compilations, case):
 
 
 def test_populations_of_several_tau_advance_together(tmp_path, monkeypatch):
-    shapes, evolve = [], searches.ga.evolve
-    monkeypatch.setattr(searches.ga, "evolve", lambda *given: shapes.append(given[1].shape) or evolve(*given))
+    shapes, evolve = [], ga.evolve
+    monkeypatch.setattr(ga, "evolve", lambda *given: shapes.append(given[1].shape) or evolve(*given))
     js.sweep(**WEAK_GA | {"tau": "300:301:16"}, out=tmp_path)
     assert shapes == [(4, 3)] * 4
 

@@ -24,14 +24,14 @@ Stages = lattice.Stages | GroupStages
 _GRID_NODES = 1 << 23
 """Grid points × lattice nodes, over all spares."""
 _MOST_GRID_POINTS = 36
-_SWEEPS = 12
-_GAIN = 1e-10
+SWEEPS = 12
+GAIN = 1e-10
 """A move must gain this share of the goal."""
 _WORTH_POLISHING = 2e-7
 """The share of the goal that a slope must promise over a tenth of an interval."""
 _DIFFERENCE = 1e-4
 """The share of an interval over which a slope is taken."""
-_GRADIENT_STEPS = 24
+GRADIENT_STEPS = 24
 _MANY_SPARES = 40
 """Beyond this, there are fewer starts and fewer gradient steps."""
 
@@ -54,6 +54,17 @@ def faces_of(mission: Mission, goal: Goal, sign: int) -> list[Spare]:
     faces = rule.extreme_faces(mission.spares, goal, sign)
     faces[: mission.required] = map(rule.as_first, faces[: mission.required])
     return faces
+
+
+def nudges_at(fractions: Floats) -> Floats:
+    """The steps over which slopes are taken. They stay in the box."""
+    return np.where(fractions > 0.5, -_DIFFERENCE, _DIFFERENCE)
+
+
+def worth_polishing(fractions: Floats, slopes: Floats) -> np.ndarray:
+    """Which slopes, as shares of the goal, point into the box and are steep enough to follow."""
+    inward = np.where(slopes > 0, fractions < 1, fractions > 0)
+    return inward & (np.abs(slopes) / 10 > _WORTH_POLISHING)
 
 
 class Search:
@@ -117,12 +128,12 @@ class Search:
     def _climb(self, start: Sequence[int], sign: int) -> tuple[float, list[int]]:
         """Sweep until no spare moves. Returns the signed value, and the rows."""
         stages, rows = [stages for _, stages in self._grids], list(start)
-        for _ in range(_SWEEPS):
+        for _ in range(SWEEPS):
             value, later = self._backward(stages, rows)
             alive, moved = self._start, False
             for j, one in enumerate(stages):
                 prices = sign * one.prices(alive, later[j], self._goal)
-                if (gain := prices.max() - prices[rows[j]]) > _GAIN * abs(value):
+                if (gain := prices.max() - prices[rows[j]]) > GAIN * abs(value):
                     rows[j], moved, value = int(prices.argmax()), True, value + sign * gain
                 alive = one.advance(rows[j], alive)
             if not moved:
@@ -145,7 +156,7 @@ class Search:
             curved[j, : len(spare.lo)] = spare.free & ~rule.linear_axes(spare)
 
         def survey(x: Floats, moving: np.ndarray) -> tuple[float, Floats]:
-            nudges = np.where(x > 0.5, -_DIFFERENCE, _DIFFERENCE)
+            nudges = nudges_at(x)
             for j in np.flatnonzero(moving.any(axis=1)).tolist():
                 nearby = x[j] + np.vstack([np.zeros(self._axes), np.diag(nudges[j])[moving[j]]])
                 stages[j], rows[j] = self._stages(self._chain[j], nearby, j < self._required), 0
@@ -159,13 +170,12 @@ class Search:
             return sign * value, sign * slopes / (size + 1e-300)
 
         best, slopes = survey(fractions, curved)
-        inward = np.where(slopes > 0, fractions < 1, fractions > 0)
-        loose = inward & (np.abs(slopes) / 10 > _WORTH_POLISHING)
+        loose = worth_polishing(fractions, slopes)
         if not loose.any():
             return fractions
         from jaxstandby.bounds.attained.adam import Ascent  # most searches do without JAX
 
-        count = _GRADIENT_STEPS // (1 if len(self.faces) <= _MANY_SPARES else 3)
+        count = GRADIENT_STEPS // (1 if len(self.faces) <= _MANY_SPARES else 3)
         ascent = Ascent(fractions, count)
         for _ in range(count):
             x = ascent.step(slopes * loose)

@@ -3,9 +3,11 @@
 A move changes the witnesses only a little, so it changes the ends by nearly what it does at those points.
 """
 
+from typing import Any
+
 import numpy as np
 
-from jaxstandby.model.family import Floats
+from jaxstandby.model.family import Floats, arrays_like
 from jaxstandby.model.mission import Orders
 from jaxstandby.model.progress import Deadline
 from jaxstandby.search import local
@@ -39,16 +41,11 @@ def at_witnesses(tables: Tables, choices: np.ndarray) -> Tables:
     return Tables(tables.step[spares, choices.T], reward, idle, starts.copy(), tables.rounds[:0])
 
 
-def with_totals(tables: Tables, end: int, choice: np.ndarray) -> Floats:
+def with_totals(tables: Tables, end: int, choice: Any) -> Any:
     """(spares, size + 1, size + 1): matrices that carry the cost so far in one more entry, but for `idle`."""
-    spares, size = np.arange(tables.components), tables.step.shape[-1]
-    matrices = np.zeros((tables.components, size + 1, size + 1))
-    matrices[:, :-1, :-1], matrices[:, :-1, -1] = (
-        tables.step[spares, choice],
-        tables.reward[end, spares, choice],
-    )
-    matrices[:, -1, -1] = 1
-    return matrices
+    xp, spares, size = arrays_like(tables.step), np.arange(tables.components), tables.step.shape[-1]
+    upper = xp.concatenate([tables.step[spares, choice], tables.reward[end, spares, choice, :, None]], axis=2)
+    return xp.concatenate([upper, np.tile(np.eye(size + 1)[-1], (len(spares), 1, 1))], axis=1)
 
 
 class Descent:

@@ -15,6 +15,7 @@ from jaxstandby.model.remarks import warn
 from jaxstandby.search import ga, heuristic, local
 from jaxstandby.search.attained import descent
 from jaxstandby.search.attained.halves import search_halves
+from jaxstandby.search.attained.kernel import Tables
 from jaxstandby.search.attained.tables import build
 from jaxstandby.search.hull import Archive, Hull, hull_of
 from jaxstandby.search.request import Search
@@ -34,8 +35,10 @@ _DESCENT_WORK = 3e10
 _POLISH_WORK = 1e9
 _GA_WORK = 6e9
 """A GA that would take more runs at two fixed witnesses."""
-_FRUITLESS_KICKS = 30
-_ORDERS_A_CALL = 2048
+FRUITLESS_KICKS = 30
+WORTH_A_KICK = 1e-8
+"""Local search ends after so many kicks in a row that gain less than this share of the key."""
+ORDERS_A_CALL = 2048
 
 
 class AttainedSearch:
@@ -52,9 +55,8 @@ class AttainedSearch:
                 f"at tau = {self._mission.tau:.12g}, some lives are too sharp or too short for the search, "
                 f"whose costs may err by {error:.2%}, so a better order may exist; the bounds still hold"
             )
-        is_point = self._mission.is_point
-        self.archive.accuracy = 2 * error + (0 if is_point else _GRID_ERROR)
-        if method == "exact" and is_point:
+        self.archive.accuracy = ranking_accuracy(self._mission, error)
+        if method == "exact" and self._mission.is_point:
             search_halves(self._groups, self._tables, self.archive, self._deadline)
             self.proves = error <= PROVING_ERROR
         elif method == "exact":
@@ -66,20 +68,15 @@ class AttainedSearch:
 
     def settled(self) -> Hull:
         """By the attained bounds that `evaluate` reports."""
-        orders, costs = self.archive.close_calls()
-        if not self._mission.is_point:
-            assert self.archive.hull
-            nearest = best_of(orders, costs, self._search.aims, self.archive.accuracy)
-            orders = np.concatenate([self.archive.hull.orders, nearest])
-        orders = np.unique(self._groups.in_file_order(orders), axis=0)
+        orders = finalists(self._mission, self._groups, self.archive, self._search.aims)
         return hull_of(orders, reference_costs(self._mission, orders, self._deadline))
 
     def _score_all(self) -> None:
         scorer, orders = Scorer(self._tables), self._groups.all_orders()
-        for first in range(0, len(orders), _ORDERS_A_CALL):
+        for first in range(0, len(orders), ORDERS_A_CALL):
             progress.report("scoring every order", first, len(orders))
             self.archive.add(
-                orders[first : first + _ORDERS_A_CALL], scorer(orders[first : first + _ORDERS_A_CALL])
+                orders[first : first + ORDERS_A_CALL], scorer(orders[first : first + ORDERS_A_CALL])
             )
             self._deadline.check()
 
@@ -103,8 +100,7 @@ class AttainedSearch:
         for rho0 in aims:
             self._descend(rho0, np.inf if self._deadline.is_set else _DESCENT_WORK / len(aims))
         # Where it is affordable, every neighbour is then scored at witnesses of its own.
-        count = len(self._mission)
-        if not self._mission.is_point and 4 * count**3 * self._tables.stage_work <= _POLISH_WORK:
+        if not self._mission.is_point and affords_neighbours(self._tables):
             scorer = Scorer(self._tables)
             for rho0 in aims:
                 heuristic.polish(
@@ -117,7 +113,7 @@ class AttainedSearch:
         start = best = self.archive.best(rho0)
         least, choices = self._note(best, rho0)
         spent = 0.0
-        while fruitless < _FRUITLESS_KICKS and spent < effort:
+        while fruitless < FRUITLESS_KICKS and spent < effort:
             progress.report("local search", max(spent / effort, self._deadline.share_used), 1)
             fixed = descent.Descent(self._tables, choices, rho0, self._deadline)
             order = fixed.run(start, effort - spent)
@@ -125,7 +121,7 @@ class AttainedSearch:
             if not np.array_equal(order, best):
                 key, own = self._note(order, rho0)
                 spent += 8 * self._tables.step.size
-                if key < least * (1 - 1e-8):
+                if key < least * (1 - WORTH_A_KICK):
                     start = best = order
                     least, choices, fruitless = key, own, 0
                     continue
@@ -135,6 +131,25 @@ class AttainedSearch:
         costs, choices = descent.witnesses(self._tables, order)
         self.archive.add(order, costs)
         return key_of(costs, rho0), choices
+
+
+def ranking_accuracy(mission: Mission, error: float) -> float:
+    """By what share of the cost tables with this `error` can misjudge which of two orders is better."""
+    return 2 * error + (0 if mission.is_point else _GRID_ERROR)
+
+
+def affords_neighbours(tables: Tables) -> bool:
+    """Whether a few rounds of all moves can be scored, each order at its own witnesses."""
+    return 4 * tables.components**3 * tables.stage_work <= _POLISH_WORK
+
+
+def finalists(mission: Mission, groups: Groups, archive: Archive, aims: Sequence[float]) -> Orders:
+    """The orders whose attained bounds must decide among them."""
+    orders, costs = archive.close_calls()
+    if not mission.is_point:
+        assert archive.hull
+        orders = np.concatenate([archive.hull.orders, best_of(orders, costs, aims, archive.accuracy)])
+    return np.unique(groups.in_file_order(orders), axis=0)
 
 
 def reference_costs(mission: Mission, orders: Sequence[Sequence[int]] | Orders, deadline: Deadline) -> Floats:

@@ -1,13 +1,13 @@
 """A mission's stages on a grid of each box, with as many nodes in time as its error estimate asks for."""
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jaxstandby.model import progress
 from jaxstandby.model.boxes import Point, Spare
-from jaxstandby.model.family import Floats
+from jaxstandby.model.family import Floats, arrays_like
 from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.search.attained.kernel import Tables
@@ -19,11 +19,11 @@ from jaxstandby.stages.rule import Goal
 POINT_ACCURACY = 1e-7
 BOX_ACCURACY = 5e-6
 """Relative errors to aim at. Over a box, the grid errs by more than that anyway."""
-_NODES = (15, 23, 31, 47, 63, 95, 127, 191)
+NODES = (15, 23, 31, 47, 63, 95, 127, 191)
 """With the opening, these make sizes that suit vector units."""
 _MOST_ENTRIES = 1 << 26
 """Of all matrices. Large systems get coarser grids, and then fewer nodes."""
-_GRID_POINTS = 27
+GRID_POINTS = 27
 _QUICK_ACCURACY, _QUICK_GRID_POINTS, _QUICK_NODES = 1e-4, 9, 47
 _RANDOM_ORDERS = 24
 _ROUNDS = 2
@@ -37,10 +37,10 @@ class Built(NamedTuple):
 
 def build(mission: Mission, quick: bool = False) -> Built:
     """`quick` tables only have to tell orders apart that differ by 0.1 %."""
-    nodes, error = _enough_nodes(mission, quick)
+    nodes, error = enough_nodes(mission, quick)
     lows, highs = (rule.extreme_faces(mission.spares, Goal.COST, sign) for sign in (-1, +1))
     most = min(
-        _QUICK_GRID_POINTS if quick else _GRID_POINTS, _MOST_ENTRIES // (len(mission) * (nodes + 1) ** 2)
+        _QUICK_GRID_POINTS if quick else GRID_POINTS, _MOST_ENTRIES // (len(mission) * (nodes + 1) ** 2)
     )
     grids = [grid_over(face, most) for face in lows]
     shape = len(mission), max(map(len, grids)), nodes + 1
@@ -64,18 +64,31 @@ def build(mission: Mission, quick: bool = False) -> Built:
             maps.reward[:, repeated],
             maps.idle[:, repeated],
         )
-    # An opening spare that leaves the most time to the others has the shortest life.
-    time_left = step[:, :, -1, :-1] @ (1 - polynomial.node_times(nodes))
-    starts = [time_left.argmin(axis=1), time_left.argmax(axis=1)][: min(2, shape[1])]
-    rounds = np.zeros(_ROUNDS if shape[1] > 1 else 0, np.int32)
-    return Built(Tables(step, reward, idle, np.array([starts] * ends, np.int32), rounds), error)
+    return Built(tables_of(step, reward, idle), error)
 
 
-def _enough_nodes(mission: Mission, quick: bool) -> tuple[int, float]:
-    """The first count at which sample orders cost what they do with the next, for short and long lives."""
-    aim = _QUICK_ACCURACY if quick else POINT_ACCURACY if mission.is_point else BOX_ACCURACY
+def tables_of(step: Any, reward: Any, idle: Any) -> Tables:
+    """With the shortest and the longest lives to set out from, in NumPy or in JAX."""
+    xp, grid = arrays_like(step), step.shape[1]
+    shortest, longest = polynomial.extreme_lives(step)
+    starts = [longest, shortest][: min(2, grid)]
+    rounds = np.zeros(_ROUNDS if grid > 1 else 0, np.int32)
+    return Tables(step, reward, idle, xp.array([starts] * len(idle), np.int32), rounds)
+
+
+def accuracy_for(mission: Mission) -> float:
+    return POINT_ACCURACY if mission.is_point else BOX_ACCURACY
+
+
+def sample_orders(mission: Mission) -> Orders:
+    """Those whose costs estimate the error."""
     shuffled = np.argsort(np.random.default_rng(0).random((_RANDOM_ORDERS, len(mission))))
-    orders = np.concatenate([starting_orders(mission), shuffled[: 1 + 100 * _RANDOM_ORDERS // len(mission)]])
+    return np.concatenate([starting_orders(mission), shuffled[: 1 + 100 * _RANDOM_ORDERS // len(mission)]])
+
+
+def enough_nodes(mission: Mission, quick: bool = False) -> tuple[int, float]:
+    """The first count at which sample orders cost what they do with the next, for short and long lives."""
+    aim, orders = _QUICK_ACCURACY if quick else accuracy_for(mission), sample_orders(mission)
     corners = list(
         zip(
             extreme_points(mission.spares, mission.tau, -1),
@@ -85,7 +98,7 @@ def _enough_nodes(mission: Mission, quick: bool) -> tuple[int, float]:
     )
     affordable = [
         nodes
-        for nodes in _NODES
+        for nodes in NODES
         if 4 * len(mission) * nodes**2 <= _MOST_ENTRIES and not (quick and nodes > _QUICK_NODES)
     ]
     nodes, costs, error = affordable[0], _costs(mission, corners, orders, affordable[0]), np.inf
