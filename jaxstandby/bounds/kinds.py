@@ -15,7 +15,15 @@ from jaxstandby.model import progress
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.progress import Deadline
-from jaxstandby.model.results import INTERRUPTED, Attained, Bounds, Evaluation, Guaranteed, Subsystem
+from jaxstandby.model.results import (
+    INTERRUPTED,
+    Attained,
+    Bounds,
+    Evaluation,
+    Guaranteed,
+    Sampling,
+    Subsystem,
+)
 from jaxstandby.paper.naive import naive
 from jaxstandby.paper.stagewise import stagewise
 from jaxstandby.stages.rule import Goal
@@ -71,6 +79,10 @@ class Analysis:
         return self.prover.guaranteed(self.attained, self.tolerance, self.seconds)
 
     @property
+    def sampling(self) -> Sampling | None:
+        return series.sampling([(part.nominal, part.solver.sampling()) for part in self.parts])
+
+    @property
     def prover(self) -> Prover:
         assert isinstance(self.solver, Prover), "guaranteed bounds were not checked to be available"
         return self.solver
@@ -122,7 +134,7 @@ class Analysis:
             subsystems=Frozen(
                 (name, part._as_subsystem(kinds)) for part in self.parts if (name := part.mission.subsystem)
             ),
-            simulated=series.sampling([(part.nominal, part.solver.sampling()) for part in self.parts]),
+            simulated=self.sampling,
             unavailable=Frozen((kind, reason) for kind, reason in reasons.items() if reason),
         )
 

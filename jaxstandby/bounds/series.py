@@ -61,12 +61,20 @@ def enclosing_curves(parts: Sequence[Floats]) -> tuple[Floats, Floats]:
 
 
 def others(reliabilities: Floats) -> Floats:
-    """For each subsystem, along the first axis: the reliability of all the others. Nothing is divided."""
-    ones = np.ones_like(reliabilities[:1])
-    before, after = (
-        np.cumprod(np.concatenate([ones, rows[:-1]]), axis=0) for rows in (reliabilities, reliabilities[::-1])
-    )
-    return before * after[::-1]
+    """For each subsystem, along the first axis: the reliability of all the others."""
+    return _of_others(np.multiply, reliabilities)
+
+
+def others_fail(failures: Floats) -> Floats:
+    """The same for unreliabilities, accurate where they are tiny."""
+    return -np.expm1(-_of_others(np.add, hazard(failures)))
+
+
+def _of_others(join: np.ufunc, values: Floats) -> Floats:
+    """Joins those before each row with those after it, so nothing is divided or subtracted."""
+    none = np.full_like(values[:1], join.identity)
+    before, after = (join.accumulate(np.concatenate([none, rows[:-1]])) for rows in (values, values[::-1]))
+    return join(before, after[::-1])
 
 
 def round_off(count: int) -> float:

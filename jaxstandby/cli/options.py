@@ -128,7 +128,7 @@ def _model(
         float,
         Option(
             metavar="Q",
-            help="The chance that a spare starts; if not, the next is called.",
+            help="The chance that a unit starts; if not, the next is called.",
             rich_help_panel=_MODEL,
         ),
     ] = 1.0,

@@ -32,7 +32,7 @@ def plot_tornado(path: Path, result: Importance) -> None:
             _draw_bars(panel, moves)
             panel.set_xlabel(f"share of the range of {quantity}")
         if quantities:
-            labels = [f"{short_order((label_of(one, result),), 40)}: {one.parameter}" for one in shown]
+            labels = [f"{short_order((label_of(one),), 40)}: {one.parameter}" for one in shown]
             panels[0].set_yticks(range(len(shown)), labels)
             panels[0].invert_yaxis()
             figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
@@ -40,9 +40,8 @@ def plot_tornado(path: Path, result: Importance) -> None:
             panels[0].set_axis_off()
             panels[0].text(0.5, 0.5, "No interval affects the results.", ha="center")
         some = f"\nthe {len(shown)} largest of {len(tests):,}" * (0 < len(shown) < len(tests))
-        figure.suptitle(
-            f"What fixing one parameter at its nominal value would remove, τ = {result.tau:g}{some}"
-        )
+        tau = f"τ = {result.tau:g} {result.time_unit or ''}".strip()
+        figure.suptitle(f"What fixing one parameter at its nominal value would remove, {tau}{some}")
 
 
 def _moves(before: Interval, after: Interval) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.results import Bounds, NamedPoint, Outcome, Result
+from jaxstandby.model.results import Bounds, NamedPoint, Outcome, Result, Sampling
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,15 @@ class Duration:
     guaranteed: Interval | None
     witness: Mapping[str, NamedPoint]
     """The points that reach the attained ends, `lo` and `hi`."""
+
+
+@dataclass(frozen=True)
+class LifeSampling:
+    """Says that figures are simulated. The range holds the nominal MTTF with about this confidence."""
+
+    samples: int
+    confidence: float
+    mttf_range: Interval
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +51,7 @@ class Life(_OfOneOrder):
     """At some parameters within the intervals, it has a chance to run for ever."""
     unavailable: Mapping[str, str]
     """For `mttf` and `time`: why it has no guaranteed bounds, if it has none."""
+    simulated: LifeSampling | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,8 @@ class Narrowing:
     """These two are the shares of the attained widths that go."""
     bounds: Bounds
     """The attained bounds that are left."""
+    units: tuple[str, ...]
+    """Those in which the parameter is fixed."""
 
 
 @dataclass(frozen=True)
@@ -89,12 +101,13 @@ class Importance(_OfOneOrder):
     components: tuple[Contribution, ...]
     subsystems: tuple[Weakness, ...]
     """The weakest first. Empty if the system names none."""
+    simulated: Sampling | None = None
 
 
 def best_tests(result: Importance) -> list[Narrowing]:
     """The narrowings, largest first, with the copies of a part counted as one."""
-    parts = {one.component for one in result.copies}
-    single = [one for one in result.parameters if one.component.rpartition("#")[0] not in parts]
+    joined = {unit for one in result.copies for unit in one.units}
+    single = [one for one in result.parameters if one.component not in joined]
     return by_size([*result.copies, *single])
 
 
@@ -105,8 +118,8 @@ def most_telling(tests: list[Narrowing], count: int) -> list[Narrowing]:
     return [one for one in tests if one in kept]
 
 
-def label_of(narrowing: Narrowing, result: Importance) -> str:
-    return narrowing.component + " (all copies)" * (narrowing.component not in result.order)
+def label_of(narrowing: Narrowing) -> str:
+    return narrowing.component + f" (all {len(narrowing.units)})" * (len(narrowing.units) > 1)
 
 
 def by_size(narrowings: list[Narrowing]) -> list[Narrowing]:

@@ -3,6 +3,7 @@
 import base64
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
@@ -19,14 +20,13 @@ from jaxstandby.files.tornado import plot_tornado
 from jaxstandby.model import remarks
 from jaxstandby.model.design_result import Design
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.results import Evaluation, Validation
+from jaxstandby.model.results import KINDS, Evaluation, Validation, extend
 from jaxstandby.report.assumptions import assumptions
 from jaxstandby.report.call import Call
 from jaxstandby.summaries import importance as of_importance
 from jaxstandby.summaries import validation as of_validation
-from jaxstandby.summaries.blocks import Answer, Notes
+from jaxstandby.summaries.blocks import Answer, Notes, Table
 from jaxstandby.summaries.choice import summary
-from jaxstandby.summaries.evaluation import lead_of
 from jaxstandby.summaries.html import render
 from jaxstandby.summaries.system import table_as_read
 from jaxstandby.summaries.witnesses import witnesses
@@ -35,6 +35,7 @@ _DRAWS = 10**8
 """The simulation draws about so many lives in all, which takes seconds."""
 _SAMPLES = 2_000, 200_000
 _SEED = 0
+_FIRM_KINDS = "attained", "guaranteed"
 _LIBRARIES = "jax", "numpy", "scipy"
 _REFUTED = "Simulation refutes the guaranteed bounds. Do not sign this study, and please report the fault."
 
@@ -47,9 +48,11 @@ class Picture(NamedTuple):
 def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Evaluation) -> str:
     """`whole` has every row of the table, and `analysis` is of the result's order."""
     said, mission = remarks.so_far(), analysis.mission
+    command = call.text(result, file)
     with remarks.gathered(aloud=False) as log:
+        result = _with_firm_bounds(analysis, result)
         measured = importance(analysis)
-        checked = _simulated(analysis, result)
+        checked = _simulated(analysis)
         plots = [
             _picture("Reliability over time", lambda path: plot_band(path, failure_band(analysis), result))
         ]
@@ -63,7 +66,8 @@ def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Eva
         trials = _picture("Simulated points against the bounds", lambda path: plot_trials(path, checked))
     said = tuple(dict.fromkeys([*said, *log.remarks]))
     is_refuted = "guaranteed" in checked.verdicts and not checked.verdicts["guaranteed"].holds
-    blocks, lead = summary(result), lead_of(result)
+    blocks = summary(result)
+    lead = [type(block) for block in blocks].index(Table)  # the first with figures
     return render(
         "report.html",
         title=_title(call),
@@ -80,20 +84,26 @@ def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Eva
         tornado=tornado,
         measures=of_importance.measures(measured),
         simulation=[
-            *([Answer(of_validation.verdict_sentence(checked))] if checked.verdicts else []),
+            Answer(of_validation.verdict_sentence(checked)),
             of_validation.nominal_check(checked),
             of_validation.verdict_notes(checked),
         ],
         trials=trials,
-        command=call.text(result, file),
+        command=command,
         provenance=_provenance(call),
     )
 
 
-def _simulated(analysis: Analysis, result: Evaluation) -> Validation:
+def _with_firm_bounds(analysis: Analysis, result: Evaluation) -> Evaluation:
+    """A reviewer needs them, whichever kinds were asked for."""
+    kinds = [kind for kind in KINDS if kind in (*result.bounds, *_FIRM_KINDS)]
+    return replace(result, **extend(analysis.evaluation(kinds)))
+
+
+def _simulated(analysis: Analysis) -> Validation:
     points = 1 if analysis.mission.is_point else MOST_POINTS
     samples = int(np.clip(round(_DRAWS / (points * len(analysis.mission)), -3), *_SAMPLES))
-    return validation(analysis, result, samples, _SEED)
+    return validation(analysis, analysis.evaluation(_FIRM_KINDS), samples, _SEED)
 
 
 def _picture(description: str, draw: Callable[[Path], None]) -> Picture:
@@ -126,5 +136,5 @@ def _provenance(call: Call) -> Notes:
     if digest := call.digest():
         notes.append(("table", f"SHA-256 {digest}"))
     if call.source is None:
-        notes.append(("system", "The table above, which came from no file."))
+        notes.append(("system", "The table above. It was given as a Python object, or through a pipe."))
     return Notes(notes)

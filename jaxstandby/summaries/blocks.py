@@ -29,4 +29,8 @@ class Table(NamedTuple):
         return Table(header, rows)
 
 
+class Orders(Table):
+    """Part of the answer, and no figures."""
+
+
 Block = Answer | Notes | Table

@@ -3,9 +3,10 @@
 from jaxstandby.files import digits
 from jaxstandby.model.results import Bounds, Evaluation, Guaranteed, Outcome, Subsystem, has_costs
 from jaxstandby.summaries import phrases
-from jaxstandby.summaries.blocks import Answer, Block, Note, Notes, Table
+from jaxstandby.summaries.blocks import Answer, Block, Note, Notes, Orders, Table
 
 _OF_THE_PAPER = "stagewise", "naive"
+_HOPELESS = 0.1
 
 
 def evaluation(result: Evaluation) -> list[Block]:
@@ -14,23 +15,35 @@ def evaluation(result: Evaluation) -> list[Block]:
 
 def figures_clause(result: Evaluation) -> str:
     """The firmest thing that the result can say."""
-    if bounds := result.bounds.get("guaranteed"):
-        wording = "reliability is at least {}", " and expected cost at most {}", ""
-    elif (bounds := result.bounds.get("attained")) and _has_width(bounds):
-        wording = "reliability can fall to {}", " and expected cost rise to {}", ", with no guaranteed bounds"
-    else:
-        wording = "reliability is {}", " and expected cost {}", "" if bounds else ", at nominal values"
-    reliability, unreliability, cost = (
-        (bounds.reliability.lo, bounds.unreliability.hi, bounds.cost.hi)
-        if bounds
-        else (result.nominal.reliability, result.nominal.unreliability, result.nominal.cost)
+    if guaranteed := result.bounds.get("guaranteed"):
+        reliability, cost = _guaranteed_reliability(guaranteed), digits.headline_text(guaranteed.cost.hi, +1)
+        return f"reliability is {reliability}" + f" and expected cost at most {cost}" * has_costs(result)
+    reached = result.bounds.get("attained")
+    worst = (
+        Outcome(reached.cost.hi, reached.reliability.lo, reached.unreliability.hi)
+        if reached
+        else result.nominal
     )
-    outward = isinstance(bounds, Guaranteed)
-    text = wording[0].format(
-        digits.reliability_text(reliability, -outward, digits.reliability_places(unreliability))
+    falls, rises = (
+        (bool(reached.unreliability.width), bool(reached.cost.width)) if reached else (False, False)
     )
-    text += wording[1].format(digits.headline_text(cost, outward)) * has_costs(result)
-    return "by simulation, " * bool(result.simulated) + text + wording[2]
+    text = f"reliability {'can fall to' if falls else 'is'} {_outcome_texts(worst)[1]}"
+    if result.simulated and not worst.unreliability:
+        text = "no mission failed"
+    if has_costs(result):
+        text += f" and expected cost {'can rise to' if rises else 'is'} {digits.headline_text(worst.cost)}"
+    caveat = ", with no guaranteed bounds" if falls or rises else "" if reached else ", at nominal values"
+    return "by simulation, " * bool(result.simulated) + text + caveat
+
+
+def _guaranteed_reliability(bounds: Bounds) -> str:
+    """Its lower end, unless that says nothing."""
+    least = digits.reliability_text(
+        bounds.reliability.lo, -1, digits.reliability_places(bounds.unreliability.hi)
+    )
+    if not float(least) and bounds.reliability.hi < _HOPELESS:
+        return f"at most {digits.reliability_text(bounds.reliability.hi, +1)}"
+    return f"at least {least}"
 
 
 def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]:
@@ -40,7 +53,7 @@ def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]
         notes.append(("order", phrases.order_text(result.order)))
     if result.required and result.required > 1:
         notes.append(("running", f"{result.required} of these {len(result.order)} units must work"))
-    notes += [*findings, *_sampling(result), *phrases.warning_notes(result.warnings)]
+    notes += [*findings, *phrases.sampling_notes(result.simulated), *phrases.warning_notes(result.warnings)]
     kinds = _telling_kinds(result)
     figures = Table(
         ("all" * is_series, "cost", "reliability", "unreliability"),
@@ -58,17 +71,9 @@ def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]
     ]
 
 
-def lead_of(result: Evaluation) -> int:
-    """How many of those blocks come before the figures: the answer, the notes, and subsystems' orders."""
-    return 2 + (len(result.subsystems) > 1)
-
-
-def _has_width(bounds: Bounds) -> bool:
-    return bool(bounds.cost.width or bounds.unreliability.width)
-
-
 def _is_point(result: Evaluation) -> bool:
-    return "attained" in result.bounds and not _has_width(result.bounds["attained"])
+    reached = result.bounds.get("attained")
+    return bool(reached and not reached.cost.width and not reached.unreliability.width)
 
 
 def _telling_kinds(result: Evaluation) -> list[str]:
@@ -79,7 +84,7 @@ def _telling_kinds(result: Evaluation) -> list[str]:
 
 def _meanings(result: Evaluation, kinds: list[str]) -> list[Note]:
     promises = dict(phrases.PROMISES)
-    if _is_point(result):
+    if _is_point(result) and not result.simulated:
         promises["nominal"] = "No interval affects it."
         promises["guaranteed"] = "Holds the true value, whatever the numerical error."
     notes = [(kind, promises[kind]) for kind in ("nominal", *kinds)]
@@ -122,17 +127,7 @@ def _subsystems(result: Evaluation, kind: str | None) -> list[Block]:
         rows.append((name, needs, cost, reliability, unreliability, ", ".join(marks)))
     header = "subsystem", "needs", "cost", "reliability", f"{kind or ''} unreliability".strip(), ""
     figures = Table(header, rows)
-    return [Table(("subsystem", "order"), orders), figures if has_costs(result) else figures.without(2)]
-
-
-def _sampling(result: Evaluation) -> list[Note]:
-    if not (sampling := result.simulated):
-        return []
-    ranges = f"the nominal reliability is in {phrases.reliability_range(sampling.reliability_range)}"
-    if sampling.cost_range.hi:
-        ranges += f", and the cost in {phrases.cost_range(sampling.cost_range, outward=True)}"
-    text = f"The figures are estimates from {sampling.samples:,} missions."
-    return [("simulated", f"{text} With {sampling.confidence:.1%} confidence, {ranges}.")]
+    return [Orders(("subsystem", "order"), orders), figures if has_costs(result) else figures.without(2)]
 
 
 def _tightness(bounds: Guaranteed) -> str:

@@ -4,6 +4,7 @@ import itertools
 import operator
 
 from jaxstandby.files import digits
+from jaxstandby.model import copies
 from jaxstandby.model.decisions import Importance, best_tests, label_of, most_telling
 from jaxstandby.summaries import phrases
 from jaxstandby.summaries.blocks import Answer, Block, Notes, Table
@@ -23,22 +24,26 @@ _BIRNBAUM = (
 def importance(result: Importance) -> list[Block]:
     notes = [
         phrases.mission_note(result),
+        *phrases.sampling_notes(result.simulated),
         *phrases.warning_notes(result.warnings),
     ]
     return [Answer(advice(result)), Notes(notes), *measures(result)]
 
 
 def advice(result: Importance) -> str:
+    if result.simulated and not result.bounds["attained"].unreliability.hi:
+        return "No simulated mission failed, so nothing can be ranked by reliability."
     tests, clause = best_tests(result), "no test of a parameter would narrow the bounds"
     for quantity in ("cost", "reliability"):  # reliability has the last word
         share_of = operator.attrgetter(f"{quantity}_narrowing")
         best = max(tests, key=share_of, default=None)
         if best and (share := share_of(best)):
-            what = f"the {best.parameter.replace('_', ' ')} of {label_of(best, result)}"
-            clause = f"measure {what} next, which could narrow the range of {quantity} by {_percent(share)}"
+            whose = "component " * best.component[0].isdigit() + label_of(best)
+            what = f"the {best.parameter.replace('_', ' ')} of {whose}"
+            clause = f"measure {what} next, which could narrow the range of {quantity} by {share:.1%}"
     if len(parts := result.subsystems) > 1 and parts[0].unreliability > parts[-1].unreliability:
         clause += f"; at nominal values, the weakest subsystem is {parts[0].subsystem}"
-    return phrases.sentence(clause)
+    return phrases.sentence("by simulation, " * bool(result.simulated) + clause)
 
 
 def measures(result: Importance) -> list[Block]:
@@ -53,12 +58,7 @@ def _tests(result: Importance) -> list[Block]:
         return []
     shown = most_telling(tests, _SHOWN_TESTS)
     rows = [
-        (
-            label_of(one, result),
-            one.parameter,
-            _percent(one.reliability_narrowing),
-            _percent(one.cost_narrowing),
-        )
+        (label_of(one), one.parameter, f"{one.reliability_narrowing:.1%}", f"{one.cost_narrowing:.1%}")
         for one in shown
     ]
     some = f" These are the {len(shown)} largest of {len(tests):,}." * (len(shown) < len(tests))
@@ -67,15 +67,13 @@ def _tests(result: Importance) -> list[Block]:
 
 
 def _components(result: Importance) -> list[Block]:
-    rows, whole = (
-        [("none", digits.chance_text(result.nominal.unreliability), "")],
-        result.nominal.unreliability,
-    )
+    whole = result.nominal.unreliability
+    rows = [("(with all)", digits.chance_text(whole), "")]
     for failure, alike in itertools.groupby(result.components, lambda one: one.unreliability_without):
         factor = f"{failure / whole:.4g}" if whole else ""
-        names = phrases.shortened([one.component for one in alike], longest_run=1)
-        labels = [name if name in result.order else f"one of {name}" for name in names]
-        rows += [(label, digits.chance_text(failure), factor) for label in labels]
+        for run in copies.runs([one.component for one in alike]):
+            label = "one of " * (len(run) > 1) + copies.shortened(run)[0]
+            rows.append((label, digits.chance_text(failure), factor))
     return [Table(("without", "unreliability", "times as much"), rows), Notes([("without", _WITHOUT)])]
 
 
@@ -87,7 +85,3 @@ def _subsystems(result: Importance) -> list[Block]:
         for one in result.subsystems
     ]
     return [Table(("subsystem", "unreliability", "Birnbaum"), rows), Notes([("Birnbaum", _BIRNBAUM)])]
-
-
-def _percent(share: float) -> str:
-    return f"{share:.1%}"

@@ -1,12 +1,12 @@
 """Pieces of text that several summaries share."""
 
-import itertools
 from collections.abc import Iterable, Sequence
 
 from jaxstandby.files import digits
+from jaxstandby.model import copies
 from jaxstandby.model.decisions import Importance, Life
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.results import Evaluation
+from jaxstandby.model.results import Evaluation, Sampling
 from jaxstandby.model.service import Flags
 from jaxstandby.summaries.blocks import Note
 
@@ -17,24 +17,8 @@ PROMISES = {
     "attained": "Reached at real parameter points: the true range is at least this wide.",
     "guaranteed": "No parameters within the intervals fall outside: the true range is at most this wide.",
 }
-_LONGEST_RUN = 8
-
-
-def shortened(names: Sequence[str], longest_run: int = _LONGEST_RUN) -> list[str]:
-    """Longer runs of copies become one name."""
-    parts: list[str] = []
-    for _, run in itertools.groupby(enumerate(names), key=_run_of):
-        first, *others = (name for _, name in run)
-        is_long = len(others) >= longest_run
-        parts += [f"{first}…{others[-1].rpartition('#')[2]}"] if is_long else [first, *others]
-    return parts
-
-
-def _run_of(entry: tuple[int, str]) -> tuple[str, int]:
-    part, _, copy = entry[1].rpartition("#")
-    return (
-        (part, int(copy) - entry[0]) if part and copy.isdecimal() and len(copy) < 9 else (entry[1], entry[0])
-    )
+_LEAST_RUN = 9
+"""Of copies that are worth shortening in an order."""
 
 
 def order_text(names: Sequence[str]) -> str:
@@ -43,7 +27,9 @@ def order_text(names: Sequence[str]) -> str:
     >>> order_text(["a", *(f"b#{copy}" for copy in range(1, 41))])
     'a b#1…40'
     """
-    return (" > " if any(" " in name or "," in name for name in names) else " ").join(shortened(names))
+    return (" > " if any(" " in name or "," in name for name in names) else " ").join(
+        copies.shortened(names, _LEAST_RUN)
+    )
 
 
 def joined(words: Sequence[str]) -> str:
@@ -75,6 +61,16 @@ def changed_flags(result: Evaluation | Life | Importance) -> list[str]:
 def mission_note(result: Evaluation | Importance) -> Note:
     tau = with_unit(f"τ = {result.tau:.12g}", result.time_unit)
     return "mission", ", ".join([tau, *changed_flags(result)])
+
+
+def sampling_notes(sampling: Sampling | None) -> list[Note]:
+    if not sampling:
+        return []
+    ranges = f"the nominal reliability is in {reliability_range(sampling.reliability_range)}"
+    if sampling.cost_range.hi:
+        ranges += f", and the cost in {cost_range(sampling.cost_range, outward=True)}"
+    text = f"The figures are estimates from {sampling.samples:,} missions."
+    return [("simulated", f"{text} With {sampling.confidence:.1%} confidence, {ranges}.")]
 
 
 def warning_notes(warnings: Iterable[str]) -> list[Note]:

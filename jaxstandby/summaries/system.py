@@ -2,8 +2,8 @@
 
 import itertools
 import operator
-import re
 
+from jaxstandby.model import copies
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.component import Component
 from jaxstandby.model.mission import Mission, plan_mission
@@ -26,22 +26,13 @@ def table_as_read(mission: Mission) -> Table:
         cells = [_cells(unit, spare, resources) for unit, spare in zip(part.system, part.spares, strict=True)]
         names = [name.removeprefix(f"{part.subsystem}/") for name in part.system.names]
         for own, alike in itertools.groupby(zip(names, cells, strict=True), operator.itemgetter(1)):
-            for name in phrases.shortened([name for name, _ in alike], longest_run=1):
-                rows.append((part.subsystem or "", str(part.required), *_name_and_count(name), *own))
+            for run in copies.runs([name for name, _ in alike]):
+                name = copies.label(run, among=names)
+                rows.append((part.subsystem or "", str(part.required), name, str(len(run)), *own))
     usual = {"subsystem": "", "required": "1", "name": None, "count": "1", "lifetime": None}
     usual |= {name.replace("_", " "): _number(value) for name, value in Service()._asdict().items()}
     idle = [place for place, value in enumerate(usual.values()) if all(row[place] == value for row in rows)]
     return Table((*usual, *resources), rows).without(*idle)
-
-
-def _name_and_count(name: str) -> tuple[str, str]:
-    """
-    >>> _name_and_count("pump#1…3"), _name_and_count("pump#4…5")
-    (('pump', '3'), ('pump#4…5', '2'))
-    """
-    if not (run := re.fullmatch(r"(.+)#(\d+)…(\d+)", name)):
-        return name, "1"
-    return run[1] if run[2] == "1" else name, str(int(run[3]) - int(run[2]) + 1)
 
 
 def _cells(unit: Component, spare: Spare, resources: list[str]) -> tuple[str, ...]:

@@ -20,7 +20,7 @@ def verdict_sentence(result: Validation) -> str:
     )
     clauses = [
         f"{verb} the {phrases.joined(kinds)} bounds"
-        for verb, kinds in (("upholds", upheld), ("refutes", refuted))
+        for verb, kinds in (("does not contradict", upheld), ("refutes", refuted))
         if kinds
     ]
     if "guaranteed" in refuted:

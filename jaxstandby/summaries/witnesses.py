@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from jaxstandby.files import digits
+from jaxstandby.model import copies
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Attained, NamedPoint
 from jaxstandby.summaries import phrases
@@ -45,7 +46,7 @@ def _places(holders: dict[str, list[str]]) -> str:
         inside = [name for place, own in rarer if not place.startswith("at") for name in own]
         rarer = [*(item for item in rarer if item[0].startswith("at")), ("inside its interval", inside)]
     clauses = [f"{place} for {_names(own)}" for place, own in rarer]
-    if len(phrases.shortened(names, longest_run=1)) <= 2:
+    if len(copies.shortened(names)) <= 2:
         last = f"{commonest} for {_names(names)}"
     else:
         last = f"{commonest} {'elsewhere' if rarer else 'throughout'}"
@@ -53,5 +54,5 @@ def _places(holders: dict[str, list[str]]) -> str:
 
 
 def _names(names: list[str]) -> str:
-    short = phrases.shortened(names, longest_run=1)
+    short = copies.shortened(names)
     return phrases.joined(short) if len(short) <= _MOST_NAMES else f"{len(names):,} units"

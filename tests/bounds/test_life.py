@@ -1,5 +1,6 @@
 """Mean lives and safe mission times, against closed forms, Markov chains and quadrature."""
 
+import dataclasses
 import json
 import math
 
@@ -8,6 +9,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import jaxstandby as js
+from jaxstandby.bounds.life.mean import mean_lives
 from jaxstandby.bounds.life.tail import tail_bound
 from tests import systems, truth
 from tests.bounds.test_groups import exponentials, weibulls
@@ -77,6 +79,52 @@ def test_the_shortest_mean_life_can_lie_inside_an_interval():
     assert list(found.attained) == pytest.approx(ends, rel=2e-5)
     assert found.witness["lo"]["a"]["shape"] == pytest.approx(2.166, abs=0.05)
     assert found.guaranteed.lo <= ends[0] < ends[1] <= found.guaranteed.hi
+
+
+@pytest.mark.parametrize(
+    ("count", "scale", "shape", "ends"),
+    [
+        (1, (900, 1100), (0.5, 10), (900 * 0.885603, 2200)),
+        (2, (1e3, 1e6), (0.5, 10), (2e3 * 0.885603, 4e6)),
+        (2, 1000, (0.8, 8), (2000 * 0.885603, 2000 * math.gamma(2.25))),
+    ],
+)
+def test_wide_shapes_reach_the_long_tail(count, scale, shape, ends):
+    mission = systems.mission_of(systems.copies(count, {"scale": scale, "shape": shape}), 1)
+    means = [one.mean for one in mean_lives(mission).values()]
+    assert (min(means), max(means)) == pytest.approx(ends, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("rows", "time"),
+    [
+        ([{"mtbf": 1000, "fail_to_start": 0.1}], 0),
+        ([{"mtbf": 1000, "location": 50, "fail_to_start": 0.1}], 50),
+        ([{"rate": 0.001, "switch_probability": 1}, {"rate": 0, "switch_probability": 0.9}], math.inf),
+    ],
+)
+def test_a_reliability_that_rests_at_the_level_keeps_it(rows, time):
+    assert js.life([row | {"distribution": "exponential"} for row in rows]).time.nominal == pytest.approx(
+        time
+    )
+
+
+def test_a_spare_that_cannot_die_is_never_skipped():
+    first, second, third = exponentials([0.001, 0, 0])
+    result = js.life([first, dataclasses.replace(second, dormancy=0.5, switch_probability=0), third])
+    assert (result.mttf.nominal, result.may_never_fail) == (pytest.approx(1000), False)
+
+
+def test_a_simulated_mean_life_has_a_range(monkeypatch):
+    monkeypatch.setattr("jaxstandby.bounds.solvers.simulated._SAMPLES", (64_000, 64_000))
+    rows = [{"rate": 0.001, "dormancy": d, "count": n} for d, n in ((0, 4), (0.5, 2))]
+    result = js.life([row | {"distribution": "exponential"} for row in rows], required=4)
+    stays = 1000 / np.array([5, 4.5, 4])  # with two, one and no live spares
+    assert stays.sum() in result.simulated.mttf_range
+    assert result.simulated.samples == 4000
+    assert result.simulated.mttf_range.width == pytest.approx(
+        2 * 3.29 * math.sqrt(stays @ stays / 4000), rel=0.1
+    )
 
 
 def markov_life(parts, point, reliability):

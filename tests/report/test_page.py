@@ -60,7 +60,7 @@ def test_it_has_every_part_and_leaves_the_result_alone(cli, pair):
         "shape is at its lower end for spare."
     ) in said["bounds"]
     assert "Measure the scale of main pump next" in said["importance"]
-    assert "upholds the attained and guaranteed bounds" in said["simulation"]
+    assert "does not contradict the attained and guaranteed bounds" in said["simulation"]
     assert hashlib.sha256(Path(pair).read_bytes()).hexdigest() in said["repeat"]
 
 
@@ -89,6 +89,14 @@ def test_a_system_from_python_gets_a_call_in_python(cli, pair, no_pictures):
     assert "uses 1 of these 2 units" in sections("r.html")["table"]
     call = html.unescape(re.search("<pre>(.*)</pre>", Path("r.html").read_text("utf-8"))[1])
     assert eval(call, {"jaxstandby": js, "system": system}) == first
+
+
+def test_it_has_guaranteed_bounds_whichever_were_asked_for(cli, pair, no_pictures):
+    assert list(js.evaluate(pair, 500, bounds="stagewise", report="r.html").bounds) == ["stagewise"]
+    said = sections("r.html")
+    assert said["answer"].startswith("Reliability is at least")
+    assert all(kind in said["bounds"] for kind in ("stagewise", "attained", "guaranteed"))
+    assert "stagewise" not in said["simulation"]
 
 
 def test_a_refuted_guarantee_is_a_warning(cli, pair, monkeypatch, no_pictures):

@@ -21,7 +21,7 @@ def text_of(cli, table, *words):
     return cli(words[0], "t.csv", *words[1:]).out
 
 
-@pytest.mark.parametrize(("seed", "tau"), [(0, 1), (1, 30), (2, 200), (3, 900)])
+@pytest.mark.parametrize(("seed", "tau"), [(0, 1), (1, 30), (2, 200), (3, 350)])
 def test_the_answer_is_rounded_to_the_safe_side(seed, tau):
     result = js.evaluate(generate(seed, 3), tau)
     reliability, cost = numbers(summary(result)[0].text)
@@ -49,10 +49,33 @@ def test_no_costs_no_intervals_and_no_word_of_them(cli):
     assert not re.search("cost|attained|stagewise|unavailable", out)
 
 
+def test_a_hopeless_mission_gets_the_upper_bound():
+    assert (
+        summary(js.evaluate(copies(1, {"scale": 1}, "exponential", 0, 0), 50))[0].text
+        == "Reliability is at most 0.0001."
+    )
+
+
+def test_a_simulation_without_failures_claims_no_certainty(cli):
+    table = "name,scale,shape,dormancy,count,required\na,800..1200,2,0.3,6,4\n"
+    out = text_of(cli, table, "evaluate", "--tau", 5)
+    assert out.startswith("By simulation, no mission failed.")
+    assert "No interval" not in out
+    assert text_of(cli, table, "importance", "--tau", 5).startswith("No simulated mission failed")
+
+
+def test_numbered_units_that_differ_are_no_copies(cli):
+    table = "name,scale,shape\nPump #1,900..1100,2\nPump #2,900..1100,2\nPump #3,300..1700,2\n"
+    out = text_of(cli, table, "importance", "--tau", 1500)
+    assert out.startswith("Measure the scale of Pump #3 next")
+    assert "Pump #1…2 (all 2)" in out
+    assert [row[:2] for row in summary(js.load("t.csv"))[0].rows] == [["Pump #1…2", "2"], ["Pump #3", "1"]]
+
+
 def test_life_answers_in_the_unit_of_the_table(cli):
     answer = text_of(cli, "name,mtbf (days)\na,90..110\n", "life").splitlines()[0]
     assert re.fullmatch(
-        r"The MTTF is at least \S+ days, and reliability stays above 0.9 for at least \S+ days.", answer
+        r"The MTTF is at least \S+ days, and a reliability of 0.9 holds for at least \S+ days.", answer
     )
     mean, _, time = numbers(answer)
     assert 89.5 < mean <= 90

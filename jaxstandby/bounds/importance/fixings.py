@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from jaxstandby.model import copies
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.mission import Mission
 
 
 class Fixing(NamedTuple):
-    component: str
     parameter: str
     rows: tuple[int, ...]
     """In its subsystem."""
@@ -23,25 +23,21 @@ class Fixing(NamedTuple):
 
 
 def of_units(part: Mission) -> list[Fixing]:
-    return [one for row, name in enumerate(part.system.names) for one in _of_rows(part, name, (row,))]
+    return [one for row in range(len(part)) for one in _of_rows(part, (row,))]
 
 
 def of_copies(part: Mission) -> list[Fixing]:
-    """For the units `name#1`, `name#2`, … together, which come from one row of a table."""
+    """For identical units `name#1`, `name#2`, … together."""
     rows = defaultdict(list)
     for row, name in enumerate(part.system.names):
-        if stem := name.rpartition("#")[0]:
+        if stem := copies.stem_of(name):
             rows[stem, part.spares[row], part.nominal_points[row]].append(row)
-    return [
-        one for (stem, *_), own in rows.items() if len(own) > 1 for one in _of_rows(part, stem, tuple(own))
-    ]
+    return [one for own in rows.values() if len(own) > 1 for one in _of_rows(part, tuple(own))]
 
 
 def of_all(part: Mission) -> list[Fixing]:
     """For a subsystem of identical units."""
-    names = part.system.names
-    stem, *others = {name.rpartition("#")[0] for name in names}
-    return _of_rows(part, f"{names[0]}…{names[-1]}" if others or not stem else stem, tuple(range(len(part))))
+    return _of_rows(part, tuple(range(len(part))))
 
 
 def narrowed(part: Mission, fixing: Fixing) -> Mission:
@@ -55,10 +51,8 @@ def narrowed(part: Mission, fixing: Fixing) -> Mission:
     return replace(part, system=replace(part.system, components=units))
 
 
-def _of_rows(part: Mission, label: str, rows: tuple[int, ...]) -> list[Fixing]:
+def _of_rows(part: Mission, rows: tuple[int, ...]) -> list[Fixing]:
     spare, point = part.spares[rows[0]], part.nominal_points[rows[0]]
     return [
-        Fixing(label, name, rows, axis, point[axis])
-        for axis, name in enumerate(spare.names)
-        if spare.free[axis]
+        Fixing(name, rows, axis, point[axis]) for axis, name in enumerate(spare.names) if spare.free[axis]
     ]

@@ -9,7 +9,7 @@ from jaxstandby.bounds import series
 from jaxstandby.bounds.importance.narrowing import Narrowed, ends_of, narrowings
 from jaxstandby.bounds.importance.removal import without_each
 from jaxstandby.bounds.kinds import Analysis
-from jaxstandby.model import progress
+from jaxstandby.model import copies, progress
 from jaxstandby.model.decisions import Contribution, Importance, Narrowing, Weakness, by_size
 from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
@@ -24,7 +24,7 @@ def importance(analysis: Analysis) -> Importance:
     mission, parts, whole = analysis.mission, analysis.parts, ends_of(analysis.attained)
     ends = np.array([ends_of(part.attained) for part in parts])
     nominal = np.array([part.nominal.outcome.unreliability for part in parts])
-    rests = zip(parts, ends, _others_fail(ends[:, 1]), _others_fail(nominal), strict=True)
+    rests = zip(parts, ends, series.others_fail(ends[:, 1]), series.others_fail(nominal), strict=True)
     narrowed: dict[bool, list[Narrowing]] = {False: [], True: []}
     components = []
     for done, (part, own, rest, nominal_rest) in enumerate(rests):
@@ -32,7 +32,9 @@ def importance(analysis: Analysis) -> Importance:
             progress.within("subsystems", done, len(parts)) if mission.is_series else contextlib.nullcontext()
         ):
             for one in narrowings(part):
-                narrowed[one.is_for_copies].append(_in_system(one, own, rest, whole))
+                narrowed[one.is_for_copies].append(
+                    _in_system(one, part.mission.system.names, own, rest, whole)
+                )
             components += [
                 Contribution(name, float(series.any_fails([failure, nominal_rest])))
                 for name, failure in zip(part.mission.system.names, without_each(part), strict=True)
@@ -48,19 +50,13 @@ def importance(analysis: Analysis) -> Importance:
         copies=tuple(by_size(narrowed[True])),
         components=tuple(components),
         subsystems=_weaknesses(parts),
+        simulated=analysis.sampling,
     )
 
 
-def _others_fail(failures: Floats) -> Floats:
-    """For each subsystem, along the first axis: the unreliability of the rest, accurate where it is tiny."""
-    hazards, none = series.hazard(failures), np.zeros_like(failures[:1])
-    before, after = (
-        np.cumsum(np.concatenate([none, rows[:-1]]), axis=0) for rows in (hazards, hazards[::-1])
-    )
-    return -np.expm1(-(before + after[::-1]))
-
-
-def _in_system(narrowed: Narrowed, own: Floats, rest: Floats, whole: Floats) -> Narrowing:
+def _in_system(
+    narrowed: Narrowed, names: Sequence[str], own: Floats, rest: Floats, whole: Floats
+) -> Narrowing:
     """`own` and `whole` are the ends before, of its subsystem and of the system."""
     moves = narrowed.ends - own
     moves[1] *= 1 - rest
@@ -69,9 +65,10 @@ def _in_system(narrowed: Narrowed, own: Floats, rest: Floats, whole: Floats) -> 
         max(0.0, round(float((move[0] - move[1]) / width), _PLACES)) if width else 0.0
         for move, width in zip(moves, np.ptp(whole, axis=1), strict=True)
     )
-    fixing = narrowed.fixing
+    units = tuple(names[row] for row in narrowed.fixing.rows)
+    left = Bounds(cost, 1 - failure, failure)
     return Narrowing(
-        fixing.component, fixing.parameter, failure_share, cost_share, Bounds(cost, 1 - failure, failure)
+        copies.label(units, names), narrowed.fixing.parameter, failure_share, cost_share, left, units
     )
 
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxstandby.bounds.groups.methods import Method, method_for
-from jaxstandby.bounds.importance import fixings as tests
-from jaxstandby.bounds.importance.fixings import Fixing
+from jaxstandby.bounds.importance.fixings import Fixing, narrowed, of_all, of_copies, of_units
 from jaxstandby.bounds.importance.refit import Refit
 from jaxstandby.bounds.kinds import Analysis
 from jaxstandby.bounds.solvers.base import Solver
@@ -45,15 +44,15 @@ def ends_of(bounds: Bounds) -> Floats:
 def narrowings(analysis: Analysis) -> list[Narrowed]:
     part = analysis.mission
     if method_for(part) not in _COPIES:
-        singles = tests.of_units(part)
-        fixings = [*singles, *tests.of_copies(part)]
+        singles = of_units(part)
+        fixings = [*singles, *of_copies(part)]
         before, after = ends_of(analysis.attained), _searched(analysis, analysis.solver, fixings)
         after = after.clip(before[:, :1], before[:, 1:])  # the box only shrinks
     elif part.required > MOST_POSITIONS or len(part) > _MOST_COPIES:
-        singles = fixings = tests.of_all(part)
+        singles = fixings = of_all(part)
         after = _analysed(part, fixings)
     else:  # once one of them is fixed, they are no copies any more
-        singles, together = tests.of_units(part), tests.of_copies(part)
+        singles, together = of_units(part), of_copies(part)
         fixings = [*singles, *together]
         after = np.concatenate(
             [_searched(analysis, Group(part, Method.POSITIONS), singles), _analysed(part, together)]
@@ -68,7 +67,7 @@ def narrowings(analysis: Analysis) -> list[Narrowed]:
 
 def _analysed(part: Mission, fixings: Sequence[Fixing]) -> Floats:
     """(fixings, goals, 2), each from a new analysis."""
-    ends = [ends_of(Analysis(tests.narrowed(part, one)).attained) for one in fixings]
+    ends = [ends_of(Analysis(narrowed(part, one)).attained) for one in fixings]
     return np.reshape(ends, (-1, len(Goal), 2))
 
 
@@ -95,7 +94,7 @@ def _on_lattice(
     witnesses: list[Points],
     fixings: Sequence[Fixing],
 ) -> Floats:
-    """(fixings, 2). How well the lattice gives the two known ends shows how far it can be trusted."""
+    """(fixings, 2). Where the lattice cannot be trusted, the point that it found is solved in full."""
     layout, width = solver.search_layout(solved_on), ends[1] - ends[0]
     assert layout
     seen, moved = np.zeros(2), []
@@ -105,11 +104,8 @@ def _on_lattice(
         seen[side] = refit.at_witness
         moved.append(refit.moved(fixings, width))
     moves = np.array([[one.value for one in side] for side in moved]).T - seen
-    stretch = (seen[1] - seen[0]) / width
-    doubt = np.minimum(abs(stretch - 1) + np.abs(seen - ends) / (ends + 1e-300), 1) * np.abs(moves)
-    is_blind = abs(stretch - 1) > _BLIND
-    after = ends + moves / (1 if is_blind else stretch)
-    doubtful = np.argwhere(is_blind | (doubt > _DOUBT * width)).tolist()
+    after, is_doubtful = _calibrated(moves, seen, ends)
+    doubtful = np.argwhere(is_doubtful).tolist()
     for done, (index, side) in enumerate(doubtful):
         with progress.within("narrowing", done, len(doubtful)):
             points = moved[side][index].points
@@ -118,6 +114,19 @@ def _on_lattice(
                 solver.cost_at(points) if is_cost else solver.solve(points).outcome.unreliability
             )
     return after
+
+
+def _calibrated(moves: Floats, seen: Floats, ends: Floats) -> tuple[Floats, np.ndarray]:
+    """The ends after a lattice's `moves`, and which are in doubt. It gave `seen` for the true `ends`.
+
+    It stretches the known width by some factor, and is taken to stretch the moves alike.
+    """
+    width = ends[1] - ends[0]
+    stretch = (seen[1] - seen[0]) / width
+    if abs(stretch - 1) > _BLIND:
+        return ends + moves, np.ones(moves.shape, bool)
+    relative_error = abs(stretch - 1) + np.abs(seen - ends) / (ends + 1e-300)
+    return ends + moves / stretch, np.minimum(relative_error, 1) * np.abs(moves) > _DOUBT * width
 
 
 def _simulated_moves(

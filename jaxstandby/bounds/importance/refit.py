@@ -4,6 +4,7 @@ The goal is linear in one spare's stage, so one pass prices every fixing with th
 witness. For those that move the end most, the other spares are then searched again too.
 """
 
+import copy
 import functools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -70,14 +71,13 @@ class Refit(Search):
             alive = stages.advance(row, alive)
 
     def _searched(self, fixing: Fixing) -> Moved:
-        usual, start, faces = self._grids, list(self._rows), list(self.faces)
-        self._grids = list(usual)
+        fixed, start, faces = copy.copy(self), list(self._rows), list(self.faces)
+        fixed._grids = list(self._grids)
         for j in fixing.rows:
-            self._grids[j], start[j], faces[j] = self._fixed_grid(j, fixing), 0, fixing.applied(faces[j])
-        starts = dict.fromkeys([tuple(start), *(self._starts() if len(start) <= _FEW_SPARES else ())])
-        value, rows = max(self._climb(one, self._sign) for one in starts)
-        moved, self._grids = Moved(self._sign * value, self._points(rows, faces)), usual
-        return moved
+            fixed._grids[j], start[j], faces[j] = self._fixed_grid(j, fixing), 0, fixing.applied(faces[j])
+        starts = dict.fromkeys([tuple(start), *(fixed._starts() if len(start) <= _FEW_SPARES else ())])
+        value, rows = max(fixed._climb(one, self._sign) for one in starts)
+        return Moved(self._sign * value, fixed._points(rows, faces))
 
     def _fixed_grid(self, j: int, fixing: Fixing) -> tuple[Floats, Stages]:
         return self._grid(fixing.applied(self._chain[j]), self._witness[j], j < self._required)

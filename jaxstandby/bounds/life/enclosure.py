@@ -24,7 +24,7 @@ _ROUND_OFF = 1e-10
 """Relative: far more than sums of a million terms can lose."""
 _FOLLOWED = 1e-5
 """Panels reach at least to where the longest life has this share of its reliability left."""
-_EARLY_SHARE = 0.3
+_FIRST_FALL = 0.3
 """If the shortest life loses more of its reliability in the first quarter of a panel, that gets its own."""
 _TAIL_SHARE = 1e-4
 """Panels are added until the tail's bound is this share of the mean, or no longer falls."""
@@ -40,31 +40,33 @@ class _Panel(NamedTuple):
 
 def enclose(mission: Mission, shortest: Survival, longest: Survival) -> Interval:
     """The upper end is infinite if the tail has no bound. The two survivals only guide the effort."""
-    guide = longest if longest.mean < math.inf else shortest
-    ends = [guide.falls_to(_FOLLOWED * _at_once(guide))]
-    early = shortest.falls_to((1 - _EARLY_SHARE) * _at_once(shortest))
-    while ends[0] / _RATIO > early and len(ends) < _MOST_PANELS:
-        ends.insert(0, ends[0] / _RATIO)
-    panels = []
+    ends, panels = _ends_of_panels(shortest, longest if longest.mean < math.inf else shortest), []
     for done, end in enumerate(ends):
         with progress.within("guaranteed mean life", done, len(ends)):
             panels.append(_panel(mission, end, is_first=not done))
-    area, tail = sum((panel.area for panel in panels), Interval(0, 0)), _tail(mission, panels[-1])
+    area = sum((panel.area for panel in panels), Interval(0, 0))
     if not mission.is_series and mission.required == 1:
         area = Interval(*np.clip(area, *_time_run(mission.until(ends[-1]))).tolist())
-    last = panels[-1]
-    while _TAIL_SHARE * area.hi < tail < math.inf and not unavailable(
-        mission.until(_RATIO * last.end), "guaranteed"
-    ):
-        last = _panel(mission, _RATIO * last.end, is_first=False)
-        if (rest := last.area.hi + _tail(mission, last)) >= tail:
-            break
-        area, tail = area + last.area, rest - last.area.hi
-    return Interval(area.lo * (1 - _ROUND_OFF), (area.hi + tail) * (1 + _ROUND_OFF))
+    whole = area + _beyond(mission, panels[-1], _TAIL_SHARE * area.hi)
+    return Interval(whole.lo * (1 - _ROUND_OFF), whole.hi * (1 + _ROUND_OFF))
 
 
-def _at_once(guide: Survival) -> float:
-    return float(guide.by_part[:, 0].prod())
+def _ends_of_panels(shortest: Survival, longest: Survival) -> list[float]:
+    ends = [longest.falls_to(_FOLLOWED * longest.at_once)]
+    early = shortest.falls_to((1 - _FIRST_FALL) * shortest.at_once)
+    while ends[0] / _RATIO > early and len(ends) < _MOST_PANELS:
+        ends.insert(0, ends[0] / _RATIO)
+    return ends
+
+
+def _beyond(mission: Mission, last: _Panel, negligible: float) -> Interval:
+    """The mean life past a panel: the tail's bound, or one more panel and what follows, if that is less."""
+    tail, end = _tail(mission, last), _RATIO * last.end
+    if negligible < tail < math.inf and not unavailable(mission.until(end), "guaranteed"):
+        further = _panel(mission, end, is_first=False)
+        if further.area.hi + _tail(mission, further) < tail:
+            return further.area + _beyond(mission, further, negligible)
+    return Interval(0, tail)
 
 
 def _tail(mission: Mission, last: _Panel) -> float:

@@ -23,7 +23,11 @@ from jaxstandby.stages.rule import Goal
 Losses = Callable[[int], Floats]
 """For a number of steps: the mean life that the system loses if one subsystem fails at each node."""
 
-_FOLLOWED, _MOST_LIVES = 1e-4, 16
+_REACHES = 1, 16, 1024
+"""Corners are picked for missions of so many nominal horizons: a long tail wins only in a long one."""
+_SEARCHES, _LONGER = 3, 1.2
+"""A search is repeated if the lives that it finds call for a horizon that is so much longer."""
+_SEARCHED_DOWN_TO, _MOST_LIVES = 1e-4, 16
 """A search looks ahead until so little reliability is left, or for so many mean lives."""
 _COUNTING_STEPS = 128
 
@@ -38,21 +42,30 @@ def mean_lives(mission: Mission) -> dict[Setting, Survival]:
             found[setting] = survival(curves, setting)
         return found[setting]
 
+    def search(horizon: float, direction: int) -> None:
+        corners = [corner_setting(mission, reach * horizon, direction) for reach in _REACHES]
+        setting, looked = max(corners, key=lambda corner: direction * solved(corner).mean), 0.0
+        for _ in range(_SEARCHES):
+            known = solved(setting)
+            if not 0 < known.mean < math.inf or _horizon(known) < _LONGER * looked:
+                return
+            setting, looked = _searched(mission, setting, known, direction), _horizon(known)
+        solved(setting)
+
     spans = Spans(mission, nominal)
-    horizon = spans.longest if spans.may_be_endless else float(found[nominal].times[-1])
     for done, direction in enumerate(() if mission.is_point else (-1, +1)):
         with progress.within("mean life", done, 2):
-            corner = corner_setting(mission, horizon, direction)
-            if 0 < solved(corner).mean < math.inf:
-                solved(_searched(mission, corner, found[corner], direction))
+            search(spans.longest if spans.may_be_endless else float(found[nominal].times[-1]), direction)
     return found
+
+
+def _horizon(known: Survival) -> float:
+    return min(known.falls_to(_SEARCHED_DOWN_TO * known.at_once), _MOST_LIVES * known.mean / known.at_once)
 
 
 def _searched(mission: Mission, start: Setting, known: Survival, direction: int) -> Setting:
     """Each subsystem's best points, with the others as they are at `start`."""
-    at_once = known.by_part[:, 0].prod()
-    horizon = min(known.falls_to(_FOLLOWED * at_once), _MOST_LIVES * known.mean / at_once)
-    found = []
+    horizon, found = _horizon(known), []
     for part, points, others in zip(mission.parts, start, series.others(known.by_part), strict=True):
         lived = np.append(0, np.cumsum(np.diff(known.times) * (others[1:] + others[:-1]) / 2))
 

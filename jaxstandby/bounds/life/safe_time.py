@@ -20,6 +20,9 @@ from jaxstandby.model.mission import Mission, unnamed
 _TIME_ACCURACY = 1e-8
 _CLOSE_SHARE = 0.02
 """Of the error of a solution: a reliability that is this close to the one wanted is taken."""
+_ROUND_OFF = 1e-12
+_PLATEAU = 0.05
+"""A reliability that is still at the level after a time longer by this share rests there."""
 _EARLY_SHARE = 1e-6
 """A time by which lives add only this share of the unreliability allowed stands for 0."""
 _SLOPES = 0.05, 1000.0
@@ -110,7 +113,7 @@ def _window(mission: Mission, setting: Setting, aim: float) -> tuple[float, floa
 
 
 def _crossing(mission: Mission, setting: Setting, aim: float, near: Crossing) -> Crossing:
-    said = {}
+    said, wanted = {}, -math.expm1(-math.exp(aim))
 
     @functools.cache
     def excess(log_time: float) -> float:
@@ -118,7 +121,7 @@ def _crossing(mission: Mission, setting: Setting, aim: float, near: Crossing) ->
             solvers = (solver_for(part.until(math.exp(log_time))) for part in mission.parts)
             solution = series.solution([one.solve(x) for one, x in zip(solvers, setting, strict=True)])
         failure = solution.outcome.unreliability
-        is_close = abs(failure + math.expm1(-math.exp(aim))) <= _CLOSE_SHARE * solution.errors[1]
+        is_close = abs(failure - wanted) <= max(_CLOSE_SHARE * solution.errors[1], _ROUND_OFF * wanted)
         return 0.0 if is_close else _level(failure) - aim
 
     first, last = map(math.log, _window(mission, setting, aim))
@@ -131,7 +134,16 @@ def _crossing(mission: Mission, setting: Setting, aim: float, near: Crossing) ->
         nearest = min((x for x in said if excess(x) and x != root), key=lambda x: abs(x - root))
         slope = float(np.clip((excess(nearest) - excess(root)) / (nearest - root), *_SLOPES))
     remarks.record(said[root].remarks)
+    if not excess(root) and not excess(min(root + _PLATEAU, last)):
+        root = _end_of_plateau(excess, root, last)
     return Crossing(math.exp(root), slope)
+
+
+def _end_of_plateau(excess: Callable[[float], float], start: float, last: float) -> float:
+    """The reliability can rest at the level: in a failure-free time, or once all that can fail has."""
+    if excess(last) <= 0:
+        return math.inf
+    return scipy.optimize.bisect(lambda x: 1 if excess(x) > 0 else -1, start, last, xtol=_TIME_ACCURACY)
 
 
 def _bracket(

@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxstandby.model import family as families
 from jaxstandby.model.boxes import life_of, service_of
+from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points, named
 from jaxstandby.model.results import NamedPoint
 from jaxstandby.stages.grid import extreme_points
@@ -73,7 +74,7 @@ class Spans:
     @property
     def may_be_endless(self) -> bool:
         pairs = zip(self._parts, self._survivals, strict=True)
-        return all(_may_be_endless(*part, survivals[:, -1] > _ENDED) for part, survivals in pairs)
+        return all(_may_be_endless(*part, survivals[:, -1]) for part, survivals in pairs)
 
     def _served(self, survival: float) -> list[float]:
         """For each subsystem: the ages at which its lives fall to `survival`, shared among the positions."""
@@ -86,14 +87,16 @@ class Spans:
         return [total for total in totals if total]
 
 
-def _may_be_endless(part: Mission, points: Points, endless: np.ndarray) -> bool:
-    """Whether k units that may never fail can all get to run."""
+def _may_be_endless(part: Mission, points: Points, lasting: Floats) -> bool:
+    """Whether k units that may never fail can all get to run. `lasting` is each one's chance of that."""
     running = 0
-    for place, (point, is_endless) in enumerate(zip(points, endless, strict=True)):
+    for place, (point, lasts) in enumerate(zip(points, lasting, strict=True)):
         service = service_of(point)
         if place >= part.required and not service.switch_probability:
-            if not service.dormancy:  # or else it may be dead, and need no switch
+            if not service.dormancy or lasts == 1:  # or else it may be dead, and need no switch
                 return False
-        elif is_endless and service.start_probability and (running := running + 1) == part.required:
+        elif lasts > _ENDED and service.start_probability:
+            running += 1
+        if running == part.required:
             return True
     return False

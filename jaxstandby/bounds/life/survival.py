@@ -14,6 +14,7 @@ from jaxstandby.bounds import series
 from jaxstandby.bounds.extrapolation import ACCURACY
 from jaxstandby.bounds.groups.methods import Method, method_for
 from jaxstandby.bounds.life.settings import Setting, Spans
+from jaxstandby.bounds.life.tail import LEAST_POWER
 from jaxstandby.bounds.solvers.base import Solver
 from jaxstandby.bounds.solvers.choice import solver_for
 from jaxstandby.model.family import Floats
@@ -21,7 +22,7 @@ from jaxstandby.model.mission import Mission, Points
 
 _FLOOR = 1e-12
 """A reliability is computed as 1 − unreliability, so a smaller one has too few digits."""
-_TAIL_SHARE = 0.1
+_UNFOLLOWED_SHARE = 0.1
 """Of the accuracy, the part for what lies past the last panel."""
 _LEAST_SHARE = 0.02
 """With less of its integral in its second half, the first panel is too long to resolve the lives."""
@@ -37,6 +38,17 @@ class Survival(NamedTuple):
     times: Floats
     by_part: Floats
     """(subsystems, times): their reliabilities."""
+
+    @property
+    def at_once(self) -> float:
+        """The reliability at time 0."""
+        return float(self.by_part[:, 0].prod())
+
+    @property
+    def spread(self) -> float:
+        """Roughly, the standard deviation of the life."""
+        second_moment = 2 * np.trapezoid(self.times * self.by_part.prod(axis=0), self.times)
+        return math.sqrt(max(second_moment - self.mean**2, 0))
 
     def falls_to(self, reliability: float) -> float:
         """Roughly when, or else the last time."""
@@ -69,7 +81,7 @@ def survival(curves: Curves, setting: Setting) -> Survival:
             break
         panels = [panels[0].first_half(), *panels]
     while (last := panels[-1]).left > _FLOOR:
-        if last.left * (spans.longest - last.end) <= _TAIL_SHARE * ACCURACY * _total(panels):
+        if last.left * (spans.longest - last.end) <= _UNFOLLOWED_SHARE * ACCURACY * _total(panels):
             break
         panels.append(_Panel(curves, setting, 2 * last.end, is_first=False))
     _refine(panels)
@@ -106,7 +118,7 @@ def _tail(last: "_Panel", longest: float) -> tuple[float, float]:
     if left <= 0 or last.end >= longest:
         return 0.0, 0.0
     power = math.log2(max(before, left) / left)
-    if power <= 1.01:
+    if power <= LEAST_POWER:
         plateau = left * (longest - last.end)
         return (0.0, plateau) if left > _FLOOR else (0.0, math.inf if before > _FLOOR else 0.0)
     tail = left * min(last.end / (power - 1), longest - last.end)

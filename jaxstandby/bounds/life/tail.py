@@ -13,7 +13,7 @@ from jaxstandby.stages.rounded import cdf_bound
 _AGES = 2.0 ** (np.arange(-1360, 1361) / 4)
 _ANCHOR = 0.01
 """The fall of a survival function is measured from where it is at least this."""
-_LEAST_POWER = 1.01
+LEAST_POWER = 1.01
 """The integral of t^−a is finite only for a > 1, and the margin keeps its round-off small."""
 
 
@@ -54,4 +54,4 @@ def _excess(life: Lifetime) -> Floats:
     anchor = max(int(np.sum(least >= _ANCHOR)) - 1, 0)
     with np.errstate(divide="ignore", invalid="ignore"):
         power = np.log(least[anchor] / most) / np.log(_AGES / _AGES[anchor])
-        return np.where((_AGES[anchor] < _AGES) & (power > _LEAST_POWER), _AGES * most / (power - 1), unknown)
+        return np.where((_AGES[anchor] < _AGES) & (power > LEAST_POWER), _AGES * most / (power - 1), unknown)

@@ -26,6 +26,7 @@ class Simulated(Solver):
     def __init__(self, part: Mission) -> None:
         super().__init__(part)
         self.samples = int(np.clip(round(_WORK / (len(part) * part.required), -4), *_SAMPLES))
+        self.curve_samples = round(self.samples * _CURVE_SHARE)
         self._trials: dict[Points, Trial] = {}
         self._curves: dict[Points, Floats] = {}
 
@@ -48,7 +49,7 @@ class Simulated(Solver):
 
     def curve(self, points: Points, steps: int | None = None) -> Floats:
         if points not in self._curves:
-            samples = round(self.samples * _CURVE_SHARE)
+            samples = self.curve_samples
             times = np.linspace(0, self.part.tau, _CURVE_STEPS + 1).clip(min=1e-9 * self.part.tau)
             tallies = (simulate(self.part.until(time), [points], samples, SEED) for time in times.tolist())
             self._curves[points] = np.array([tally.failures[0] / samples for tally in tallies])

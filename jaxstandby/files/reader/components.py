@@ -19,7 +19,7 @@ from jaxstandby.files.reader.subsystems import Subsystem, SubsystemReader
 from jaxstandby.files.reader.timescale import Timescale
 from jaxstandby.files.reader.values import Notation
 from jaxstandby.files.reader.vocabulary import COUNT, Vocabulary, name_of
-from jaxstandby.model import checks
+from jaxstandby.model import checks, copies
 from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.limits import MAX_COMPONENTS
@@ -128,7 +128,7 @@ class _RowReader:
 
     def _copies(self, row: Row, place: str, name: str, count: int, subsystem: Subsystem) -> list[str]:
         """The names of the row's components."""
-        names = [name] if count == 1 else [f"{name}#{number}" for number in range(1, count + 1)]
+        names = copies.names_of(name, count)
         claimed, places = [name, *names], subsystem.claimed
         if repeated := next((each for each in claimed if each in places), None):
             problem = f"the name {quoted(repeated)} is repeated from {places[repeated]}; names must differ"
