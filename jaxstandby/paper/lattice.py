@@ -29,7 +29,16 @@ class Curves(NamedTuple):
 
     def work(self, step: float) -> Floats:
         """The expected working time with n steps left, Δ·Σ_{i=1..n} S(iΔ), in column n."""
-        return step * (self.survival.cumsum(axis=1) - self.survival[:, :1])
+        work = self.survival.cumsum(axis=1)
+        work -= self.survival[:, :1]  # in place: on a long lattice, fresh memory costs as much as the sums
+        work *= step
+        return work
+
+    def pmf_of(self, row: int) -> Floats:
+        """One row of `pmf`, for NumPy, with no work on the others."""
+        survival, cdf = self.survival[row], self.cdf[row]
+        pmf = survival[:-1] - survival[1:]
+        return np.subtract(cdf[1:], cdf[:-1], out=pmf, where=cdf[1:] < 0.5)
 
 
 def tabulate(lifetime: Lifetime, points: Floats, step: float, steps: int) -> Curves:

@@ -53,11 +53,13 @@ def _cost_pass(mission: Mission, rows: Sequence[int], stages: Iterable[Curves], 
     alive, total = start(mission), 0.0
     for j, curves in zip(rows, stages, strict=True):
         work = _expect(curves.work(mission.tau / mission.steps), alive)
-        corner = np.argmax(direction * work)  # by working time, so that it is still a choice when w = 0
+        # By working time, so that it is still a choice when w = 0.
+        corner = int(np.argmax(direction * work))
         total += (
             mission.nominal.startup_cost[j] * alive.sum() + mission.nominal.running_cost[j] * work[corner]
         )
-        alive = scope.switch_probability(mission) * lattice.convolve(alive, curves.pmf[corner], direct=False)
+        alive = lattice.convolve(alive, curves.pmf_of(corner), direct=False)
+        alive *= scope.switch_probability(mission)
     return total
 
 
@@ -83,8 +85,9 @@ def reliability_stage(alive: Floats, curves: Curves, direction: int) -> tuple[fl
     # Near certainty, the chances to fail hold the digits that the chances to finish have lost.
     merit = direction * (-_expect(curves.cdf, alive) if finish.min() > alive.sum() / 2 else finish)
     tied = merit >= merit.max() - (0 if direct else _FFT_NOISE * alive.sum())
-    corner = np.argmax(np.where(tied, direction * _expect(curves.work(1.0), alive), -np.inf))
-    return finish[corner], lattice.convolve(alive, curves.pmf[corner], direct=direct)
+    work = _expect(curves.work(1.0), alive) if tied.sum() > 1 else 0
+    corner = int(np.argmax(np.where(tied, direction * work, -np.inf)))
+    return finish[corner], lattice.convolve(alive, curves.pmf_of(corner), direct=direct)
 
 
 def corner_curves(mission: Mission, row: int, direction: int) -> Curves:
