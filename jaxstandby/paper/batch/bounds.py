@@ -67,9 +67,10 @@ def kernel(together: int, chain: Chain, lives: Lives, owners: Array, orders: Arr
         finishes, fails, work = jnp.einsum(
             "cqs,s->qc", lives.outcomes[owner, choices], alive, precision="highest"
         )
-        merit = jnp.where(for_cost, 0, sign * jnp.where(finishes.min() > alive.sum() / 2, -fails, finishes))
+        called = finishes[0] + fails[0]
+        merit = jnp.where(for_cost, 0, sign * jnp.where(finishes.min() > called / 2, -fails, finishes))
         best = jnp.argmax(jnp.where(merit >= merit.max(), sign * work, -jnp.inf))
-        cost = chain.startup_cost[row] * alive.sum() + chain.running_cost[row] * work[best]
+        cost = chain.startup_cost[row] * called + chain.running_cost[row] * work[best]
         is_lost = ~for_cost & (jnp.abs(merit).max() < _UNDERFLOW) & (choices != choices[0]).any()
         return choices[best], jnp.where(is_lost, jnp.nan, jnp.stack([cost, finishes[best], fails[best]]))
 

@@ -83,11 +83,14 @@ def by_state(tables: Tables, side: int, rows: Array, halves: Any) -> StateTables
 @jax.jit
 def forward(states: StateTables, codes: Array) -> tuple[Array, Array, Array]:
     """Each mission's stage costs and corners, and (states, groups, corners): whether any chooses that one."""
-    value, corner = devices.each(
-        lambda one: stage_costs(one, codes), states, 16 * len(codes) * states.low.shape[-1]
-    )
+
+    def one_mission(own: StateTables) -> tuple[Array, Array]:
+        value, corner = stage_costs(own, codes)
+        return value, corner.astype(jnp.int8)
+
+    value, corner = devices.each(one_mission, states, 16 * len(codes) * states.low.shape[-1])
     chosen = [jnp.any(corner == index, axis=0) for index in range(states.gain.shape[-1])]
-    return value, corner.astype(jnp.int8), jnp.stack(chosen, axis=-1)
+    return value, corner, jnp.stack(chosen, axis=-1)
 
 
 @functools.partial(jax.jit, donate_argnums=0)

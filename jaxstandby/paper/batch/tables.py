@@ -122,9 +122,14 @@ def _on_host(family: Family, values: Floats, lengths: Floats, steps: int) -> Cur
 
 
 def _traced(family: Any, values: Array, t: Array) -> Curves:
-    *own, location = values
-    ages = jnp.maximum(t - location, 0)
-    return Curves(family.survival(ages, *own), family.cdf(ages, *own))
+    def both(point: Array) -> Array:
+        """As one array, they share a loop. The compiler would otherwise take a Weibull's power twice."""
+        *own, location = point
+        ages = jnp.maximum(t - location, 0)
+        return lax.complex(family.survival(ages, *own), family.cdf(ages, *own))
+
+    curves = devices.each(both, values.swapaxes(0, 1), 64 * len(t))
+    return Curves(curves.real, curves.imag)
 
 
 def _lives(curves: Curves, step: Any) -> Lives:
