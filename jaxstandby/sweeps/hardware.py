@@ -39,7 +39,8 @@ def share_gpus() -> None:
 def environment_for(device: Any) -> dict[str, str] | None:
     """The variables that leave a new process with `device` alone, or None if it cannot be handed over."""
     if device.platform == "cpu":
-        return {"JAX_PLATFORMS": "cpu", "JAX_NUM_CPU_DEVICES": "1"}
+        # XLA would start a thread for every core, and those of the workers would wait for each other.
+        return {"JAX_PLATFORMS": "cpu", "JAX_NUM_CPU_DEVICES": "1", "PJRT_NPROC": "1"}
     if not str(device).startswith("cuda"):
         return None
     index, visible = device.local_hardware_id, os.environ.get("CUDA_VISIBLE_DEVICES")
