@@ -77,7 +77,7 @@ class Opened(NamedTuple):
         """
         size, depth = orders.shape[1], self.steps.shape[-1]
         openings = jnp.sum(orders[:, :depth] * size ** np.arange(depth, dtype=np.int32)[::-1], axis=1)
-        steps, costs = (jax.vmap(_take, (0, None), 1)(table, openings) for table in (self.steps, self.cost))
+        steps, costs = (jax.vmap(take, (0, None), 1)(table, openings) for table in (self.steps, self.cost))
 
         def one_pass(one: Tables, steps: Array, rest: Array) -> Array:
             alive, cost = start(one)
@@ -98,10 +98,10 @@ def stage(
 ) -> tuple[Complex[Array, " points"], Float[Array, ""]]:
     """Activate one component in one pass: the next `alive`, and the stage cost."""
     step, gain, price = map(jnp.asarray, tables)
-    terms = _take(gain.real, row) * alive.real - _take(gain.imag, row) * alive.imag
+    terms = take(gain.real, row) * alive.real - take(gain.imag, row) * alive.imag
     # On a CPU, this product is quicker than `sum`, whose round-off also changes with the size of the block.
     gains = jnp.matmul(terms, jnp.ones(len(alive), terms.dtype), precision="highest")
-    cost, corner = choose_corner(gains, _take(price, row))
+    cost, corner = choose_corner(gains, take(price, row))
     return alive * _step(tables, row * step.shape[1] + corner), cost
 
 
@@ -162,8 +162,9 @@ def with_openings(tables: Tables, most_values: int) -> Opened:
 
 def _step(tables: Tables, index: Array) -> Array:
     """In one pass, at `index` = row × corners + corner."""
-    return _take(jnp.reshape(tables.step, (-1, tables.points)), index)
+    return take(jnp.reshape(tables.step, (-1, tables.points)), index)
 
 
-def _take(table: Array, index: Array) -> Array:
-    return table.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+def take(table: Array, index: Array) -> Array:
+    """`table[index]`, with no check of the index."""
+    return jnp.asarray(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)

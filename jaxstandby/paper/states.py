@@ -19,7 +19,7 @@ from jaxstandby.model.family import Floats, arrays_like
 from jaxstandby.model.limits import require_memory
 from jaxstandby.paper.circle import Complexes
 from jaxstandby.paper.groups import CornerGroups
-from jaxstandby.paper.recursion import choose_corner
+from jaxstandby.paper.recursion import choose_corner, take
 from jaxstandby.paper.transform import Tables
 
 Codes = NDArray[np.int32]
@@ -72,15 +72,11 @@ def stage_costs(
 ) -> tuple[Float[Array, "block groups"], Int[Array, "block groups"]]:
     """For each state and each group that could come next: the stage cost, and the corner chosen."""
     high, low = lax.div(codes, np.int32(len(tables.low))), lax.rem(codes, np.int32(len(tables.low)))
-    alive = _rows(tables.low, low) * _rows(tables.high, high)
+    alive = take(tables.low, low) * take(tables.high, high)
     gains = jnp.tensordot(
         jnp.concatenate([alive.real, alive.imag], axis=1), tables.gain, 1, precision="highest"
     )
     return jax.vmap(jax.vmap(choose_corner), in_axes=(0, None))(gains, tables.price)
-
-
-def _rows(table: Array, indices: Array) -> Array:
-    return jnp.asarray(table).at[indices].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 _stage_costs = jax.jit(stage_costs)

@@ -15,7 +15,7 @@ from jaxtyping import Array
 from jaxstandby import devices
 from jaxstandby.paper.graph import Ahead, code_shifts
 from jaxstandby.paper.groups import CornerGroups
-from jaxstandby.paper.recursion import Tables
+from jaxstandby.paper.recursion import Tables, take
 from jaxstandby.paper.states import StateTables, halves_of, stage_costs, tables_by_state
 
 _BLOCK = 256
@@ -101,9 +101,7 @@ def backward(
     following = targets[..., 0] + 0 * corner
     for index in range(1, targets.shape[-1]):
         following = jnp.where(corner == index, targets[..., index], following)
-    ahead = jax.vmap(lambda own, at: own.at[at].get(mode="promise_in_bounds", wrap_negative_indices=False))(
-        to_come, following
-    )
+    ahead = jax.vmap(take)(to_come, following)
     least, most = jnp.array([jnp.inf, -jnp.inf])
     for group in range(value.shape[-1]):  # far quicker on a CPU than a reduction over so short an axis
         is_open, totals = following[..., group] > 0, value[..., group, None] + ahead[..., group, :]
