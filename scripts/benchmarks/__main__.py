@@ -1,11 +1,13 @@
 """Runs the benchmarks, and records the figures with the machine that gave them."""
 
 import argparse
+import datetime
 import importlib
 import json
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 from benchmarks.clock import isolated
 from benchmarks.machine import describe
@@ -51,11 +53,18 @@ def main() -> None:
     text = json.dumps(rounded, indent=2) + "\n"
     print(text, end="")
     if arguments.out:
-        kept = json.loads(arguments.out.read_text()) if arguments.out.exists() else {}
-        same_machine = kept.get("machine") == rounded["machine"]
         if "plants" in figures:
             importlib.import_module("benchmarks.plants").write_optima(arguments.out.with_name("fyffe.csv"))
-        arguments.out.write_text(json.dumps(kept | rounded if same_machine else rounded, indent=2) + "\n")
+        _record(rounded, arguments.out)
+
+
+def _record(figures: dict[str, Any], file: Path) -> None:
+    """With the date of each section. The file's other sections stay, if they come from this machine."""
+    kept = json.loads(file.read_text()) if file.exists() else {}
+    if kept.get("machine") != figures["machine"]:
+        kept = {}
+    today = {section: datetime.date.today().isoformat() for section in figures if section != "machine"}
+    file.write_text(json.dumps(kept | figures | {"dates": kept.get("dates", {}) | today}, indent=2) + "\n")
 
 
 if __name__ == "__main__":

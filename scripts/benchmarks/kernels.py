@@ -13,7 +13,14 @@ from unittest import mock
 
 from benchmarks.clock import isolated, once, warm
 
-CASES = ("default sweep", "GA sweep", "optimize 200", "warm sweep")
+# Name: the number of mission times, and further arguments. A short warm sweep takes one at a time.
+SWEEPS: dict[str, tuple[int, dict[str, Any]]] = {
+    "default sweep": (512, {}),
+    "GA sweep": (64, {"method": "ga"}),
+    "warm sweep": (32, {"dormancy": 0.1}),
+    "short warm sweep": (8, {"dormancy": 0.1}),
+}
+CASES = (*SWEEPS, "optimize 200")
 
 
 def measure(cases: tuple[str, ...] = CASES) -> dict[str, Any]:
@@ -41,25 +48,25 @@ def share(case: str) -> dict[str, float]:
         mock.patch.object(jax, "jit", _timing(jax.jit, spent)),
         mock.patch("jaxstandby.sweeps.outputs._draw"),
     ):
-        _run(case)
+        _run(case, rehearsal=True)
         spent[0] = 0.0
         seconds = once(lambda: _run(case))[0]
-    return {"seconds": seconds, "kernel_share": spent[0] / seconds}
+    figures = {"seconds": seconds, "kernel_share": spent[0] / seconds}
+    return figures | ({"seconds_a_tau": seconds / SWEEPS[case][0]} if case in SWEEPS else {})
 
 
-def _run(case: str) -> None:
+def _run(case: str, rehearsal: bool = False) -> None:
     import jaxstandby as js
     from tests.systems import generate
 
+    if case not in SWEEPS:
+        js.optimize(generate(0, 200), 12_000)
+        return
+    count, options = SWEEPS[case]
+    if rehearsal and case == "GA sweep":  # every generation runs the same kernel
+        options = options | {"ga": js.GASettings(generations=1)}
     with tempfile.TemporaryDirectory() as out:
-        if case == "optimize 200":
-            js.optimize(generate(0, 200), 12_000)
-        elif case == "warm sweep":
-            js.sweep("paper", "400:600:8", "0.1:10:100", dormancy=0.1, out=out)
-        elif case == "GA sweep":
-            js.sweep("paper", "400:600:64", "0.1:10:100", method="ga", out=out)
-        else:
-            js.sweep("paper", "400:600:512", "0.1:10:100", out=out)
+        js.sweep("paper", f"400:600:{count}", "0.1:10:100", out=out, **options)
 
 
 def _timing(jit: Callable[..., Any], spent: list[float]) -> Callable[..., Any]:

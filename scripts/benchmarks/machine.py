@@ -1,6 +1,5 @@
 """What the figures were measured on."""
 
-import datetime
 import os
 import platform
 import re
@@ -15,7 +14,6 @@ def describe() -> dict[str, Any]:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return {
-        "date": datetime.date.today().isoformat(),
         "processor": model[1] if model else platform.processor(),
         "cores": os.cpu_count(),
         "backend": jax.default_backend(),
