@@ -89,6 +89,18 @@ def test_with_point_parameters_the_best_order_is_that_of_a_markov_chain(one_devi
         assert failure == pytest.approx((unreliability, unreliability), abs=1e-9)
 
 
+def test_spares_that_are_all_but_never_called_stay_in_the_order_of_the_file(one_device):
+    like = {"distribution": "exponential", "running_cost": 1, "dormancy": 0.1}
+    system = [
+        js.Component(f"c{i}", {"scale": 1e13 if i == 2 else 60}, startup_cost=cost, **like)
+        for i, cost in enumerate((50, 40, 10, 30, 20))
+    ]
+    ((hull, _),) = search_attained(
+        [mission_of(system, 100)], [Search(ranked_by="attained")], "exact", 4, False
+    )
+    assert hull.orders.tolist() == [[2, 0, 1, 3, 4]]
+
+
 def test_lives_that_are_too_sharp_for_a_batch_are_left_to_the_host():
     system = with_spares(generate(0, 3, box=0, shapes=(150, 200)), 0, kinds=("dormancy",))
     missions = [mission_of(system, tau) for tau in (200, 250)]

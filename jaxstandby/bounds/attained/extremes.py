@@ -23,7 +23,7 @@ Stages = lattice.Stages | GroupStages
 
 _GRID_NODES = 1 << 23
 """Grid points × lattice nodes, over all spares."""
-_MOST_GRID_POINTS = 36
+MOST_GRID_POINTS = 36
 SWEEPS = 12
 GAIN = 1e-10
 """A move must gain this share of the goal."""
@@ -106,7 +106,7 @@ class Search:
         return [tabulated(spare, j < self._required) for j, spare in enumerate(self._chain)]
 
     def _grid_over(self, spare: Spare) -> Floats:
-        return grid_over(spare, min(_MOST_GRID_POINTS, _GRID_NODES // (len(self.faces) * self._nodes)))
+        return grid_over(spare, min(MOST_GRID_POINTS, _GRID_NODES // (len(self.faces) * self._nodes)))
 
     def _stages(self, spare: Spare, fractions: Floats, first: bool) -> Stages:
         return self._tabulated(spare.family, spare.at(fractions), first)

@@ -23,7 +23,7 @@ NODES = (15, 23, 31, 47, 63, 95, 127, 191)
 """With the opening, these make sizes that suit vector units."""
 _MOST_ENTRIES = 1 << 26
 """Of all matrices. Large systems get coarser grids, and then fewer nodes."""
-GRID_POINTS = 27
+_GRID_POINTS = 27
 _QUICK_ACCURACY, _QUICK_GRID_POINTS, _QUICK_NODES = 1e-4, 9, 47
 _RANDOM_ORDERS = 24
 _ROUNDS = 2
@@ -40,7 +40,7 @@ def build(mission: Mission, quick: bool = False) -> Built:
     nodes, error = enough_nodes(mission, quick)
     lows, highs = (rule.extreme_faces(mission.spares, Goal.COST, sign) for sign in (-1, +1))
     most = min(
-        _QUICK_GRID_POINTS if quick else GRID_POINTS, _MOST_ENTRIES // (len(mission) * (nodes + 1) ** 2)
+        _QUICK_GRID_POINTS if quick else _GRID_POINTS, _MOST_ENTRIES // (len(mission) * (nodes + 1) ** 2)
     )
     grids = [grid_over(face, most) for face in lows]
     shape = len(mission), max(map(len, grids)), nodes + 1

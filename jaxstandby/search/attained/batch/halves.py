@@ -20,6 +20,7 @@ from jaxstandby.model.mission import Orders
 from jaxstandby.search.attained.batch.tables import Batch, of_mission
 from jaxstandby.search.attained.descent import with_totals
 from jaxstandby.search.attained.kernel import Tables
+from jaxstandby.search.hull import TIE
 
 
 class _Level(NamedTuple):
@@ -64,14 +65,22 @@ def kernel(
 
         def best(halves: tuple[_Level, _Level]) -> tuple[Array, Array, Array]:
             left, added = _extended(forward, before, halves[0]), _extended(backward, after, halves[1])
-            head = (left @ added.T).min(axis=1).argmin()
+            head = _first_best((left @ added.T).min(axis=1), _sequences(len(heads)))
             costs = added @ left[head]
-            return jnp.maximum(costs.min() + tables.idle[0, :, 0].sum(), 0), head, costs.argmin()
+            tail = _first_best(costs, _sequences(len(tails))[:, ::-1])
+            return jnp.maximum(costs[tail] + tables.idle[0, :, 0].sum(), 0), head, tail
 
         orders = len(heads) * before.shape[1] * len(tails) * after.shape[1]
         return devices.each(best, (heads[-1], tails[-1]), 8 * orders)
 
     return lax.map(one, *jobs)  # the selections of one mission fill a device
+
+
+def _first_best(costs: Array, sequences: np.ndarray) -> Array:
+    """The place of the least cost. In a tie, the sequence that comes first by row numbers wins."""
+    by_rows = np.lexsort(sequences.T[::-1])
+    tied = costs <= costs.min() + TIE * jnp.abs(costs.min())
+    return jnp.asarray(by_rows)[tied[by_rows].argmax()]
 
 
 def _vectors(matrices: Array, vector: Array, levels: list[_Level]) -> Float[Array, "selections orders size"]:

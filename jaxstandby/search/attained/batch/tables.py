@@ -11,11 +11,12 @@ from jaxtyping import Array
 
 from jaxstandby import devices
 from jaxstandby.bounds.attained.batch import Ends
+from jaxstandby.bounds.attained.extremes import MOST_GRID_POINTS
 from jaxstandby.model import progress
 from jaxstandby.model.mission import Mission
 from jaxstandby.search.attained import tables
 from jaxstandby.search.attained.kernel import Tables
-from jaxstandby.search.attained.tables import GRID_POINTS, NODES, accuracy_for
+from jaxstandby.search.attained.tables import NODES, accuracy_for
 from jaxstandby.stages import batch
 from jaxstandby.stages.batch import Boxes
 from jaxstandby.stages.polynomial import Maps
@@ -48,7 +49,7 @@ def of_mission(stacked: Tables, owner: Array | int) -> Tables:
 def batches(missions: Sequence[Mission], size: int) -> Iterator[Batch]:
     """Each has room for `size` missions, so that one shape compiles. Those with sharp lives are in none."""
     middle = missions[len(missions) // 2]
-    boxes, (least, _) = Boxes(middle.spares, GRID_POINTS), tables.enough_nodes(middle)
+    boxes, (least, _) = Boxes(middle.spares, MOST_GRID_POINTS), tables.enough_nodes(middle)
     stages = boxes.grid.shape[0] * boxes.grid.shape[1]
     counts = [n for n in NODES[:-2] if n >= least and stages * (_finer(n) + 1) ** 2 <= _MOST_ENTRIES]
     if counts and batch.is_traceable(middle.spares):
