@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from jaxstandby.bounds.attained.witnesses import witnesses_of
 from jaxstandby.bounds.kinds import Analysis
 from jaxstandby.designs.problem import Problem, Rows
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
-from jaxstandby.model.mission import Points, unnamed
+from jaxstandby.model.mission import Points
 from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import Bounds, Guaranteed
 from jaxstandby.stages.rule import Goal
@@ -34,7 +35,7 @@ def surely_reached(part: Analysis, goal: Goal) -> float:
 
 
 def _worst_point(part: Analysis, goal: Goal) -> Points:
-    return unnamed(part.mission, part.attained.witness["cost_hi" if goal is Goal.COST else "reliability_lo"])
+    return witnesses_of(part.mission, part.attained, goal)[1]
 
 
 def judge(problem: Problem, rows: Rows, deadline: Deadline | None) -> Ruling:

@@ -6,13 +6,14 @@ import math
 from collections.abc import Sequence
 
 from jaxstandby.bounds import continuous
+from jaxstandby.bounds.attained.witnesses import witnesses_of
 from jaxstandby.bounds.enclosures import enclosure_of, within
 from jaxstandby.bounds.guaranteed.backward import Readings
 from jaxstandby.bounds.guaranteed.end import End, simplified
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.mission import Mission, Points, unnamed
+from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.model.results import Attained, Guaranteed
 from jaxstandby.stages import rule
@@ -80,11 +81,8 @@ def point_width(goal: Goal, value: float) -> float:
 
 
 def _guided_by(mission: Mission, reached: Attained, goal: Goal) -> "Quantity":
-    if goal is Goal.COST:
-        ends, names = reached.cost, ("cost_lo", "cost_hi")
-    else:
-        ends, names = reached.unreliability, ("reliability_hi", "reliability_lo")
-    return Quantity(mission, goal, ends, [unnamed(mission, reached.witness[name]) for name in names])
+    ends = reached.cost if goal is Goal.COST else reached.unreliability
+    return Quantity(mission, goal, ends, witnesses_of(mission, reached, goal))
 
 
 def possible(mission: Mission, goal: Goal) -> Interval:

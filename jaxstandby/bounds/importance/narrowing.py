@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxstandby.bounds.attained.witnesses import witnesses_of
 from jaxstandby.bounds.groups.methods import Method, method_for
 from jaxstandby.bounds.importance.fixings import Fixing, narrowed, of_all, of_copies, of_units
 from jaxstandby.bounds.importance.refit import Refit
@@ -13,12 +14,11 @@ from jaxstandby.bounds.solvers.base import Solver
 from jaxstandby.bounds.solvers.group import Group
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
-from jaxstandby.model.mission import Mission, Points, unnamed
+from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.results import Bounds
 from jaxstandby.stages.layouts import MOST_POSITIONS
 from jaxstandby.stages.rule import Goal
 
-_ENDS = {Goal.COST: ("cost_lo", "cost_hi"), Goal.FAILURE: ("reliability_hi", "reliability_lo")}
 _COPIES = Method.COLD_COPIES, Method.EXPONENTIAL_COPIES
 _MOST_COPIES = 24
 """More can only be worked out while they are all alike."""
@@ -77,7 +77,7 @@ def _searched(analysis: Analysis, solver: Solver, fixings: Sequence[Fixing]) -> 
     after = np.tile(before, (len(fixings), 1, 1))
     for row, goal in enumerate(Goal):
         if fixings and before[row, 0] < before[row, 1]:
-            witnesses = [unnamed(part, analysis.attained.witness[end]) for end in _ENDS[goal]]
+            witnesses = witnesses_of(part, analysis.attained, goal)
             if method_for(part) is Method.SIMULATED:
                 after[:, row] += _simulated_moves(solver, goal, witnesses, fixings)
             else:

@@ -9,13 +9,15 @@ import numpy as np
 import scipy
 
 from jaxstandby.bounds import series
+from jaxstandby.bounds.attained.witnesses import witnesses_of
 from jaxstandby.bounds.availability import unavailable
 from jaxstandby.bounds.kinds import Analysis
 from jaxstandby.bounds.life.settings import Setting, Spans, corner_setting, nominal_setting
 from jaxstandby.bounds.solvers.choice import solver_for
 from jaxstandby.model import progress, remarks
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.mission import Mission, unnamed
+from jaxstandby.model.mission import Mission
+from jaxstandby.stages.rule import Goal
 
 _TIME_ACCURACY = 1e-8
 _CLOSE_SHARE = 0.02
@@ -96,8 +98,7 @@ def _searched(mission: Mission, time: float, direction: int) -> Setting:
     """The most (+1) or least (-1) reliable setting for a mission of this length."""
     with remarks.gathered(aloud=False):
         parts = [Analysis(part.until(time)) for part in mission.parts]
-        end = "reliability_hi" if direction > 0 else "reliability_lo"
-        return tuple(unnamed(part.mission, part.attained.witness[end]) for part in parts)
+        return tuple(witnesses_of(part.mission, part.attained, Goal.FAILURE)[direction < 0] for part in parts)
 
 
 def _level(failure: float) -> float:
