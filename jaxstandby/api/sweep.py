@@ -82,7 +82,7 @@ def sweep(
     mission = plan_mission(system, taus.points[0], steps, flags)
     request.warn_if_hopeless(mission)
     request.check_ga(ga)
-    kind, ranked_by = request.check_ranking(replace(mission, tau=float(taus.values[-1])), bounds)
+    kind, ranked_by = request.check_ranking(mission.until(float(taus.values[-1])), bounds)
     search = Search(method=checks.choice("method", method, METHODS), ranked_by=ranked_by, ga=ga)
     ranking.notice_if_unused(mission, search, choose_method(mission, search))
     ranking.notice_if_free(mission)
@@ -124,7 +124,7 @@ def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
 def _lattice(mission: Mission, taus: Grid, given: bool, path: Path) -> int:
     """One lattice for all τ. A sweep that was started on the usual one goes on with it."""
     sampled = taus.values[np.unique(np.linspace(0, len(taus) - 1, _CHECKED_TAUS).round().astype(int))]
-    missions = [replace(mission, tau=tau) for tau in sampled.tolist()]
+    missions = [mission.until(tau) for tau in sampled.tolist()]
     return ranking.lattice_to_rank_on(missions, "orders", given or stored_steps(path) == mission.steps)
 
 

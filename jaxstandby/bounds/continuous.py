@@ -25,7 +25,7 @@ _FFT_FLOOR = 1e-7
 
 
 def solve(mission: Mission, points: Points) -> Solution:
-    chain, tau = _chain(mission, points), mission.tau
+    chain, tau = mission.spares_at(points), mission.tau
     rest, rest_tau = rule.without_delays(chain, tau, 0)
     if rest_tau < tau / 2:
         (cost,), (failure,) = _settle(chain, tau, [Goal.COST]), _settle(rest, rest_tau, [Goal.FAILURE])
@@ -36,7 +36,7 @@ def solve(mission: Mission, points: Points) -> Solution:
 
 
 def cost_at(mission: Mission, points: Points) -> float:
-    return _settle(_chain(mission, points), mission.tau, [Goal.COST])[0].value
+    return _settle(mission.spares_at(points), mission.tau, [Goal.COST])[0].value
 
 
 def calls(chain: Sequence[Spare], tau: float, steps: int) -> tuple[Floats, Floats]:
@@ -50,10 +50,6 @@ def calls(chain: Sequence[Spare], tau: float, steps: int) -> tuple[Floats, Float
     failing = stranded + alive[-1]
     inner = np.append(0, np.append(failing[1:-1] / 2, 0))  # an inner node's mass lies on both its sides
     return alive, np.cumsum(failing) - inner
-
-
-def _chain(mission: Mission, points: Points) -> list[Spare]:
-    return [Spare(spare.family, point, point) for spare, point in zip(mission.spares, points, strict=True)]
 
 
 def _settle(chain: Sequence[Spare], tau: float, goals: list[Goal]) -> list[Estimate]:

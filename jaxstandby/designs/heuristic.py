@@ -43,7 +43,7 @@ class HeuristicSearch:
     def __init__(self, problem: Problem, seed: int, deadline: Deadline) -> None:
         self._problem, self._seed, self._deadline = problem, seed, deadline
         self._rng, self._cap, self._effort = np.random.default_rng(seed), problem.cap, EFFORT
-        first_rows = [rows[0] for rows in problem.groups.rows]
+        first_rows = problem.groups.firsts
         self._usage, self._shares = problem.usage[first_rows], problem.shares()[first_rows]
         long, self._worst = (
             extreme_points(problem.mission.spares, problem.mission.tau, direction) for direction in (+1, -1)

@@ -52,7 +52,7 @@ class Tree(NamedTuple):
 
 def all_designs(problem: Problem) -> Tree | None:
     """None if there are too many."""
-    usage = problem.usage[[rows[0] for rows in problem.groups.rows]]
+    usage = problem.usage[problem.groups.firsts]
     copies, levels = np.zeros((1, len(usage)), np.int16), [slice(-1, 0)]
     parts: list[tuple[np.ndarray, ...]] = []
     while True:
@@ -178,9 +178,7 @@ class Listing:
         errors += np.where(straddling > lattice.SHRINKING * wider, straddling, 0)
         values = np.maximum(fine + (fine - middle) / 3, 0)
         # A lattice smears failure-free times, which can rule out what it shows.
-        spares = [
-            spare.fixed_at(point) for spare, point in zip(self._problem.mission.spares, points, strict=True)
-        ]
+        spares = self._problem.mission.spares_at(points)
         for design in range(len(values)) if any(spare.location.lo for spare in spares) else ():
             if not rule.can_fail([spares[row] for row in self._rows(design)], self._problem.mission.tau):
                 values[design, 1] = errors[design, 1] = 0

@@ -25,7 +25,7 @@ _NEGLIGIBLE = 1e-140
 
 def stages_at(problem: Problem, points: Points, steps: int) -> tuple[lattice.Stages, lattice.Stages]:
     """A row for each group: as the first of a design, and as a later one."""
-    rows, mission = [rows[0] for rows in problem.groups.rows], problem.mission
+    rows, mission = problem.groups.firsts, problem.mission
     kinds, chosen = [mission.spares[row].family for row in rows], [points[row] for row in rows]
     first, later = (lattice.tabulate(kinds, chosen, opens, mission.tau, steps) for opens in (True, False))
     return first, later

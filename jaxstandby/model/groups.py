@@ -18,6 +18,8 @@ class Groups:
         for row, spare in enumerate(mission.spares):
             alike.setdefault((spare, labels[row] if labels else None), []).append(row)
         self.rows = list(alike.values())
+        self.firsts = [rows[0] for rows in self.rows]
+        """A row that stands for each group."""
         self.counts = [len(rows) for rows in self.rows]
         self.of_row = np.empty(len(mission), np.int16)
         for group, rows in enumerate(self.rows):

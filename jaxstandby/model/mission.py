@@ -79,6 +79,10 @@ class Mission:
         unstated = Service(**vars(self.flags))
         return tuple(spare_of(component, unstated) for component in self.system)
 
+    def spares_at(self, points: Points) -> list[Spare]:
+        """With each box shrunk to its point."""
+        return [Spare(spare.family, x, x) for spare, x in zip(self.spares, points, strict=True)]
+
     @cached_property
     def lifetimes(self) -> tuple[Lifetime, ...]:
         return tuple(spare.lifetime for spare in self.spares)

@@ -67,7 +67,7 @@ def _all_sums(growths: Sequence[Growth], size: int, deadline: Deadline) -> Float
 
 def stage_costs(mission: Mission, groups: CornerGroups, sizes: Codes, ended: Floats, work: Floats) -> Floats:
     """(states, groups), from each state's chance that its lifetimes all end in time, and working times."""
-    rows = [rows[0] for rows in groups.rows]
+    rows = groups.firsts
     costs = mission.nominal.startup_cost[rows] * ended[:, None] + mission.nominal.running_cost[
         rows
     ] * np.maximum(work, 0)

@@ -48,7 +48,7 @@ def state_tables(groups: CornerGroups, tables: Tables, side: int) -> StateTables
     halves = halves_of(groups)
     rows = sum(math.prod(map(len, half.values())) for half in halves)
     require_memory(48.0 * tables.points * rows, "exact search", "use --method auto")
-    own = Tables(*(np.asarray(part)[side, [rows[0] for rows in groups.rows]] for part in tables))
+    own = Tables(*(np.asarray(part)[side, groups.firsts] for part in tables))
     return jax.device_put(tables_by_state(own, halves), devices.in_use()[0])
 
 

@@ -7,7 +7,6 @@ first K points of the `circle` give it, and K comes from an error estimate for t
 import functools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +65,7 @@ def common_circle(missions: Sequence[Mission]) -> tuple[float, int]:
     The error changes slowly with τ. So it is estimated only at fixed values of τ, on either side of each.
     """
     below = {math.floor(math.log(mission.tau, _NEAR)) for mission in missions}
-    samples = [replace(missions[0], tau=_NEAR**power) for power in below | {power + 1 for power in below}]
+    samples = [missions[0].until(_NEAR**power) for power in below | {power + 1 for power in below}]
     damping = min(map(_round_damping, samples))
     return damping, max(_points(sample, damping) for sample in samples)
 

@@ -97,9 +97,7 @@ class Quantity:
 
     def __init__(self, mission: Mission, goal: Goal, reached: Interval, points: Sequence[Points]) -> None:
         self._goal, self._reached, self._size = goal, reached, len(mission)
-        witnesses = [
-            [spare.fixed_at(x) for spare, x in zip(mission.spares, point, strict=True)] for point in points
-        ]
+        witnesses = [mission.spares_at(point) for point in points]
 
         @functools.cache
         def calls(side: int) -> Floats:

@@ -6,7 +6,6 @@ its own proof would have to be, and the rest go round again.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from jaxstandby.bounds import continuous
 from jaxstandby.bounds.enclosures import reliability_of
@@ -48,7 +47,7 @@ def _over_time(missions: dict[float, Mission], goal: Goal) -> Iterator[tuple[flo
         quantity.refine_by_default()
         yield longest.tau, quantity.bounds
         while left and start_afresh(longest.spares, goal):
-            shorter = replace(longest, tau=left[-1])
+            shorter = longest.until(left[-1])
             bounds, (reached, _) = _read_off(quantity, shorter, goal), _reached(shorter, goal, witnesses)
             if not is_close(goal, bounds, reached, default_tolerance(len(shorter))):
                 break

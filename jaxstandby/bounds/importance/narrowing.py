@@ -140,7 +140,7 @@ def _simulated_moves(
     samples = max(round(solver.samples * min(_SIMULATED_POINTS / len(fixings), 1)), _LEAST_SAMPLES)
     moves = []
     for witness in witnesses:
-        units, values = solver.units_at(witness), []
+        units, values = solver.part.spares_at(witness), []
         points = [witness] + [
             tuple((one.applied(unit) if j in one.rows else unit).lo for j, unit in enumerate(units))
             for one in fixings

@@ -22,7 +22,7 @@ def without_each(analysis: Analysis) -> Floats:
     part = analysis.mission
     if len(part) == part.required:
         return np.ones(len(part))
-    units = analysis.solver.units_at(part.nominal_points)
+    units = part.spares_at(part.nominal_points)
     firsts = [row for row in range(len(part)) if not row or units[row] != units[row - 1]]
 
     @functools.cache
@@ -58,7 +58,7 @@ class _Skipping(Search):
 
     def __init__(self, analysis: Analysis, layout: int | Layout) -> None:
         part = analysis.mission
-        units = analysis.solver.units_at(part.nominal_points)
+        units = part.spares_at(part.nominal_points)
         super().__init__(units, part.required, part.tau, Goal.FAILURE, layout)
         self._chain, self._tau = units, part.tau  # a unit takes its failure-free time with it
 

@@ -3,7 +3,6 @@
 import abc
 
 from jaxstandby.bounds.extrapolation import Solution
-from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.progress import Deadline
@@ -44,9 +43,6 @@ class Solver(abc.ABC):
     def sampling(self) -> Sampling | None:
         """Of the nominal result, if that is simulated."""
         return None
-
-    def units_at(self, points: Points) -> list[Spare]:
-        return [Spare(spare.family, x, x) for spare, x in zip(self.part.spares, points, strict=True)]
 
 
 class Prover(Solver):

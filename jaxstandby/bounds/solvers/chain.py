@@ -56,7 +56,7 @@ class Chain(Prover):
 
     def curve(self, points: Points, steps: int | None = None) -> Floats:
         steps = steps or self._picture_steps * (1 if rule.ages(self.part.spares) else _FINER)
-        return continuous.calls(self.units_at(points), self.part.tau, steps)[1]
+        return continuous.calls(self.part.spares_at(points), self.part.tau, steps)[1]
 
     def enclosing_curves(self) -> Floats:
         spares, tau = self.part.spares, self.part.tau

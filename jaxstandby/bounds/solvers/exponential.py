@@ -23,7 +23,7 @@ _CURVE_STEPS = 32, 512
 
 class ExponentialCopies(Prover):
     def solve(self, points: Points) -> Solution:
-        cost, failure, _ = self._totals(self.units_at(points)[0])
+        cost, failure, _ = self._totals(self.part.spares_at(points)[0])
         return Solution(Outcome(cost, 1 - failure, failure), 0, (ROUND_OFF * cost, ROUND_OFF * failure))
 
     def extremes(self, goal: Goal, solved_on: int) -> list[Points]:
@@ -44,7 +44,7 @@ class ExponentialCopies(Prover):
         return _CURVE_STEPS
 
     def curve(self, points: Points, steps: int | None = None) -> Floats:
-        return np.minimum(self._failures(self.units_at(points)[0], steps or _CURVE_STEPS[1])[0], 1)
+        return np.minimum(self._failures(self.part.spares_at(points)[0], steps or _CURVE_STEPS[1])[0], 1)
 
     def enclosing_curves(self) -> Floats:
         (least, _), (most, left_out) = (

@@ -51,7 +51,7 @@ class Group(Prover):
 
     def solve(self, points: Points) -> Solution:
         cost, failure = self._settle(points, list(Goal))
-        possible = rule.possible_cost(self.units_at(points), self.part.tau, self.part.required)
+        possible = rule.possible_cost(self.part.spares_at(points), self.part.tau, self.part.required)
         return solution(cost, failure, possible, cost.steps)
 
     def cost_at(self, points: Points) -> float:
@@ -102,7 +102,7 @@ class Group(Prover):
 
     def curve(self, points: Points, steps: int | None = None) -> Floats:
         steps = steps or self._affordable(_PROOF_WORK, _CURVE_STEPS)
-        curve = by_node(self._walk(self.units_at(points), steps).failing, 0)
+        curve = by_node(self._walk(self.part.spares_at(points), steps).failing, 0)
         curve[0] = max(2 * curve[1] - curve[2], 0)  # node 0 mixes failures at once with early ones
         return np.clip(curve, 0, 1)
 
@@ -112,7 +112,7 @@ class Group(Prover):
 
     def _settle(self, points: Points, goals: list[Goal]) -> list[Estimate]:
         """Halve the step until each goal has settled, or the work is too much."""
-        units = self.units_at(points)
+        units = self.part.spares_at(points)
         if self._is_exact:
             return [estimate_of([self._walk(units, 1).level] * FIRST_LEVELS, goal, 1) for goal in goals]
         most = 1 << max(self._affordable(_SOLVE_WORK), 2 * _LEAST_STEPS).bit_length() - 1

@@ -66,8 +66,7 @@ class Options:
         """`usage` is that of the part's components, and `room` what the other subsystems may leave."""
         self.part, self._question = part, question
         self._groups = Groups(part, list(map(tuple, usage.tolist())))
-        firsts = [rows[0] for rows in self._groups.rows]
-        self._units, self.is_hasty = [part.spares[row] for row in firsts], False
+        self._units, self.is_hasty = [part.spares[row] for row in self._groups.firsts], False
         self.order_is_free = order_is_free(self._units, part.required)
         room = room * (1 + 2 * ROUND_OFF)
         fitting = np.all(np.cumsum(np.sort(usage, axis=0), axis=0) <= room, axis=1).sum()
@@ -75,7 +74,7 @@ class Options:
         as_sets = self.order_is_free and (not question.weighs_cost or rule.is_free(self._units))
         stock = Stock(
             counts=np.array(self._groups.counts),
-            usage=usage[firsts],
+            usage=usage[self._groups.firsts],
             room=room,
             required=part.required,
             most=most,

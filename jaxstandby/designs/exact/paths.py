@@ -64,7 +64,7 @@ class Sets:
         self.sizes = self.copies.sum(axis=1)
         self.following = np.where(self.copies < groups.counts, self.codes[:, None] + self.strides, 0)
         self.levels = [np.flatnonzero(self.sizes == size) for size in range(sum(groups.counts) + 1)]
-        usage = problem.usage[[rows[0] for rows in groups.rows]]
+        usage = problem.usage[groups.firsts]
         self.allowed: Flags = problem.fits(self.copies @ usage) & (self.sizes > 0)
 
     def code(self, sequence: Sequence[int]) -> int:

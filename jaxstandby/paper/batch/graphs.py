@@ -32,7 +32,7 @@ class _Block(NamedTuple):
 
 def graph_of(groups: CornerGroups, tables: Tables, side: int) -> Ahead:
     """Call it under `devices.standard_settings`."""
-    states = by_state(tables, side, np.array([rows[0] for rows in groups.rows]), halves_of(groups))
+    states = by_state(tables, side, np.array(groups.firsts), halves_of(groups))
     shifts = np.zeros((len(groups), max(groups.radices), tables.step.shape[-2]), np.int32)
     for group, own in enumerate(shifts):
         own[: groups.radices[group], : groups.corners[group]] = code_shifts(groups, group)

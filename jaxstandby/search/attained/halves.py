@@ -27,7 +27,7 @@ _CLOSE_CALLS = 32
 
 def search_halves(groups: Groups, tables: Tables, archive: Archive, deadline: Deadline) -> None:
     """Put the best order, and its close calls, into `archive`."""
-    matrices = with_totals(tables, 0, np.zeros(tables.components, int))[[rows[0] for rows in groups.rows]]
+    matrices = with_totals(tables, 0, np.zeros(tables.components, int))[groups.firsts]
     opening, total = np.eye(matrices.shape[-1])[-2:]
     depth, shared = tables.components // 2, tables.idle[0, :, 0].sum()
     # The last level is the largest by far, so it is made one selection at a time.
