@@ -48,8 +48,7 @@ def calls(chain: Sequence[Spare], tau: float, steps: int) -> tuple[Floats, Float
         alive[rows.start : rows.stop + 1] = stages.walk(alive[rows.start], len(rows))
         stranded += np.sum(alive[rows.start : rows.stop] * stages.rewards(Goal.FAILURE), axis=0)
     failing = stranded + alive[-1]
-    inner = np.append(0, np.append(failing[1:-1] / 2, 0))  # an inner node's mass lies on both its sides
-    return alive, np.cumsum(failing) - inner
+    return alive, lattice.by_node(failing, failing[0])
 
 
 def _settle(chain: Sequence[Spare], tau: float, goals: list[Goal]) -> list[Estimate]:

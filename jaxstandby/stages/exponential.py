@@ -16,7 +16,6 @@ import scipy
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import BuiltIn, Floats
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.service import Service
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
@@ -95,8 +94,7 @@ class _Chain:
 
     def __init__(self, spare: Spare, required: int, stock: int, sign: int) -> None:
         self._spare, self._required, self._sign, self.waiting = spare, required, sign, np.arange(stock + 1)
-        corners = rule.extreme_faces([spare], Goal.COST, sign)[0].service._replace(dormancy=(0, 0))
-        services = [Service(*x) for x in itertools.product(*(sorted({*ends}) for ends in corners))]
+        services = rule.service_corners(rule.extreme_faces([spare], Goal.COST, sign)[0])
         self._first, self._later = (
             sorted({rule.Terms(*map(float, rule.terms(one, Goal.COST, first))) for one in services})
             for first in (True, False)

@@ -53,6 +53,14 @@ def at_start(steps: int) -> Floats:
     return alive
 
 
+def by_node(mass: Floats, at_once: float) -> Floats:
+    """The cdf of masses at the nodes. An inner node's mass lies on both its sides."""
+    cdf = np.cumsum(mass)
+    cdf[1:-1] -= mass[1:-1] / 2
+    cdf[0] = at_once
+    return cdf
+
+
 def tabulate(
     kinds: Sequence[Family],
     points: Sequence[Point] | Floats,

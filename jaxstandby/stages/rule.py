@@ -14,6 +14,7 @@ and the first k units need no switch.
 """
 
 import enum
+import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
@@ -76,6 +77,12 @@ _BETTER = dict.fromkeys(_PRICES, -1) | {"dormancy": -1, "start_probability": +1,
 def linear_axes(spare: Spare) -> np.ndarray:
     """Along which axes both goals are linear, so that their extremes lie at the ends."""
     return np.isin(np.arange(len(spare.lo)), [spare.axis_of(name) for name in _LINEAR])
+
+
+def service_corners(spare: Spare) -> list[Service]:
+    """The distinct corners of its properties, with a dormancy of 0 for the caller to deal with."""
+    sides = (sorted({*ends}) for ends in spare.service._replace(dormancy=(0, 0)))
+    return [Service(*corner) for corner in itertools.product(*sides)]
 
 
 def ages(spares: Sequence[Spare]) -> bool:

@@ -70,7 +70,7 @@ def walk_copies(unit: Spare, count: int, required: int, tau: float, steps: int) 
     by_position = np.zeros((count - required + 1, steps + 1))
     for calls in range(len(by_position)):
         alive = stages.advance(0, alive)  # as a first unit, since switches are counted afterward
-        by_position[calls] = by_node(alive, (1 - service.start_probability) ** (calls + 1))
+        by_position[calls] = lattice.by_node(alive, (1 - service.start_probability) ** (calls + 1))
     history = masses(copies.called(by_position, required, service.switch_probability).T).T
     rows = (np.arange(count) >= required).astype(int)
     straddling = stages.straddling(history[:-1], 1) * rows
@@ -78,11 +78,3 @@ def walk_copies(unit: Spare, count: int, required: int, tau: float, steps: int) 
         np.array([table(goal)[rows] for goal in Goal]) for table in (stages.rewards, stages.idle)
     )
     return Walk(history, rewards, idle, straddling)
-
-
-def by_node(mass: Floats, at_once: float) -> Floats:
-    """The cdf of masses at the nodes. An inner node's mass lies on both its sides."""
-    cdf = np.cumsum(mass)
-    cdf[1:-1] -= mass[1:-1] / 2
-    cdf[0] = at_once
-    return cdf

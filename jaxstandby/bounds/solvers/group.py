@@ -12,7 +12,7 @@ from jaxstandby.bounds.enclosures import enclosure_of
 from jaxstandby.bounds.extrapolation import FIRST_LEVELS, Estimate, Level, Solution, estimate_of, solution
 from jaxstandby.bounds.groups.enclosure import enclose
 from jaxstandby.bounds.groups.methods import Method, layout_for
-from jaxstandby.bounds.groups.walks import Walk, by_node, walk, walk_copies
+from jaxstandby.bounds.groups.walks import Walk, walk, walk_copies
 from jaxstandby.bounds.guaranteed.refine import DEFAULT_SECONDS, DEFAULT_TOLERANCE, point_width
 from jaxstandby.bounds.solvers.base import Prover
 from jaxstandby.model import progress
@@ -23,6 +23,7 @@ from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.model.results import Attained, Guaranteed
 from jaxstandby.stages import rule
+from jaxstandby.stages.lattice import by_node
 from jaxstandby.stages.layouts import Layout
 from jaxstandby.stages.rule import Goal
 

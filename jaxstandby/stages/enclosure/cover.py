@@ -147,7 +147,7 @@ def _by_nodes(life: Lifetime, cuts: Cuts, t: Floats) -> tuple[Floats, Floats]:
     """Multilinear interpolation between nodes errs by at most Σ spacing² · bend / 8."""
     nodes = _grid(life, cuts, t).reshape(len(t), -1)
     rising = np.maximum.accumulate(nodes)
-    radius = (_unevenness(life, nodes) + _either_end(rising - nodes)).max(axis=1)
+    radius = (_unevenness(life, nodes) + either_end(rising - nodes)).max(axis=1)
     for count, bend in zip(cuts.counts, bends(life, t[1:]), strict=True):
         radius[1:] += 1.01 * bend / (8 * max(count, 1) ** 2)  # 1 % is for round-off in the bound itself
     radius[0] = families.cdf_envelope(life.family, t[1:2], *life.own_ends)[1][0]  # all lie between 0 and this
@@ -163,7 +163,7 @@ def _by_corners(life: Lifetime, cuts: Cuts, side: int, t: Floats) -> tuple[Float
     nodes = _grid(life, cuts, t)
     lower, upper = over_corners(np.minimum, nodes), over_corners(np.maximum, nodes)
     cdf = _centre(lower, upper, side)
-    apart = _either_end(_reach(cdf, lower, upper, side))
+    apart = either_end(_reach(cdf, lower, upper, side))
     return cdf, apart + over_corners(np.maximum, _unevenness(life, nodes))
 
 
@@ -200,5 +200,5 @@ def _reach(cdf: Floats, lower: Floats, upper: Floats, side: int) -> Floats:
     return np.maximum((upper - cdf) * (side >= 0), (cdf - lower) * (side <= 0))
 
 
-def _either_end(at_edges: Floats) -> Floats:
+def either_end(at_edges: Floats) -> Floats:
     return np.maximum(at_edges[:-1], at_edges[1:])

@@ -12,9 +12,8 @@ import numpy as np
 
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
-from jaxstandby.model.service import Service
 from jaxstandby.stages import band, rule
-from jaxstandby.stages.enclosure.cover import FLOOR
+from jaxstandby.stages.enclosure.cover import FLOOR, either_end
 from jaxstandby.stages.enclosure.reading import EPS, Reading
 from jaxstandby.stages.rule import Goal, Terms
 
@@ -64,10 +63,7 @@ def candidates(
     service, steps = spare.service, len(later) - 3
     locations = _even(min(spare.location.lo, tau), min(spare.location.hi, tau), shifts.location)
     dormancies = _even(service.dormancy.lo, service.dormancy.hi, shifts.dormancy)
-    corners = [
-        Service(*values)
-        for values in itertools.product(*(sorted({*ends}) for ends in service._replace(dormancy=(0, 0))))
-    ]
+    corners = rule.service_corners(spare)
     can_die = not first and service.dormancy.hi * tau > spare.location.lo * (1 - 4 * EPS)
     found = []
     for location, dormancy in itertools.product(locations, dormancies):
@@ -141,8 +137,8 @@ class _Call:
         )
         rounding = 32 * EPS * size + FLOOR + wait_error
         passing = 32 * EPS * (terms.skips + terms.strands)
-        error = terms.runs * self._run_error + dead_error + between + passing * _either_end(np.abs(h))
-        raised = _MARGIN * (np.concatenate([error[:1], _either_end(error), error[-1:]]) + rounding)
+        error = terms.runs * self._run_error + dead_error + between + passing * either_end(np.abs(h))
+        raised = _MARGIN * (np.concatenate([error[:1], either_end(error), error[-1:]]) + rounding)
         bounds = np.empty((steps + 3, self._reading.cdf.shape[1], h.shape[2]))
         run = self._run(terms, bounds[:AT_START])
         # At exactly 0 no spare is dead, and one that passes the call on does so at exactly 0.
@@ -206,7 +202,7 @@ class _Call:
         factor = (terms.strands * self._h - terms.entry)[:, None]  # what `dead` is multiplied by
         chords = rise * (np.abs(np.diff(factor, axis=0)) / 4 + max(terms.waiting, 0) * self._step / 8)
         wait_error = abs(terms.waiting) * self._step * (off.sum(axis=0) + EPS * self._steps**2)
-        return dead, off * _either_end(np.abs(factor)), wait_error, chords
+        return dead, off * either_end(np.abs(factor)), wait_error, chords
 
     def _product(
         self, table: Floats, values: Floats, offsets: Floats, between: bool = False, out: Floats | None = None
@@ -233,7 +229,3 @@ class _Call:
                 if between
                 else table.take(indices, axis=0, mode="clip"),
             )
-
-
-def _either_end(at_nodes: Floats) -> Floats:
-    return np.maximum(at_nodes[:-1], at_nodes[1:])
