@@ -99,7 +99,7 @@ def polish(
         fruitless = 0
         while fruitless < kicks:
             order, key = descend(local.kick(best, allowed, rng))
-            fruitless = 0 if key < best_key * (1 - 1e-8) else fruitless + 1
+            fruitless = 0 if key < best_key * (1 - local.WORTH_A_KICK) else fruitless + 1
             if key < best_key:
                 best, best_key = order, key
     except _SpentError:

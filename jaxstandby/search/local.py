@@ -20,6 +20,8 @@ It may raise to stop the search."""
 LATER, EARLIER, SWAP = range(3)
 GAIN = 1e-9
 """A move must gain this share of the key, which is above the scorer's noise."""
+WORTH_A_KICK = 1e-8
+"""A kick that gains less than this share of the key is fruitless."""
 KICK_MOVES = 4
 """Enough that a descent does not just undo them, and few enough to keep most of a good order."""
 _BATCH = 2048

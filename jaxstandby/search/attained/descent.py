@@ -16,7 +16,6 @@ from jaxstandby.search.attained.kernel import Tables
 _REACH = 96
 """The most places by which one move takes a spare."""
 _SWEEPS = 6
-_GAIN = 1e-9
 _PLACE_WORK = 2e5
 """What one place of an order costs beyond its arithmetic."""
 
@@ -63,7 +62,7 @@ class Descent:
             self._deadline.check()
             for candidate in (local.together(order, moves)[-1], local.together(order, moves[:1])[0]):
                 better, onward = self._gaining_moves(candidate)
-                if better < key - _GAIN * abs(key) / 2:
+                if better < key - local.GAIN * abs(key) / 2:
                     break
             else:
                 break
@@ -81,7 +80,7 @@ class Descent:
         earlier = np.tensordot(self._weights, _moved_on(back, after, before[:, ::-1]), 1)[::-1]
         self.work += chain.size * (3 + later.shape[1] / 4) + _PLACE_WORK * len(order)
         keys = np.stack([later, earlier])
-        backward, place, reach = np.nonzero(keys < key - _GAIN * abs(key))
+        backward, place, reach = np.nonzero(keys < key - local.GAIN * abs(key))
         first = np.where(backward, place - reach - 1, place)
         moves = np.column_stack([first, first + reach + 1, np.where(backward, local.EARLIER, local.LATER)])
         return key, moves[np.argsort(keys[backward, place, reach], kind="stable")[: 8 * len(order)]].astype(

@@ -36,8 +36,7 @@ _POLISH_WORK = 1e9
 _GA_WORK = 6e9
 """A GA that would take more runs at two fixed witnesses."""
 FRUITLESS_KICKS = 30
-WORTH_A_KICK = 1e-8
-"""Local search ends after so many kicks in a row that gain less than this share of the key."""
+"""Local search ends after so many in a row."""
 ORDERS_A_CALL = 2048
 
 
@@ -121,7 +120,7 @@ class AttainedSearch:
             if not np.array_equal(order, best):
                 key, own = self._note(order, rho0)
                 spent += 8 * self._tables.step.size
-                if key < least * (1 - WORTH_A_KICK):
+                if key < least * (1 - local.WORTH_A_KICK):
                     start = best = order
                     least, choices, fruitless = key, own, 0
                     continue

@@ -80,7 +80,7 @@ class BatchSearch:
             self._kick(open_, [rngs[aim] for aim in open_])
             self._share()
             for aim, key in before.items():
-                gained = self._least_key(*aim) < key * (1 - run.WORTH_A_KICK)
+                gained = self._least_key(*aim) < key * (1 - local.WORTH_A_KICK)
                 fruitless[aim] = 0 if gained else fruitless[aim] + _KICKS_A_ROUND
 
     def _kick(self, aims: Sequence[tuple[int, float]], rngs: Iterable[np.random.Generator]) -> None:
