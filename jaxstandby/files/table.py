@@ -1,16 +1,17 @@
 """Reads a system from a table: a file, a list of dicts or a DataFrame."""
 
 import functools
+import hashlib
 import itertools
 import os
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Any
 
 from jaxstandby.files.reader import delimited, records
 from jaxstandby.files.reader.decoding import check_encoding
-from jaxstandby.files.reader.file import read_file
+from jaxstandby.files.reader.file import bytes_of, grid_in
 from jaxstandby.files.reader.options import Options
 from jaxstandby.files.reader.readings import system_of
 from jaxstandby.files.reader.report import Report, quoted
@@ -20,6 +21,7 @@ from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Family
 from jaxstandby.model.limits import MAX_IN_ALL
+from jaxstandby.model.subsystems import in_series
 from jaxstandby.model.system import System
 
 __all__ = ["Table", "example_table", "header_key", "load", "read"]
@@ -38,6 +40,7 @@ class Table:
     families: Iterable[Family] = ()
     ignore: str | Iterable[str] = ()
     encoding: str | None = None
+    series: bool = False
 
 
 def load(
@@ -46,6 +49,7 @@ def load(
     families: Iterable[Family] = (),
     ignore: str | Iterable[str] = (),
     encoding: str | None = None,
+    series: bool = False,
     strict: bool = False,
 ) -> System:
     """Read a system. docs/table-format.md describes the table.
@@ -57,6 +61,7 @@ def load(
         families: Families of your own, which the `distribution` column can then name.
         ignore: Columns to leave out of the model, with no warning.
         encoding: The file's encoding, such as `cp1250`, where the guess is wrong.
+        series: Read it as a parts list: every row is needed, with all its copies.
         strict: Refuse a table that gets a warning.
 
     Raises:
@@ -66,36 +71,53 @@ def load(
     ('pump#1', 'pump#2')
     """
     with remarks.gathered(strict):
-        system = read(Table(source, families, ignore, encoding))
-        remarks.record(system._remarks, aloud=system is not source)
+        system = read(Table(source, families, ignore, encoding, series))
+        remarks.record(system._remarks, aloud=not isinstance(source, System))
     return system
 
 
-def read(table: Table, resources: Collection[str] = ()) -> System:
-    """The system with its remarks, none of which is said yet. `resources` are the columns under a limit."""
+def read(table: Table, resources: Collection[str] = (), required: int = 1) -> System:
+    """The system with its remarks, none of which is said yet. Those that the caller has answered are gone.
+
+    Args:
+        resources: The columns under a limit.
+        required: The verb's argument of that name. It is not applied here.
+    """
+    if not isinstance(table.series, bool):
+        raise InputError(f"series must be True or False, got {quoted(table.series)}")
+    system = _system_in(table, Options(table.ignore, resources, table.series))
+    given = {"series": table.series, "required": required != 1}
+    standing = tuple(each for each in system._remarks if not any(given[name] for name in each.answered_by))
+    return system if standing == system._remarks else replace(system, _remarks=standing)
+
+
+def _system_in(table: Table, options: Options) -> System:
     source = table.source
-    options = Options(table.ignore, resources)
     is_paper = isinstance(source, str) and source == "paper"
     if table.encoding is not None:
         check_encoding(table.encoding)
         if is_paper or not isinstance(source, str | os.PathLike):
             raise InputError("an encoding is for a CSV or TSV file, and this system comes from none")
     if isinstance(source, System):
-        return _as_it_is(source, options)
+        _refuse_ignore(options)
+        return replace(source, components=in_series(source.components)) if table.series else source
     vocabulary = _usual_vocabulary() if table.families is Table.families else Vocabulary(table.families)
     if is_paper:
         report = Report("paper")
         grid = delimited.split(example_table("paper"), vocabulary, report)
     elif isinstance(source, str | os.PathLike):
         report = Report(os.fsdecode(source))
-        grid = read_file(source, table.encoding, vocabulary, report)
+        data = bytes_of(source, report)
+        system = system_of(grid_in(data, table.encoding, vocabulary, report), vocabulary, options, report)
+        return replace(system, _sha256=hashlib.sha256(data).hexdigest())
     elif hasattr(source, "columns") and hasattr(source, "itertuples"):
         report = Report("the DataFrame")
         grid = records.from_frame(source, report)
     else:
         items = _items(source)
         if all(isinstance(item, Component) for item in items):
-            return _as_it_is(System(items), options)
+            _refuse_ignore(options)
+            return System(in_series(items) if table.series else items)
         report = Report("the list")
         grid = records.from_dicts(items, report)
         vocabulary = Vocabulary([*vocabulary.own_families, *records.families_in(grid)])
@@ -108,10 +130,9 @@ def _usual_vocabulary() -> Vocabulary:
     return Vocabulary(())
 
 
-def _as_it_is(system: System, options: Options) -> System:
+def _refuse_ignore(options: Options) -> None:
     if options.ignore:
         raise InputError("ignore is for the columns of a table; give it where the table is loaded")
-    return system
 
 
 def _items(source: Any) -> list[Any]:

@@ -16,6 +16,8 @@ class Remark(NamedTuple):
     """A warning says that the model may not be what was meant. Anything else is a notice."""
     resource: str = ""
     """The resource that it is about, if any. A limit on that resource withdraws it."""
+    answered_by: tuple[str, ...] = ()
+    """The arguments, of `series` and `required`, that settle its doubt. Giving one withdraws it."""
 
 
 @dataclass

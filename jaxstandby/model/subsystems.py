@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from jaxstandby.model.component import Component
+from jaxstandby.model.copies import stem_of
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.limits import MAX_COMPONENTS, MAX_IN_ALL
 
@@ -36,9 +37,44 @@ def arranged(components: Sequence[Component]) -> tuple[Component, ...]:
             )
         required = _required_of(units)
         for unit in units:
-            shared = homes and homes[_part_name(unit)] > 1
-            result.append(relabelled(unit, f"{subsystem}/{unit.name}" if shared else unit.name, required))
+            is_shared = homes[_part_name(unit)] > 1 and not _is_own_subsystem(unit, members)
+            name = f"{subsystem}/{unit.name}" if is_shared else unit.name
+            result.append(relabelled(unit, name=name, required=required))
     return tuple(result)
+
+
+def in_series(components: Sequence[Component]) -> list[Component]:
+    """A parts list: each component and its copies make a subsystem that needs them all."""
+    for unit in components:
+        if unit.subsystem or unit.required:
+            stated = "subsystem" if unit.subsystem else "required"
+            raise InputError(
+                f"series makes every row a subsystem that needs all its copies, but component {unit.name} "
+                f"has a value for {stated!r}; leave out --series, or that column"
+            )
+    by_stem: dict[str, list[Component]] = {}
+    for unit in components:
+        by_stem.setdefault(stem_of(unit.name) or unit.name, []).append(unit)
+    counts = {stem: len(units) for stem, units in by_stem.items() if _are_copies(stem, units)}
+    parts = []
+    for unit in components:
+        stem = stem_of(unit.name) or unit.name
+        subsystem = stem if stem in counts else unit.name
+        parts.append(relabelled(unit, subsystem=subsystem, required=counts.get(stem, 1)))
+    return parts
+
+
+def _are_copies(stem: str, units: list[Component]) -> bool:
+    """`Pump #1` and `Pump #2` are rows of their own, and so are units that differ."""
+    first = units[0]
+    is_alike = all(relabelled(unit, name=first.name) == first for unit in units)
+    return len(units) > 1 and stem == stem.strip() and is_alike
+
+
+def _is_own_subsystem(unit: Component, members: dict[str | None, list[Component]]) -> bool:
+    """In a parts list, `Pump #1` beside `Pump #2` needs no prefix."""
+    is_numbered = unit.name == unit.subsystem != _part_name(unit)
+    return is_numbered and len(members[unit.subsystem]) == 1
 
 
 def with_required(components: Sequence[Component], required: int) -> list[Component]:
@@ -46,15 +82,15 @@ def with_required(components: Sequence[Component], required: int) -> list[Compon
     for subsystem, units in by_subsystem(components).items():
         if units[0].required is None and (shortage := too_few(required, len(units))):
             raise InputError(f"{_place(subsystem)}{shortage}")
-    return [relabelled(unit, unit.name, unit.required or required) for unit in components]
+    return [relabelled(unit, required=unit.required or required) for unit in components]
 
 
-def relabelled(unit: Component, name: str, required: int | None) -> Component:
+def relabelled(unit: Component, **labels: str | int | None) -> Component:
     """`dataclasses.replace` would check all its parameters again, and `copy.copy` is slow."""
-    if (name, required) == (unit.name, unit.required):
+    if labels.items() <= vars(unit).items():
         return unit
     twin = object.__new__(Component)
-    vars(twin).update(vars(unit), name=name, required=required)
+    vars(twin).update(vars(unit), **labels)
     return twin
 
 

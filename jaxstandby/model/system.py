@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 from jaxstandby.model.checks import suggestion
 from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError
+from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.remarks import Remark, texts
 from jaxstandby.model.shown import Shown
 from jaxstandby.model.subsystems import arranged
@@ -33,6 +34,10 @@ class System(Shown):
     """Its table used several units, so a mission time without one has no clear meaning."""
     _remarks: tuple[Remark, ...] = field(default=(), compare=False, repr=False)
     """What reading its table gave cause to say."""
+    _labels: Mapping[str, str] = field(default_factory=Frozen, compare=False, repr=False)
+    """By name, what its table calls the components that are named by their row's number."""
+    _sha256: str | None = field(default=None, compare=False, repr=False)
+    """The hex digest of the bytes that were parsed, if it came from a file."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.components, Iterable):

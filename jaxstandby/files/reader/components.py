@@ -8,7 +8,7 @@ from jaxstandby.files.reader.columns import Column
 from jaxstandby.files.reader.distributions import DistributionReader
 from jaxstandby.files.reader.grid import Grid, Row
 from jaxstandby.files.reader.intervals import IntervalReader
-from jaxstandby.files.reader.names import name_in
+from jaxstandby.files.reader.names import labels_of, name_in
 from jaxstandby.files.reader.parameters import ParameterReader
 from jaxstandby.files.reader.properties import PROPERTIES
 from jaxstandby.files.reader.report import Report, brief, quoted
@@ -22,29 +22,38 @@ from jaxstandby.files.reader.vocabulary import COUNT, Vocabulary, name_of
 from jaxstandby.model import checks, copies
 from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError
+from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.limits import MAX_COMPONENTS
-from jaxstandby.model.subsystems import relabelled
+from jaxstandby.model.subsystems import in_series, relabelled
 from jaxstandby.model.system import System
 
 
-def read_system(grid: Grid, columns: list[Column], vocabulary: Vocabulary, report: Report) -> System:
+def read_system(
+    grid: Grid, columns: list[Column], vocabulary: Vocabulary, series: bool, report: Report
+) -> System:
     titles.check_titles(grid, vocabulary, report)
     rows, columns, comments = body_of(grid, columns, report)
-    if len(rows) > MAX_COMPONENTS and all(column.role != SUBSYSTEM for column in columns):
+    if len(rows) > MAX_COMPONENTS and not series and all(column.role != SUBSYSTEM for column in columns):
         report.stop("", f"{len(rows):,} components are past the limit of {MAX_COMPONENTS:,} in one subsystem")
     timescale = Timescale(rows, columns, vocabulary, report)
     numeric = [column.position for column in columns if column.role in ("parameter", *PROPERTIES)]
     notation = Notation((row.cells.get(p) for row in timescale.rows for p in numeric), grid.separator)
     resources = resources_of(rows, columns, notation, report)
-    subsystems = SubsystemReader(rows, columns, notation, report)
+    subsystems = SubsystemReader(rows, columns, notation, series, report)
     reader = _RowReader(timescale.rows, columns, vocabulary, notation, timescale, subsystems, report)
-    components, headings = [], 0
+    row_labels = labels_of(rows, grid.header, columns)
+    components: list[Component] = []
+    labels: dict[str, str] = {}
+    headings = 0
     for index, row in enumerate(timescale.rows):
         if row.is_heading:
             subsystems.read(row, row.place, is_heading=True)
             headings += 1
         elif lines_up(rows[index], grid, columns, report):
-            components += reader.read(row, str(index + 1 - headings), resources[index])
+            units = reader.read(row, str(index + 1 - headings), resources[index])
+            components += units
+            if units and (label := row_labels.get(index)):
+                labels.update(zip((u.name for u in units), copies.names_of(label, len(units)), strict=True))
         else:
             subsystems.are_counted = False
     subsystems.close()
@@ -54,7 +63,13 @@ def read_system(grid: Grid, columns: list[Column], vocabulary: Vocabulary, repor
         titles.warn_of_families(outside, {name_of(each.distribution) for each in components}, report)
     remarks = report.close()
     try:
-        return System(components, time_unit=timescale.unit, _mixed_units=timescale.is_mixed, _remarks=remarks)
+        return System(
+            in_series(components) if series else components,
+            time_unit=timescale.unit,
+            _mixed_units=timescale.is_mixed,
+            _remarks=remarks,
+            _labels=Frozen(labels),
+        )
     except InputError as error:  # a name such as `pumps/A`, beside an `A` that is given that prefix
         report.stop("", error.faults[0])
 
@@ -102,7 +117,7 @@ class _RowReader:
                     required=next(iter(subsystem.required), None),
                     **properties,
                 )
-                return [first, *(relabelled(first, other, first.required) for other in names[1:])]
+                return [first, *(relabelled(first, name=other) for other in names[1:])]
         return []
 
     def _name(self, row: Row, default: str) -> str | None:

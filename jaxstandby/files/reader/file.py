@@ -16,10 +16,7 @@ _OTHER_FORMATS = {
 }
 
 
-def read_file(
-    path: str | os.PathLike[str], encoding: str | None, vocabulary: Vocabulary, report: Report
-) -> Grid:
-    data = _bytes_of(path, report)
+def grid_in(data: bytes, encoding: str | None, vocabulary: Vocabulary, report: Report) -> Grid:
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         if encoding:
             report.stop("", "an encoding is for a CSV or TSV file, and a workbook states its own")
@@ -32,7 +29,7 @@ def read_file(
     return delimited.split(decode(data, encoding, report), vocabulary, report)
 
 
-def _bytes_of(path: str | os.PathLike[str], report: Report) -> bytes:
+def bytes_of(path: str | os.PathLike[str], report: Report) -> bytes:
     if os.path.isdir(path):
         report.stop("", "this is a folder; expected a CSV, TSV or xlsx file")
     try:

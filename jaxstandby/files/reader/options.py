@@ -12,9 +12,10 @@ _HEADERS_SHOWN = 20
 
 
 class Options:
-    """The columns to ignore, and those under a limit."""
+    """The columns to ignore, those under a limit, and whether the table is a parts list."""
 
-    def __init__(self, ignore: Any, resources: Collection[str]) -> None:
+    def __init__(self, ignore: Any, resources: Collection[str], series: bool) -> None:
+        self.series = series
         is_many = isinstance(ignore, Iterable) and not isinstance(ignore, str | bytes)
         self.ignore = list(ignore) if is_many else [] if ignore is None else [ignore]
         if not all(isinstance(name, str) and name.strip() for name in self.ignore):

@@ -33,7 +33,7 @@ def system_of(grid: Grid, vocabulary: Vocabulary, options: Options, report: Repo
             trial, columns = start.fork(), []
             try:
                 columns = columns_of(layout, vocabulary, options, set_aside, trial)
-                system = read_system(layout, columns, vocabulary, trial)
+                system = read_system(layout, columns, vocabulary, options.series, trial)
             except InputError as error:
                 if trial.is_final:
                     raise

@@ -56,7 +56,10 @@ class Subsystem:
 class SubsystemReader:
     """A fault here is final: to go on without these columns would make a plant one chain of spares."""
 
-    def __init__(self, rows: list[Row], columns: list[Column], notation: Notation, report: Report) -> None:
+    def __init__(
+        self, rows: list[Row], columns: list[Column], notation: Notation, series: bool, report: Report
+    ) -> None:
+        self._most = MAX_IN_ALL if series else MAX_COMPONENTS
         by_role = {column.role: column for column in columns}
         self._column, self._required = by_role.get(SUBSYSTEM), by_role.get(REQUIRED)
         self._notation, self._report = notation, report
@@ -94,14 +97,15 @@ class SubsystemReader:
         subsystem.units += count
         self._total += count
         self._report.legacy &= self._total <= MAX_COMPONENTS
-        return subsystem.units <= MAX_COMPONENTS and self._total <= MAX_IN_ALL
+        return subsystem.units <= self._most and self._total <= MAX_IN_ALL
 
     def close(self) -> None:
-        if self._total > MAX_IN_ALL and len(self._subsystems) > 1:
+        is_split = len(self._subsystems) > 1 or self._most == MAX_IN_ALL
+        if self._total > MAX_IN_ALL and is_split:
             problem = f"{self._total:,} components are past the limit of {MAX_IN_ALL:,} in all"
             self._report.fault("", f"with their counts, {problem}")
         for subsystem in self._subsystems.values():
-            if subsystem.units > MAX_COMPONENTS:
+            if subsystem.units > self._most == MAX_COMPONENTS:
                 problem = f"{subsystem.units:,} components are past the limit of {MAX_COMPONENTS:,}"
                 where = f"subsystem {brief(subsystem.name)}" if subsystem.name else ""
                 self._report.fault(where, f"with their counts, {problem} in one subsystem")
