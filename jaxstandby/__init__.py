@@ -18,6 +18,7 @@ from jaxstandby.model.family import Family
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Evaluation, Optimization, Validation
+from jaxstandby.model.shown import Shown as _Shown
 from jaxstandby.model.system import System
 from jaxstandby.sweeps.result import Sweep
 
@@ -49,3 +50,12 @@ __all__ = [
     "sweep",
     "validate",
 ]
+
+
+def _as_html(shown: _Shown) -> str:
+    from jaxstandby.summaries.html import fragment  # Jinja takes a while to import
+
+    return fragment(shown)
+
+
+_Shown._as_html = _as_html

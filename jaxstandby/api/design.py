@@ -124,6 +124,7 @@ def design(
         undecided=tuple(_undecided(other, capped is Goal.COST) for other in outcome.undecided),
         front=tuple(replace(one, resources=resources.used_by(one.order)) for one in outcome.front),
     )
+    result = request.outlined(result, ruling.analysis.mission)
     if file:
         from jaxstandby.files.design_plot import plot_design
 

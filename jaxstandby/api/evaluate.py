@@ -70,7 +70,7 @@ def evaluate(
     from jaxstandby.bounds.kinds import Analysis
 
     analysis = Analysis(mission, *refinement)
-    result = analysis.evaluation(kinds)
+    result = request.outlined(analysis.evaluation(kinds), mission)
     request.draw_band(file, analysis, result)
     study.write(whole, analysis, result)
     return result

@@ -40,7 +40,7 @@ def importance(
     from jaxstandby.bounds.importance import measures
     from jaxstandby.bounds.kinds import Analysis
 
-    result = measures.importance(Analysis(mission))
+    result = request.outlined(measures.importance(Analysis(mission)), mission)
     if file:
         plot_tornado(file, result)
     return result

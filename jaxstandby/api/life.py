@@ -44,10 +44,11 @@ def life(
 
     from jaxstandby.bounds.life.durations import durations
 
-    return Life(
+    result = Life(
         order=mission.system.names,
         **vars(flags),
         time_unit=mission.system.time_unit,
         reliability=reliability,
         **durations(mission, reliability)._asdict(),
     )
+    return request.outlined(result, mission)

@@ -94,6 +94,7 @@ def optimize(
             for start, rows, cost in zip(hull.starts, hull.orders, hull.costs, strict=True)
         ),
     )
+    result = request.outlined(result, analysis.mission)
     if "attained" in result.bounds:
         request.draw_band(file, analysis, result)
     study.write(mission, analysis, result)

@@ -19,7 +19,8 @@ from jaxstandby.model.errors import InputError
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.mission import Mission, plan_mission
 from jaxstandby.model.mission_time import mission_time
-from jaxstandby.model.results import KINDS, Evaluation
+from jaxstandby.model.outline import Outline, standby_of
+from jaxstandby.model.results import KINDS, Evaluation, Outlined
 from jaxstandby.model.service import Flags
 from jaxstandby.model.subsystems import by_subsystem, with_required
 from jaxstandby.model.system import System, rows_of
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 P = ParamSpec("P")
 R = TypeVar("R")
+AnyOutlined = TypeVar("AnyOutlined", bound=Outlined)
 Tau = float | str
 Order = str | Iterable[str | int] | None
 OutputFile = str | os.PathLike[str] | None
@@ -107,6 +109,13 @@ def in_order(mission: Mission, order: Order, steps: int | None = None) -> Missio
             f"{'that subsystem' if len(absent) == 1 else 'those subsystems'}"
         )
     return plan_mission(subset, mission.tau, steps, mission.flags)
+
+
+def outlined(result: AnyOutlined, mission: Mission) -> AnyOutlined:
+    """The result with what its text says about the system. `mission` has the result's order."""
+    waiting = [spare.service.dormancy for part in mission.parts for spare in part.spares[part.required :]]
+    outline = Outline(len(mission.parts), len(mission) - len(waiting), len(waiting), standby_of(waiting))
+    return replace(result, _outline=outline)
 
 
 def listed(names: Sequence[str]) -> str:

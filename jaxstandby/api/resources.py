@@ -27,7 +27,7 @@ class Resources:
         self.usage = (
             np.array([_amounts(system, *column) for column in columns]).reshape(len(columns), len(system)).T
         )
-        self.most = np.array([*self.limits.values(), *[math.inf] * bool(minimize)])
+        self.most = np.array([*self.limits.values(), *([math.inf] if minimize else [])])
 
     def used_by(self, order: Sequence[str]) -> Frozen[float]:
         used = self.usage[[self._rows[name] for name in order]]

@@ -51,7 +51,7 @@ def validate(
     from jaxstandby.bounds.simulation.validation import validation
 
     analysis = Analysis(mission, tolerance)
-    result = validation(analysis, analysis.evaluation(kinds), samples, seed)
+    result = request.outlined(validation(analysis, analysis.evaluation(kinds), samples, seed), mission)
     if file:
         plot_trials(file, result)
     return result

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.results import Bounds, NamedPoint, Outcome, Result, Sampling
+from jaxstandby.model.results import Bounds, NamedPoint, Outcome, Outlined, Sampling
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class LifeSampling:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _OfOneOrder(Result):
+class _OfOneOrder(Outlined):
     order: tuple[str, ...]
     switch_probability: float
     dormancy: float
@@ -119,7 +119,8 @@ def most_telling(tests: list[Narrowing], count: int) -> list[Narrowing]:
 
 
 def label_of(narrowing: Narrowing) -> str:
-    return narrowing.component + f" (all {len(narrowing.units)})" * (len(narrowing.units) > 1)
+    count = len(narrowing.units)
+    return f"{narrowing.component} (all {count})" if count > 1 else narrowing.component
 
 
 def by_size(narrowings: list[Narrowing]) -> list[Narrowing]:

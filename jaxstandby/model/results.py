@@ -1,4 +1,4 @@
-"""What the verbs return. All results are immutable, and their fields are the JSON keys."""
+"""What the verbs return. All results are immutable, and their public fields are the JSON keys."""
 
 import math
 from collections.abc import Mapping
@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
+from jaxstandby.model.outline import Outline
 from jaxstandby.model.shown import Shown
 
 JSON_FORMAT = 1
@@ -80,7 +81,15 @@ class Result(Shown):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation(Result):
+class Outlined(Result):
+    """A result about one activation order."""
+
+    _outline: Outline | None = field(default=None, compare=False, repr=False)
+    """The verbs fill it in."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation(Outlined):
     """Cost and reliability of one activation order."""
 
     tau: float
@@ -208,13 +217,17 @@ def has_costs(result: Evaluation) -> bool:
 
 
 def extend(evaluation: Evaluation) -> dict[str, Any]:
-    """The fields of an evaluation, to build a richer result on."""
-    return {field.name: getattr(evaluation, field.name) for field in fields(Evaluation)}
+    """The public fields of an evaluation, to build a richer result on."""
+    return {name: getattr(evaluation, name) for name in _public_fields(Evaluation)}
+
+
+def _public_fields(kind: Any) -> list[str]:
+    return [field.name for field in fields(kind) if not field.name.startswith("_")]
 
 
 def plain(value: Any) -> Any:
     if is_dataclass(value):
-        items = ((field.name, getattr(value, field.name)) for field in fields(value))
+        items = ((name, getattr(value, name)) for name in _public_fields(value))
         return {name: plain(item) for name, item in items if item is not None or name != "simulated"}
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}

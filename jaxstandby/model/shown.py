@@ -1,8 +1,12 @@
 """How results and systems appear in a notebook."""
 
+from collections.abc import Callable
+from typing import ClassVar
+
 
 class Shown:
-    def _repr_html_(self) -> str:
-        from jaxstandby.summaries.html import fragment  # the one import against the flow
+    _as_html: ClassVar[Callable[["Shown"], str]]
+    """The package's top level sets it, so that the model need not know the summaries."""
 
-        return fragment(self)
+    def _repr_html_(self) -> str:
+        return Shown._as_html(self)

@@ -69,7 +69,7 @@ def _plain(value: Any) -> Any:
 def _in_python(value: Any) -> str:
     if isinstance(value, Mapping):
         return repr({name: _plain(amount) for name, amount in value.items()})
-    return "jaxstandby." * isinstance(value, GASettings) + repr(_plain(value))
+    return f"jaxstandby.{value!r}" if isinstance(value, GASettings) else repr(_plain(value))
 
 
 def _flags(name: str, value: Any) -> Iterator[str]:

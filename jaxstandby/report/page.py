@@ -28,6 +28,7 @@ from jaxstandby.summaries import validation as of_validation
 from jaxstandby.summaries.blocks import Answer, Notes, Table
 from jaxstandby.summaries.choice import summary
 from jaxstandby.summaries.html import render
+from jaxstandby.summaries.phrases import sentence
 from jaxstandby.summaries.system import table_as_read
 from jaxstandby.summaries.witnesses import witnesses
 
@@ -65,14 +66,16 @@ def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Eva
             tornado = _picture("A tornado chart of the intervals", lambda path: plot_tornado(path, measured))
         trials = _picture("Simulated points against the bounds", lambda path: plot_trials(path, checked))
     said = tuple(dict.fromkeys([*said, *log.remarks]))
-    is_refuted = "guaranteed" in checked.verdicts and not checked.verdicts["guaranteed"].holds
+    warnings = remarks.texts(said, warns=True)
+    if "guaranteed" in checked.verdicts and not checked.verdicts["guaranteed"].holds:
+        warnings = (_REFUTED, *warnings)
     blocks = summary(result)
     lead = [type(block) for block in blocks].index(Table)  # the first with figures
     return render(
         "report.html",
         title=_title(call),
         answer=blocks[:lead],
-        warnings=[_REFUTED] * is_refuted + list(remarks.texts(said, warns=True)),
+        warnings=warnings,
         notices=remarks.texts(said, warns=False),
         table=table_as_read(whole),
         table_note=_table_note(whole, mission),
@@ -80,11 +83,11 @@ def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Eva
         figures=blocks[lead:],
         witnesses=witnesses(mission, analysis.attained),
         plots=plots,
-        advice=Answer(of_importance.advice(measured)),
+        advice=Answer(sentence(of_importance.advice_clause(measured))),
         tornado=tornado,
         measures=of_importance.measures(measured),
         simulation=[
-            Answer(of_validation.verdict_sentence(checked)),
+            Answer(sentence(of_validation.verdict_clause(checked))),
             of_validation.nominal_check(checked),
             of_validation.verdict_notes(checked),
         ],

@@ -26,9 +26,11 @@ def design(result: Design) -> list[Block]:
 def _answer(result: Design) -> str:
     if result.feasible:
         size = phrases.counted(len(result.order), "unit")
-        return f"A design of {size} meets the request: {figures_clause(result)}."
+        clause = f"a design of {size} meets the request: {figures_clause(result)}"
+        return phrases.sentence(phrases.assuming(result._outline, clause))
     nearest = "best undecided one" if result.status == UNDECIDED else "nearest miss"
-    return f"No design was shown to meet the request; in the {nearest}, {figures_clause(result)}."
+    figures = phrases.assuming(result._outline, figures_clause(result))
+    return f"No design was shown to meet the request; in the {nearest}, {figures}."
 
 
 def _requirement(result: Design) -> str:

@@ -10,14 +10,16 @@ _HOPELESS = 0.1
 
 
 def evaluation(result: Evaluation) -> list[Block]:
-    return with_answer(result, phrases.sentence(figures_clause(result)))
+    return with_answer(result, phrases.sentence(phrases.assuming(result._outline, figures_clause(result))))
 
 
 def figures_clause(result: Evaluation) -> str:
     """The firmest thing that the result can say."""
     if guaranteed := result.bounds.get("guaranteed"):
-        reliability, cost = _guaranteed_reliability(guaranteed), digits.headline_text(guaranteed.cost.hi, +1)
-        return f"reliability is {reliability}" + f" and expected cost at most {cost}" * has_costs(result)
+        text = f"reliability is {_guaranteed_reliability(guaranteed)}"
+        if has_costs(result):
+            text += f" and expected cost at most {digits.headline_text(guaranteed.cost.hi, +1)}"
+        return text
     reached = result.bounds.get("attained")
     worst = (
         Outcome(reached.cost.hi, reached.reliability.lo, reached.unreliability.hi)
@@ -33,7 +35,7 @@ def figures_clause(result: Evaluation) -> str:
     if has_costs(result):
         text += f" and expected cost {'can rise to' if rises else 'is'} {digits.headline_text(worst.cost)}"
     caveat = ", with no guaranteed bounds" if falls or rises else "" if reached else ", at nominal values"
-    return "by simulation, " * bool(result.simulated) + text + caveat
+    return phrases.by_simulation(result, text + caveat)
 
 
 def _guaranteed_reliability(bounds: Bounds) -> str:
@@ -56,7 +58,7 @@ def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]
     notes += [*findings, *phrases.sampling_notes(result.simulated), *phrases.warning_notes(result.warnings)]
     kinds = _telling_kinds(result)
     figures = Table(
-        ("all" * is_series, "cost", "reliability", "unreliability"),
+        ("all" if is_series else "", "cost", "reliability", "unreliability"),
         [
             ("nominal", *_outcome_texts(result.nominal)),
             *((k, *_bounds_texts(result.bounds[k])) for k in kinds),
@@ -122,7 +124,9 @@ def _subsystems(result: Evaluation, kind: str | None) -> list[Block]:
         orders.append((name, phrases.order_text([unit.removeprefix(f"{name}/") for unit in part.order])))
         cost, reliability, unreliability = _outcome_texts(part.nominal)
         unreliability = _bounds_texts(part.bounds[kind])[2] if kind else unreliability
-        marks = ["weakest"] * (worst(part) == most > least) + ["simulated"] * bool(part.simulated)
+        marks = ["weakest"] if worst(part) == most > least else []
+        if part.simulated:
+            marks.append("simulated")
         needs = f"{part.required} of {len(part.order)}"
         rows.append((name, needs, cost, reliability, unreliability, ", ".join(marks)))
     header = "subsystem", "needs", "cost", "reliability", f"{kind or ''} unreliability".strip(), ""

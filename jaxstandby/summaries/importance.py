@@ -27,23 +27,24 @@ def importance(result: Importance) -> list[Block]:
         *phrases.sampling_notes(result.simulated),
         *phrases.warning_notes(result.warnings),
     ]
-    return [Answer(advice(result)), Notes(notes), *measures(result)]
+    answer = phrases.sentence(phrases.assuming(result._outline, advice_clause(result)))
+    return [Answer(answer), Notes(notes), *measures(result)]
 
 
-def advice(result: Importance) -> str:
+def advice_clause(result: Importance) -> str:
     if result.simulated and not result.bounds["attained"].unreliability.hi:
-        return "No simulated mission failed, so nothing can be ranked by reliability."
+        return "no simulated mission failed, so nothing can be ranked by reliability"
     tests, clause = best_tests(result), "no test of a parameter would narrow the bounds"
     for quantity in ("cost", "reliability"):  # reliability has the last word
         share_of = operator.attrgetter(f"{quantity}_narrowing")
         best = max(tests, key=share_of, default=None)
         if best and (share := share_of(best)):
-            whose = "component " * best.component[0].isdigit() + label_of(best)
+            whose = f"component {label_of(best)}" if best.component[0].isdigit() else label_of(best)
             what = f"the {best.parameter.replace('_', ' ')} of {whose}"
             clause = f"measure {what} next, which could narrow the range of {quantity} by {share:.1%}"
     if len(parts := result.subsystems) > 1 and parts[0].unreliability > parts[-1].unreliability:
         clause += f"; at nominal values, the weakest subsystem is {parts[0].subsystem}"
-    return phrases.sentence("by simulation, " * bool(result.simulated) + clause)
+    return phrases.by_simulation(result, clause)
 
 
 def measures(result: Importance) -> list[Block]:
@@ -61,7 +62,7 @@ def _tests(result: Importance) -> list[Block]:
         (label_of(one), one.parameter, f"{one.reliability_narrowing:.1%}", f"{one.cost_narrowing:.1%}")
         for one in shown
     ]
-    some = f" These are the {len(shown)} largest of {len(tests):,}." * (len(shown) < len(tests))
+    some = f" These are the {len(shown)} largest of {len(tests):,}." if len(shown) < len(tests) else ""
     table = Table(("component", "parameter", "narrows reliability", "narrows cost"), rows)
     return [table.without(*idle), Notes([("narrows", _NARROWING + some)])]
 
@@ -72,7 +73,7 @@ def _components(result: Importance) -> list[Block]:
     for failure, alike in itertools.groupby(result.components, lambda one: one.unreliability_without):
         factor = f"{failure / whole:.4g}" if whole else ""
         for run in copies.runs([one.component for one in alike]):
-            label = "one of " * (len(run) > 1) + copies.shortened(run)[0]
+            label = f"one of {copies.shortened(run)[0]}" if len(run) > 1 else run[0]
             rows.append((label, digits.chance_text(failure), factor))
     return [Table(("without", "unreliability", "times as much"), rows), Notes([("without", _WITHOUT)])]
 

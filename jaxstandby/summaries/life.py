@@ -24,11 +24,11 @@ def life(result: Life) -> list[Block]:
         if any(one.guaranteed for one in both):
             rows.append(("guaranteed", *(_range_text(one.guaranteed, result, outward=True) for one in both)))
         for reason in dict.fromkeys(result.unavailable.values()):
-            what = " on the MTTF" * ("time" not in result.unavailable)
+            what = "" if "time" in result.unavailable else " on the MTTF"
             meanings.append(("unavailable", f"Guaranteed bounds{what}: {reason}."))
-    header = [title + f" ({unit})" * bool(unit) for title in ("MTTF", f"time to reliability {level}")]
+    header = [f"{title} ({unit})" if unit else title for title in ("MTTF", f"time to reliability {level}")]
     return [
-        Answer(phrases.sentence("by simulation, " * bool(result.simulated) + answer)),
+        Answer(phrases.sentence(phrases.assuming(result._outline, phrases.by_simulation(result, answer)))),
         Notes(_notes(result)),
         Table(("", *header), rows),
         Notes([*((kind, phrases.PROMISES[kind]) for kind, *_ in rows), *meanings]),
@@ -74,7 +74,7 @@ def _least(duration: Duration, unit: str | None) -> tuple[bool, str]:
     if duration.guaranteed and duration.guaranteed.lo:
         return False, phrases.with_unit(f"at least {digits.headline_text(duration.guaranteed.lo, -1)}", unit)
     lo, hi = duration.attained
-    lead = "as little as " if lo < hi else "about " * bool(lo)
+    lead = "as little as " if lo < hi else "about " if lo else ""
     return lo < hi, phrases.with_unit(lead + digits.headline_text(lo), unit)
 
 

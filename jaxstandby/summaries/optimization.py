@@ -9,7 +9,8 @@ _SEARCHES = {"exact": "exact search", "ga": "the paper's GA", "heuristic": "a GA
 
 
 def optimization(result: Optimization) -> list[Block]:
-    answer = f"In the best order found, {figures_clause(result)}."
+    clause = f"in the best order found, {figures_clause(result)}"
+    answer = phrases.sentence(phrases.assuming(result._outline, clause))
     blocks = with_answer(result, answer, ("search", _claim(result)))
     if result.proven_optimal and len(result.hull) > 1:
         rows = [

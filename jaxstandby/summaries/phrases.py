@@ -6,6 +6,7 @@ from jaxstandby.files import digits
 from jaxstandby.model import copies
 from jaxstandby.model.decisions import Importance, Life
 from jaxstandby.model.interval import Interval
+from jaxstandby.model.outline import Outline
 from jaxstandby.model.results import Evaluation, Sampling
 from jaxstandby.model.service import Flags
 from jaxstandby.summaries.blocks import Note
@@ -32,12 +33,12 @@ def order_text(names: Sequence[str]) -> str:
     )
 
 
-def joined(words: Sequence[str]) -> str:
+def joined(words: Sequence[str], conjunction: str = "and") -> str:
     """
     >>> joined(["a", "b", "c"])
     'a, b and c'
     """
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return f" {conjunction} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def sentence(text: str) -> str:
@@ -45,8 +46,29 @@ def sentence(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
+def assuming(outline: Outline | None, clause: str) -> str:
+    """`clause`, after the structure that it holds for.
+
+    >>> assuming(Outline(subsystems=1, running=2, spares=3, standby=("cold", "hot")), "all is well")
+    'with 2 units running and 3 cold or hot spares, all is well'
+    """
+    if outline is None:
+        return clause
+    if outline.subsystems > 1:
+        return f"with {outline.subsystems:,} subsystems in series, {clause}"
+    spares = "no spares"
+    if outline.spares:
+        spares = counted(outline.spares, f"{joined(outline.standby, 'or')} spare")
+    return f"with {counted(outline.running, 'unit')} running and {spares}, {clause}"
+
+
+def by_simulation(result: Evaluation | Life | Importance, clause: str) -> str:
+    """`clause`, marked if the result is simulated."""
+    return f"by simulation, {clause}" if result.simulated else clause
+
+
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def with_unit(amount: str, unit: str | None) -> str:

@@ -19,9 +19,8 @@ def sweep(result: Sweep) -> list[Block]:
         else f"the best found by {ranking}, with no proof"
     )
     cells = phrases.counted(facts["cells"], "cell" if result.complete else "finished cell")
-    answer = (
-        f"Over {cells}, {phrases.counted(count, 'order')} {'is' if count == 1 else 'are'} chosen: {claim}."
-    )
+    chosen = f"{phrases.counted(count, 'order')} {'is' if count == 1 else 'are'} chosen"
+    answer = phrases.sentence(phrases.assuming(result._outline, f"{chosen} over {cells}: {claim}"))
     notes = [
         ("grid", f"{len(result.tau):,} τ × {len(result.rho0):,} ρ₀"),
         ("bounds", facts["bounds"]),

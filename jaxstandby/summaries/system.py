@@ -40,8 +40,8 @@ def _cells(unit: Component, spare: Spare, resources: list[str]) -> tuple[str, ..
         lo, hi = spare.lo[axis], spare.hi[axis]
         if lo == hi:
             return _number(lo)
-        is_stated = _number(unit.nominal[name]) != _number((lo + hi) / 2)
-        return f"[{_number(lo)}, {_number(hi)}]" + f" (nominal {_number(unit.nominal[name])})" * is_stated
+        ends, nominal = f"[{_number(lo)}, {_number(hi)}]", _number(unit.nominal[name])
+        return ends if nominal == _number((lo + hi) / 2) else f"{ends} (nominal {nominal})"
 
     parameters = ", ".join(f"{name} {value(name, spare.names.index(name))}" for name in unit.parameters)
     first = len(spare.names) - len(Service._fields)

@@ -8,12 +8,13 @@ from jaxstandby.summaries.evaluation import figures_clause, with_answer
 
 
 def validation(result: Validation) -> list[Block]:
-    return [*with_answer(result, verdict_sentence(result)), verdict_notes(result)]
+    answer = phrases.sentence(phrases.assuming(result._outline, verdict_clause(result)))
+    return [*with_answer(result, answer), verdict_notes(result)]
 
 
-def verdict_sentence(result: Validation) -> str:
+def verdict_clause(result: Validation) -> str:
     if not result.verdicts:
-        return phrases.sentence(figures_clause(result))
+        return figures_clause(result)
     upheld, refuted = (
         [kind for kind, verdict in result.verdicts.items() if verdict.holds == holds]
         for holds in (True, False)
@@ -25,9 +26,8 @@ def verdict_sentence(result: Validation) -> str:
     ]
     if "guaranteed" in refuted:
         clauses.reverse()
-    return (
-        f"Simulation {', and '.join(clauses)}{', which are only an estimate' * (refuted == ['stagewise'])}."
-    )
+    caveat = ", which are only an estimate" if refuted == ["stagewise"] else ""
+    return f"simulation {', and '.join(clauses)}{caveat}"
 
 
 def verdict_notes(result: Validation) -> Notes:
@@ -70,4 +70,4 @@ def nominal_check(result: Validation) -> Table:
             phrases.cost_range(trial.cost_range, outward=True),
         ),
     ]
-    return Table(("at nominal values", "computed", "simulated"), rows[: 1 + has_costs(result)])
+    return Table(("at nominal values", "computed", "simulated"), rows if has_costs(result) else rows[:1])

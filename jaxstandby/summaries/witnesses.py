@@ -50,7 +50,7 @@ def _places(holders: dict[str, list[str]]) -> str:
         last = f"{commonest} for {_names(names)}"
     else:
         last = f"{commonest} {'elsewhere' if rarer else 'throughout'}"
-    return ", ".join([*clauses, "and " * bool(clauses) + last])
+    return ", ".join([*clauses, f"and {last}"]) if clauses else last
 
 
 def _names(names: list[str]) -> str:

@@ -15,7 +15,9 @@ from jaxstandby.model.component import Component, lifetime_of, nominal_life
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import BuiltIn, Family
 from jaxstandby.model.ga_settings import GASettings
+from jaxstandby.model.interval import Interval
 from jaxstandby.model.limits import MAX_SWEEP_CELLS
+from jaxstandby.model.outline import Outline, standby_of
 from jaxstandby.model.results import plain
 from jaxstandby.model.service import Flags, NotGiven, Service
 from jaxstandby.model.system import System
@@ -68,6 +70,16 @@ class Manifest:
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(component["name"] for component in self.plan["system"])
+
+    @cached_property
+    def outline(self) -> Outline:
+        """The order varies over a sweep, so any unit may be a spare."""
+        units = self.plan["system"]
+        required = {unit.get("subsystem"): unit.get("required", 1) for unit in units}
+        stored = [unit.get("dormancy", self.setting("dormancy")) for unit in units]
+        standby = standby_of([Interval(*x) if isinstance(x, list) else Interval(x, x) for x in stored])
+        running = sum(required.values())
+        return Outline(len(required), running, len(units) - running, standby)
 
     @property
     def chunk_size(self) -> int:

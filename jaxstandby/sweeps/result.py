@@ -11,6 +11,7 @@ from jaxstandby.model import checks
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Family, Floats
 from jaxstandby.model.interval import Interval
+from jaxstandby.model.outline import Outline
 from jaxstandby.model.results import JSON_FORMAT, Result
 from jaxstandby.sweeps.findings import Finding, Stretch
 from jaxstandby.sweeps.folder import Folder
@@ -134,6 +135,10 @@ class Sweep(Result):
     def __repr__(self) -> str:
         taus = f"{len(self.finished_tau):,} of {len(self.tau):,}"
         return f"<Sweep in {self.folder}: {taus} tau × {len(self.rho0):,} rho0>"
+
+    @property
+    def _outline(self) -> Outline:
+        return self._folder.manifest.outline
 
     def _order(self, stretch: Stretch) -> tuple[str, ...]:
         return tuple(self._folder.manifest.names[row] for row in stretch.rows)

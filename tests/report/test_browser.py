@@ -74,7 +74,7 @@ def test_it_needs_no_network_and_no_script(opened):
 def test_the_answer_is_on_top_and_names_stay_text(opened):
     system, tab, _ = opened
     answer = tab.locator(".answer").first
-    assert answer.inner_text().startswith("Reliability is at least 0.9")
+    assert answer.inner_text().partition(", ")[2].startswith("reliability is at least 0.9")
     assert answer.bounding_box()["y"] < 150
     cells = tab.locator("#table td").all_inner_texts()
     assert {unit.subsystem or unit.name for unit in system} <= set(cells)

@@ -17,6 +17,7 @@ PAIR = """name,scale,shape,V,w,price,mttr,note
 main pump,900..1100,1.5,10,1,5,8,x
 spare,950 ± 50,1.4..1.6,10,2,3,8,y
 """
+ANSWER = "With 1 unit running and 1 cold spare, reliability is at least"
 
 
 @pytest.fixture(autouse=True)
@@ -94,7 +95,7 @@ def test_a_system_from_python_gets_a_call_in_python(cli, pair, no_pictures):
 def test_it_has_guaranteed_bounds_whichever_were_asked_for(cli, pair, no_pictures):
     assert list(js.evaluate(pair, 500, bounds="stagewise", report="r.html").bounds) == ["stagewise"]
     said = sections("r.html")
-    assert said["answer"].startswith("Reliability is at least")
+    assert said["answer"].startswith(ANSWER)
     assert all(kind in said["bounds"] for kind in ("stagewise", "attained", "guaranteed"))
     assert "stagewise" not in said["simulation"]
 
@@ -113,7 +114,7 @@ def test_a_report_that_fails_does_not_lose_the_result(cli, pair, monkeypatch, fa
 
     monkeypatch.setattr(page, "page", fail)
     status, out, err = cli("evaluate", pair, "--tau", 500, "--report", "r.html")
-    assert (status, out.startswith("Reliability is at least"), Path("r.html").exists()) == (0, True, False)
+    assert (status, out.startswith(ANSWER), Path("r.html").exists()) == (0, True, False)
     assert "report r.html was not written" in err
 
 
