@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxstandby.api import ranking, request
+from jaxstandby.api import overwriting, ranking, request
 from jaxstandby.api.report import Report
 from jaxstandby.api.resources import Resources, check_limit_names
 from jaxstandby.bounds.availability import unprovable_life
@@ -18,6 +18,7 @@ from jaxstandby.model import checks
 from jaxstandby.model.design_result import MET, Design, Undecided
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.interval import Interval
+from jaxstandby.model.labels import labelled
 from jaxstandby.model.limits import MAX_IN_ALL
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.progress import Deadline
@@ -53,6 +54,7 @@ def design(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
+    series: bool = False,
     plot: request.OutputFile = None,
     report: request.OutputFile = None,
     strict: bool = False,
@@ -81,12 +83,13 @@ def design(
     ('pump#1', 'pump#2', 'pump#3')
     """
     study = Report(design, locals())
+    overwriting.check_files(system, plot=plot, report=report)
     limits, minimize = check_limit_names(limits), _check_minimize(minimize, min_reliability, max_cost)
     flags, named = (
         Flags(switch_probability, dormancy, start_probability),
         [*limits, *filter(None, [minimize])],
     )
-    mission = request.mission_for(system, tau, steps, flags, required, resources=named)
+    mission = request.mission_for(system, tau, steps, flags, required, series, resources=named)
     max_units = _check_max_units(mission, max_units)
     min_reliability, max_cost, cap = _check_requirement(min_reliability, max_cost, bool(limits or max_units))
     capped = Goal.COST if max_cost is not None else Goal.FAILURE if min_reliability is not None else None
@@ -128,7 +131,7 @@ def design(
     if file:
         from jaxstandby.files.design_plot import plot_design
 
-        plot_design(file, result)
+        plot_design(file, labelled(result))
     study.write(mission, ruling.analysis, result)
     return result
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from jaxstandby.api import request
+from jaxstandby.api import overwriting, request
 from jaxstandby.api.report import Report
 from jaxstandby.bounds.availability import usual_ranking
 from jaxstandby.files.figures import check_plot_path
@@ -32,6 +32,7 @@ def evaluate(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
+    series: bool = False,
     plot: request.OutputFile = None,
     report: request.OutputFile = None,
     strict: bool = False,
@@ -50,6 +51,7 @@ def evaluate(
         dormancy: How fast a waiting spare ages, from 0 or `cold` to 1 or `hot`.
         start_probability: The chance that a spare starts. These three are for components that state none.
         required: How many units must run (k), in each subsystem that states no number.
+        series: Take the table as a parts list: every row is needed, with all its copies.
         plot: A png, svg or pdf file for the reliability band over time.
         report: An html file for the whole study, to print and sign.
         strict: Raise `InputError` in place of any warning.
@@ -58,8 +60,9 @@ def evaluate(
     0.882334
     """
     study = Report(evaluate, locals())
+    overwriting.check_files(system, plot=plot, report=report)
     flags = Flags(switch_probability, dormancy, start_probability)
-    whole = request.mission_for(system, tau, steps, flags, required)
+    whole = request.mission_for(system, tau, steps, flags, required, series)
     mission = request.in_order(whole, order, steps)
     kinds = request.check_kinds(mission, bounds)
     refinement = request.check_tolerance(mission, tolerance, kinds), request.check_time_limit(time_limit)
@@ -84,6 +87,7 @@ def scorer(
     switch_probability: float = 1.0,
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
+    series: bool = False,
 ) -> "Scorer":
     """A function from (B, N) zero-based row numbers to (B, 2) cost intervals, on every local device.
 
@@ -95,6 +99,10 @@ def scorer(
     """
     flags = Flags(switch_probability, dormancy, start_probability)
     mission = request.mission_for(system, tau, steps, flags)
+    if series:
+        raise InputError(
+            "with series, every unit runs from the start, so there is no order to score; use evaluate"
+        )
     if mission.is_series or mission.required > 1:
         raise InputError(
             f"the scorer is for one chain with one running unit, and here {scope.departure(mission)}; "

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from jaxstandby.api import request
+from jaxstandby.api import overwriting, request
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.files.tornado import plot_tornado
 from jaxstandby.model.decisions import Importance
+from jaxstandby.model.labels import labelled
 from jaxstandby.model.service import Flags
 
 
@@ -19,6 +20,7 @@ def importance(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
+    series: bool = False,
     plot: request.OutputFile = None,
     strict: bool = False,
 ) -> Importance:
@@ -33,8 +35,9 @@ def importance(
     >>> importance([pump], tau=500).parameters[0].parameter
     'scale'
     """
+    overwriting.check_files(system, plot=plot)
     flags = Flags(switch_probability, dormancy, start_probability)
-    mission = request.mission_for(system, tau, None, flags, required, order=order)
+    mission = request.mission_for(system, tau, None, flags, required, series, order=order)
     file = check_plot_path(plot)
 
     from jaxstandby.bounds.importance import measures
@@ -42,5 +45,5 @@ def importance(
 
     result = request.outlined(measures.importance(Analysis(mission)), mission)
     if file:
-        plot_tornado(file, result)
+        plot_tornado(file, labelled(result))
     return result

@@ -24,6 +24,7 @@ def life(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
+    series: bool = False,
     strict: bool = False,
 ) -> Life:
     """The MTTF of one activation order, and the time at which its reliability falls to `reliability`.
@@ -35,7 +36,7 @@ def life(
     [1800, 2200]
     """
     flags = Flags(switch_probability, dormancy, start_probability)
-    untimed = plan_mission(request.system_for(system, required=required), 1.0, flags=flags)
+    untimed = plan_mission(request.system_for(system, required=required, series=series), 1.0, flags=flags)
     mission, reliability = request.in_order(untimed, order), checks.probability("reliability", reliability)
     if not _LEAST_RELIABILITY <= reliability < 1:
         raise InputError(

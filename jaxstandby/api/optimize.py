@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from jaxstandby.api import ranking, request
+from jaxstandby.api import overwriting, ranking, request
 from jaxstandby.api.report import Report
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.model import checks
@@ -33,6 +33,7 @@ def optimize(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
+    series: bool = False,
     plot: request.OutputFile = None,
     report: request.OutputFile = None,
     strict: bool = False,
@@ -53,8 +54,9 @@ def optimize(
     The other arguments are those of `evaluate`.
     """
     study = Report(optimize, locals())
+    overwriting.check_files(system, plot=plot, report=report)
     flags = Flags(switch_probability, dormancy, start_probability)
-    mission = request.mission_for(system, tau, steps, flags, required)
+    mission = request.mission_for(system, tau, steps, flags, required, series)
     rho0, seed = checks.non_negative("rho0", rho0), checks.seed(seed)
     request.check_ga(ga)
     kind, ranked_by = request.check_ranking(mission, bounds)

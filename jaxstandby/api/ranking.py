@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from jaxstandby.model import remarks
+from jaxstandby.model.labels import labels_for
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.model.remarks import notify
 from jaxstandby.search.request import Search
@@ -59,8 +60,11 @@ def notice_if_truly_beaten(mission: Mission, order: Orders, rho0: float) -> None
 
     with contextlib.suppress(KeyboardInterrupt):  # the result is worth more than the check
         if found := truly_better(mission, order, rho0):
-            names = " > ".join(mission.ordered(found[0]).system.names)
+            names = mission.ordered(found[0]).system.names
+            text = " > ".join(labels_for(names, mission.system._labels))
+            if mission.system._labels:
+                text += f" (--order {','.join(names)})"
             notify(
-                f"at tau = {mission.tau:.12g}, the order {names} is {found[1]:.2%} better by its attained "
+                f"at tau = {mission.tau:.12g}, the order {text} is {found[1]:.2%} better by its attained "
                 "cost, which is the true range; rank by that with --bounds attained"
             )

@@ -1,6 +1,7 @@
 """What the verbs share in checking their arguments and in reporting on one order."""
 
 import functools
+import math
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -17,10 +18,11 @@ from jaxstandby.model.boxes import life_of
 from jaxstandby.model.component import check_required
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.ga_settings import GASettings
+from jaxstandby.model.labels import labelled, labels_for, subsystem_labels
 from jaxstandby.model.mission import Mission, plan_mission
 from jaxstandby.model.mission_time import mission_time
 from jaxstandby.model.outline import Outline, standby_of
-from jaxstandby.model.results import KINDS, Evaluation, Outlined
+from jaxstandby.model.results import KINDS, AnyOutlined, Evaluation
 from jaxstandby.model.service import Flags
 from jaxstandby.model.subsystems import by_subsystem, with_required
 from jaxstandby.model.system import System, rows_of
@@ -31,14 +33,15 @@ if TYPE_CHECKING:
 
 P = ParamSpec("P")
 R = TypeVar("R")
-AnyOutlined = TypeVar("AnyOutlined", bound=Outlined)
 Tau = float | str
 Order = str | Iterable[str | int] | None
 OutputFile = str | os.PathLike[str] | None
 _AGES = np.geomspace(1e-9, 1, 91)
 _NAMES_SHOWN = 8
-_HOPELESS = 1000
+_HOPELESS = 20
 """How many times longer than all lives together a mission must be to get a warning."""
+_LARGEST_LOGARITHM = 25
+"""Of a scale: 2,000 years in seconds."""
 
 
 def with_remarks(verb: Callable[P, R]) -> Callable[P, R]:
@@ -63,14 +66,19 @@ def _is_read_once(argument: object) -> bool:
     return isinstance(source, Iterator)
 
 
-def system_for(source: Any, resources: Collection[str] = (), required: int = 1) -> System:
+def system_for(
+    source: Any, resources: Collection[str] = (), required: int = 1, series: bool = False
+) -> System:
     """The system, with its table's remarks passed on. Those about the limited `resources` are not."""
     table = source if isinstance(source, Table) else Table(source)
-    system = read(table, resources)
+    table, required = replace(table, series=table.series or series), check_required(required)
+    if table.series and required != 1:
+        raise InputError(f"--series needs every unit of every row, so it takes no --required {required}")
+    system = read(table, resources, required)
     limited = set(map(header_key, resources))
     standing = [one for one in system._remarks if not one.resource or header_key(one.resource) not in limited]
-    remarks.record(standing, aloud=system is not table.source)  # `load` has said them already
-    if (required := check_required(required)) == 1:
+    remarks.record(standing, aloud=not isinstance(table.source, System))  # `load` has said them already
+    if required == 1:
         return system
     if all(component.required for component in system):
         remarks.notify(f"required = {required} plays no part, since every subsystem states its own")
@@ -83,11 +91,12 @@ def mission_for(
     steps: int | None,
     flags: Flags,
     required: int = 1,
+    series: bool = False,
     *,
     order: Order = None,
     resources: Collection[str] = (),
 ) -> Mission:
-    system = system_for(source, resources, required)
+    system = system_for(source, resources, required, series)
     mission = plan_mission(system, mission_time(system, tau), steps, flags)
     warn_if_hopeless(mission)
     return in_order(mission, order, steps)
@@ -104,8 +113,9 @@ def in_order(mission: Mission, order: Order, steps: int | None = None) -> Missio
     except InputError as error:
         raise InputError(*(f"order: {fault}" for fault in error.faults)) from None
     if absent := [str(name) for name in by_subsystem(system).keys() - by_subsystem(subset).keys()]:
+        titles = sorted(labels_for(absent, subsystem_labels(system)))
         remarks.warn(
-            f"the order names no unit of {listed(sorted(absent))}, so the results are for a system without "
+            f"the order names no unit of {listed(titles)}, so the results are for a system without "
             f"{'that subsystem' if len(absent) == 1 else 'those subsystems'}"
         )
     return plan_mission(subset, mission.tau, steps, mission.flags)
@@ -114,7 +124,14 @@ def in_order(mission: Mission, order: Order, steps: int | None = None) -> Missio
 def outlined(result: AnyOutlined, mission: Mission) -> AnyOutlined:
     """The result with what its text says about the system. `mission` has the result's order."""
     waiting = [spare.service.dormancy for part in mission.parts for spare in part.spares[part.required :]]
-    outline = Outline(len(mission.parts), len(mission) - len(waiting), len(waiting), standby_of(waiting))
+    outline = Outline(
+        subsystems=len(mission.parts),
+        running=len(mission) - len(waiting),
+        spares=len(waiting),
+        standby=standby_of(waiting),
+        labels=mission.system._labels,
+        subsystem_labels=subsystem_labels(mission.system),
+    )
     return replace(result, _outline=outline)
 
 
@@ -126,13 +143,32 @@ def warn_if_hopeless(mission: Mission) -> None:
     """Lives that are nowhere near the mission time are mostly in another unit."""
     for part in mission.parts:
         if (total := _total_life(part)) * _HOPELESS <= mission.tau:
-            whose = f" of {part.title}" * mission.is_series
+            whose = ""
+            if mission.is_series and part.subsystem:
+                whose = f" of subsystem {subsystem_labels(part.system).get(part.subsystem, part.subsystem)}"
             remarks.warn(
-                f"the mean lives of all components{whose} add up to about {total:.2g}, over {_HOPELESS:,} "
-                f"times less than tau = {mission.tau:.12g}; check that both are in the same unit, and that "
-                "no rate was given as a scale or a scale as a rate"
+                f"the mean lives of all components{whose} add up to about {_rounded(total)}, over "
+                f"{_HOPELESS} times less than tau = {mission.tau:.12g}; check that both are in the same "
+                f"unit, and that no rate was given as a scale or a scale as a rate{_logarithm_hint(part)}"
             )
             return
+
+
+def _logarithm_hint(part: Mission) -> str:
+    """If a scale would suit the mission once it is taken as a logarithm."""
+    for component in part.system:
+        scale = component.nominal.get("scale", math.inf)
+        if scale <= _LARGEST_LOGARITHM and math.exp(scale) * _HOPELESS > part.tau:
+            return (
+                f". R prints some fits as logarithms: if the scale {scale:.4g} is one, it stands for "
+                f"{_rounded(math.exp(scale))}, and the shape may be one too"
+            )
+    return ""
+
+
+def _rounded(value: float) -> str:
+    """To two digits, with an exponent only for very large and very small values."""
+    return f"{float(f'{value:.2g}'):,.12g}"
 
 
 def _total_life(part: Mission) -> float:
@@ -195,4 +231,4 @@ def draw_band(file: Path | None, analysis: "Analysis", result: Evaluation) -> No
         from jaxstandby.bounds.band import failure_band
         from jaxstandby.files.plots import plot_band
 
-        plot_band(file, failure_band(analysis), result)
+        plot_band(file, failure_band(analysis), labelled(result))

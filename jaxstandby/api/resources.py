@@ -11,6 +11,7 @@ from jaxstandby.files.table import header_key
 from jaxstandby.model import checks
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.labels import labels_for
 from jaxstandby.model.system import System
 
 
@@ -52,8 +53,9 @@ def _amounts(system: System, name: str, flag: str) -> list[float]:
         known = list(dict.fromkeys(own for part in system for own in part.resources))
         hint = f"the resources are {listed(known)}" if known else "add a column of numbers with that header"
         raise InputError(f"{flag}: unknown resource {name!r} ({hint}){checks.suggestion(name, known)}")
-    if lacking := [part for part, amounts in zip(system.names, found, strict=True) if not amounts]:
+    labels = labels_for(system.names, system._labels)
+    if lacking := [part for part, amounts in zip(labels, found, strict=True) if not amounts]:
         raise InputError(f"{flag}: no {name} is given for {listed(lacking)}; write 0 where none is used")
-    if doubled := [part for part, amounts in zip(system.names, found, strict=True) if len(amounts) > 1]:
+    if doubled := [part for part, amounts in zip(labels, found, strict=True) if len(amounts) > 1]:
         raise InputError(f"{flag}: {name} is given twice, in different spellings, for {listed(doubled)}")
     return [amounts[0] for amounts in found]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxstandby.api import ranking, request
+from jaxstandby.api import overwriting, ranking, request
 from jaxstandby.model import checks
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.ga_settings import GASettings
@@ -47,6 +47,7 @@ def sweep(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
+    series: bool = False,
     ga: GASettings | None = None,
     scheduler: Any = None,
     strict: bool = False,
@@ -69,6 +70,7 @@ def sweep(
         dormancy: How fast a waiting spare ages, from 0 or `cold` to 1 or `hot`.
         start_probability: The chance that a spare starts. These three are for components that state none.
         required: How many units must run (k), in each subsystem that states no number.
+        series: Take the table as a parts list: every row is needed, with all its copies.
         ga: Settings of the genetic algorithm.
         scheduler: The address of a Dask scheduler, or a `Client`. The default is this machine's devices.
         strict: Raise `InputError` in place of any warning, before the sweep starts.
@@ -76,7 +78,9 @@ def sweep(
     Raises:
         InputError: For bad input, and for a folder or a scheduler that cannot be used.
     """
-    system = request.system_for(system, required=required)
+    path = folder_path("out", out)
+    overwriting.check_folder(system, path)
+    system = request.system_for(system, required=required, series=series)
     taus, preferences = _grids(system, tau, rho0)
     flags = Flags(switch_probability, dormancy, start_probability)
     mission = plan_mission(system, taus.points[0], steps, flags)
@@ -86,7 +90,7 @@ def sweep(
     search = Search(method=checks.choice("method", method, METHODS), ranked_by=ranked_by, ga=ga)
     ranking.notice_if_unused(mission, search, choose_method(mission, search))
     ranking.notice_if_free(mission)
-    path, seed = folder_path("out", out), checks.seed(seed)
+    seed = checks.seed(seed)
     if scheduler is not None:
         check_scheduler(scheduler)
     if ranked_by == "stagewise":

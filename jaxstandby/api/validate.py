@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from jaxstandby.api import request
+from jaxstandby.api import overwriting, request
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.files.plots import plot_trials
 from jaxstandby.model import checks
+from jaxstandby.model.labels import labelled
 from jaxstandby.model.results import Validation
 from jaxstandby.model.service import Flags
 
@@ -29,6 +30,7 @@ def validate(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     required: int = 1,
+    series: bool = False,
     plot: request.OutputFile = None,
     strict: bool = False,
 ) -> Validation:
@@ -41,8 +43,9 @@ def validate(
 
     The other arguments are those of `evaluate`.
     """
+    overwriting.check_files(system, plot=plot)
     flags = Flags(switch_probability, dormancy, start_probability)
-    mission = request.mission_for(system, tau, steps, flags, required, order=order)
+    mission = request.mission_for(system, tau, steps, flags, required, series, order=order)
     samples, seed = checks.whole("samples", samples, 2, _MOST_SAMPLES), checks.seed(seed)
     kinds = request.check_kinds(mission, bounds)
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
@@ -53,5 +56,5 @@ def validate(
     analysis = Analysis(mission, tolerance)
     result = request.outlined(validation(analysis, analysis.evaluation(kinds), samples, seed), mission)
     if file:
-        plot_trials(file, result)
+        plot_trials(file, labelled(result))
     return result

@@ -140,6 +140,14 @@ def _model(
             rich_help_panel=_MODEL,
         ),
     ] = 1,
+    series: Annotated[
+        bool,
+        Option(
+            "--series",
+            help="The table is a parts list: every row is needed, with all its copies.",
+            rich_help_panel=_MODEL,
+        ),
+    ] = False,
     strict: Annotated[
         bool, Option("--strict", help="Exit with 2 in place of any warning.", rich_help_panel=_MODEL)
     ] = False,

@@ -1,21 +1,25 @@
 """What the text of a result says about its system, beyond the JSON keys."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
 
 _STANDBY = "cold", "warm", "hot"
 
 
 class Outline(NamedTuple):
-    """The structure that was assumed. Units are counted over all subsystems."""
+    """The structure that was assumed, and the table's labels. Units are counted over all subsystems."""
 
     subsystems: int
     running: int
     spares: int
     standby: tuple[str, ...]
     """Which of `cold`, `warm` and `hot` occur among the spares."""
+    labels: Mapping[str, str] = Frozen()
+    """By name, what the table calls the units that are named by their row's number."""
+    subsystem_labels: Mapping[str, str] = Frozen()
 
 
 def standby_of(dormancies: Sequence[Interval]) -> tuple[str, ...]:

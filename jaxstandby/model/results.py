@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
@@ -86,6 +86,9 @@ class Outlined(Result):
 
     _outline: Outline | None = field(default=None, compare=False, repr=False)
     """The verbs fill it in."""
+
+
+AnyOutlined = TypeVar("AnyOutlined", bound=Outlined)
 
 
 @dataclass(frozen=True, kw_only=True)

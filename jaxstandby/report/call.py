@@ -1,6 +1,5 @@
 """The call that asked for a report, and how to write it down so that it can be repeated."""
 
-import hashlib
 import inspect
 import os
 import shlex
@@ -27,12 +26,6 @@ class Call:
         source = self._table.source
         is_named = isinstance(source, str | os.PathLike) and (source == "paper" or os.path.isfile(source))
         return os.fsdecode(source) if is_named else None
-
-    def digest(self) -> str | None:
-        """The SHA-256 of the table's file."""
-        if self.source is None or self._table.source == "paper":
-            return None
-        return hashlib.sha256(Path(self.source).read_bytes()).hexdigest()
 
     def text(self, result: Evaluation, report: Path) -> str:
         """A shell command, or else Python. Lists come from the result, since iterators are used up."""

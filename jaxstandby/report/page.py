@@ -19,6 +19,7 @@ from jaxstandby.files.plots import plot_band, plot_trials
 from jaxstandby.files.tornado import plot_tornado
 from jaxstandby.model import remarks
 from jaxstandby.model.design_result import Design
+from jaxstandby.model.labels import labelled
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import KINDS, Evaluation, Validation, extend
 from jaxstandby.report.assumptions import assumptions
@@ -51,9 +52,9 @@ def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Eva
     said, mission = remarks.so_far(), analysis.mission
     command = call.text(result, file)
     with remarks.gathered(aloud=False) as log:
-        result = _with_firm_bounds(analysis, result)
-        measured = importance(analysis)
-        checked = _simulated(analysis)
+        result = labelled(_with_firm_bounds(analysis, result))
+        measured = labelled(replace(importance(analysis), _outline=result._outline))
+        checked = labelled(replace(_simulated(analysis), _outline=result._outline))
         plots = [
             _picture("Reliability over time", lambda path: plot_band(path, failure_band(analysis), result))
         ]
@@ -93,7 +94,7 @@ def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Eva
         ],
         trials=trials,
         command=command,
-        provenance=_provenance(call),
+        provenance=_provenance(call, whole.system._sha256),
     )
 
 
@@ -133,10 +134,10 @@ def _table_note(whole: Mission, used: Mission) -> str:
     return note + " Values that a flag gives are filled in, and numbers are shown to seven digits."
 
 
-def _provenance(call: Call) -> Notes:
+def _provenance(call: Call, digest: str | None) -> Notes:
     libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
     notes = [("version", f"jaxstandby {metadata.version('jaxstandby')}, with {libraries}")]
-    if digest := call.digest():
+    if digest:
         notes.append(("table", f"SHA-256 {digest}"))
     if call.source is None:
         notes.append(("system", "The table above. It was given as a Python object, or through a pipe."))

@@ -6,7 +6,8 @@ from typing import Any
 from jaxstandby.files import reproduction
 from jaxstandby.model.decisions import Importance, Life
 from jaxstandby.model.design_result import Design
-from jaxstandby.model.results import Evaluation, Optimization, Reproduction, Validation
+from jaxstandby.model.labels import labelled
+from jaxstandby.model.results import Evaluation, Optimization, Outlined, Reproduction, Validation
 from jaxstandby.model.shown import Shown
 from jaxstandby.model.system import System
 from jaxstandby.summaries.blocks import Answer, Block, Table
@@ -22,6 +23,8 @@ from jaxstandby.sweeps.result import Sweep
 
 
 def summary(shown: Shown) -> list[Block]:
+    if isinstance(shown, Outlined):
+        shown = labelled(shown)
     return next(_SUMMARIES[kind] for kind in type(shown).__mro__ if kind in _SUMMARIES)(shown)
 
 

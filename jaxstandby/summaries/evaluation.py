@@ -53,6 +53,8 @@ def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]
     notes, is_series = [phrases.mission_note(result)], len(result.subsystems) > 1
     if not is_series:
         notes.append(("order", phrases.order_text(result.order)))
+    if not _is_parts_list(result):
+        notes += phrases.typed_order(result._outline, result.order)
     if result.required and result.required > 1:
         notes.append(("running", f"{result.required} of these {len(result.order)} units must work"))
     notes += [*findings, *phrases.sampling_notes(result.simulated), *phrases.warning_notes(result.warnings)]
@@ -64,13 +66,18 @@ def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]
             *((k, *_bounds_texts(result.bounds[k])) for k in kinds),
         ],
     )
-    return [
-        Answer(answer),
-        Notes(notes),
-        *(_subsystems(result, kinds[-1] if kinds else None) if is_series else ()),
-        figures if has_costs(result) else figures.without(1),
-        Notes(_meanings(result, kinds)),
-    ]
+    blocks: list[Block] = [Answer(answer), Notes(notes)]
+    if is_series:
+        if not _is_parts_list(result):
+            blocks.append(_orders(result))
+        blocks += _subsystems(result, kinds[-1] if kinds else None)
+    return [*blocks, figures if has_costs(result) else figures.without(1), Notes(_meanings(result, kinds))]
+
+
+def _is_parts_list(result: Evaluation) -> bool:
+    """Several subsystems with no spares, so that no order matters."""
+    parts = result.subsystems.values()
+    return len(parts) > 1 and all(part.required == len(part.order) for part in parts)
 
 
 def _is_point(result: Evaluation) -> bool:
@@ -113,15 +120,17 @@ def _bounds_texts(bounds: Bounds) -> tuple[str, str, str]:
 
 
 def _subsystems(result: Evaluation, kind: str | None) -> list[Block]:
-    """Each one's order; and then its figures, with the weakest marked."""
+    """Their figures, with the weakest marked."""
 
     def worst(part: Subsystem) -> float:
         return part.bounds[kind].unreliability.hi if kind else part.nominal.unreliability
 
     least, most = (pick(map(worst, result.subsystems.values())) for pick in (min, max))
-    orders, rows = [], []
-    for name, part in result.subsystems.items():
-        orders.append((name, phrases.order_text([unit.removeprefix(f"{name}/") for unit in part.order])))
+    shown = list(result.subsystems.items())
+    if _is_parts_list(result) and len(shown) > phrases.MOST_PARTS:
+        shown = sorted(shown, key=lambda item: -worst(item[1]))[: phrases.MOST_PARTS]
+    rows = []
+    for name, part in shown:
         cost, reliability, unreliability = _outcome_texts(part.nominal)
         unreliability = _bounds_texts(part.bounds[kind])[2] if kind else unreliability
         marks = ["weakest"] if worst(part) == most > least else []
@@ -131,7 +140,19 @@ def _subsystems(result: Evaluation, kind: str | None) -> list[Block]:
         rows.append((name, needs, cost, reliability, unreliability, ", ".join(marks)))
     header = "subsystem", "needs", "cost", "reliability", f"{kind or ''} unreliability".strip(), ""
     figures = Table(header, rows)
-    return [Orders(("subsystem", "order"), orders), figures if has_costs(result) else figures.without(2)]
+    blocks: list[Block] = [figures if has_costs(result) else figures.without(2)]
+    if len(shown) < len(result.subsystems):
+        some = f"These are the {len(shown)} weakest of {len(result.subsystems):,}. The JSON has them all."
+        blocks.append(Notes([("subsystems", some)]))
+    return blocks
+
+
+def _orders(result: Evaluation) -> Orders:
+    rows = [
+        (name, phrases.order_text([unit.removeprefix(f"{name}/") for unit in part.order]))
+        for name, part in result.subsystems.items()
+    ]
+    return Orders(("subsystem", "order"), rows)
 
 
 def _tightness(bounds: Guaranteed) -> str:

@@ -22,12 +22,11 @@ _BIRNBAUM = (
 
 
 def importance(result: Importance) -> list[Block]:
-    notes = [
-        phrases.mission_note(result),
-        *phrases.sampling_notes(result.simulated),
-        *phrases.warning_notes(result.warnings),
-    ]
-    answer = phrases.sentence(phrases.assuming(result._outline, advice_clause(result)))
+    notes, outline = [phrases.mission_note(result)], result._outline
+    if outline and outline.labels and outline.spares:
+        notes += [("order", phrases.order_text(result.order)), *phrases.typed_order(outline, result.order)]
+    notes += [*phrases.sampling_notes(result.simulated), *phrases.warning_notes(result.warnings)]
+    answer = phrases.sentence(phrases.assuming(outline, advice_clause(result)))
     return [Answer(answer), Notes(notes), *measures(result)]
 
 
@@ -67,7 +66,13 @@ def _tests(result: Importance) -> list[Block]:
     return [table.without(*idle), Notes([("narrows", _NARROWING + some)])]
 
 
+def _has_no_spares(result: Importance) -> bool:
+    return bool(result._outline and not result._outline.spares)
+
+
 def _components(result: Importance) -> list[Block]:
+    if _has_no_spares(result):
+        return []  # the system fails without any one of them
     whole = result.nominal.unreliability
     rows = [("(with all)", digits.chance_text(whole), "")]
     for failure, alike in itertools.groupby(result.components, lambda one: one.unreliability_without):
@@ -81,8 +86,11 @@ def _components(result: Importance) -> list[Block]:
 def _subsystems(result: Importance) -> list[Block]:
     if len(result.subsystems) < 2:
         return []
+    shown = result.subsystems[: phrases.MOST_PARTS] if _has_no_spares(result) else result.subsystems
     rows = [
         (one.subsystem, digits.chance_text(one.unreliability), digits.reliability_text(one.birnbaum))
-        for one in result.subsystems
+        for one in shown
     ]
-    return [Table(("subsystem", "unreliability", "Birnbaum"), rows), Notes([("Birnbaum", _BIRNBAUM)])]
+    count = len(result.subsystems)
+    some = f" These are the {len(rows)} weakest of {count:,}." if len(rows) < count else ""
+    return [Table(("subsystem", "unreliability", "Birnbaum"), rows), Notes([("Birnbaum", _BIRNBAUM + some)])]

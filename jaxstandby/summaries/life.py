@@ -36,10 +36,12 @@ def life(result: Life) -> list[Block]:
 
 
 def _notes(result: Life) -> list[Note]:
-    is_short = len(copies.runs(result.order)) <= _MOST_NAMES
-    notes = [
-        ("order", phrases.order_text(result.order) if is_short else f"{len(result.order):,} units, as given")
-    ]
+    notes = [("order", f"{len(result.order):,} units, as given")]
+    if len(copies.runs(result.order)) <= _MOST_NAMES:
+        notes = [
+            ("order", phrases.order_text(result.order)),
+            *phrases.typed_order(result._outline, result.order),
+        ]
     if flags := phrases.changed_flags(result):
         notes.append(("spares", ", ".join(flags)))
     if result.may_never_fail:

@@ -18,6 +18,8 @@ PROMISES = {
     "attained": "Reached at real parameter points: the true range is at least this wide.",
     "guaranteed": "No parameters within the intervals fall outside: the true range is at most this wide.",
 }
+MOST_PARTS = 20
+"""A longer parts list would bury the figures of the whole, so only its weakest rows are shown."""
 _LEAST_RUN = 9
 """Of copies that are worth shortening in an order."""
 
@@ -31,6 +33,14 @@ def order_text(names: Sequence[str]) -> str:
     return (" > " if any(" " in name or "," in name for name in names) else " ").join(
         copies.shortened(names, _LEAST_RUN)
     )
+
+
+def typed_order(outline: Outline | None, order: Sequence[str]) -> list[Note]:
+    """What to type for an order that is shown by its labels."""
+    if not (outline and outline.labels):
+        return []
+    names = {label: name for name, label in outline.labels.items()}
+    return [("--order", ",".join(copies.shortened([names.get(label, label) for label in order], _LEAST_RUN)))]
 
 
 def joined(words: Sequence[str], conjunction: str = "and") -> str:

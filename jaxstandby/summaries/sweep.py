@@ -2,6 +2,8 @@
 
 import itertools
 
+from jaxstandby.model import copies
+from jaxstandby.model.labels import labels_for
 from jaxstandby.summaries import phrases
 from jaxstandby.summaries.blocks import Answer, Block, Notes, Table
 from jaxstandby.sweeps.outputs import FILES
@@ -11,7 +13,7 @@ _SHOWN_BREAKPOINTS = 12
 
 
 def sweep(result: Sweep) -> list[Block]:
-    facts = result.to_dict()
+    facts, labels = result.to_dict(), result._outline.labels
     ranking, count = f"{facts['ranked_by']} cost", facts["distinct_orders"]
     claim = (
         f"proven optimal by {ranking}"
@@ -24,17 +26,21 @@ def sweep(result: Sweep) -> list[Block]:
     notes = [
         ("grid", f"{len(result.tau):,} τ × {len(result.rho0):,} ρ₀"),
         ("bounds", facts["bounds"]),
-        *phrases.warning_notes(result.warnings),
     ]
+    if labels and result._outline.spares:
+        rows_named = ((run, labels_for(run, labels)) for run in copies.runs(list(labels)))
+        key = ", ".join(f"{copies.label(run, run)} is {copies.label(own, own)}" for run, own in rows_named)
+        notes.append(("names", f"In the files and for --order, {key}."))
+    notes += phrases.warning_notes(result.warnings)
     blocks: list[Block] = [Answer(answer), Notes(notes)]
     breakpoints = list(itertools.islice(result.breakpoints(), _SHOWN_BREAKPOINTS + 1))
-    if 0 < len(breakpoints) <= _SHOWN_BREAKPOINTS:
+    if result._outline.spares and 0 < len(breakpoints) <= _SHOWN_BREAKPOINTS:
         rows = [
             (
                 f"{one.tau:.12g}",
                 f"{one.rho0_from:.6g}",
                 phrases.cost_range(one.cost),
-                phrases.order_text(one.order),
+                phrases.order_text(labels_for(one.order, labels)),
             )
             for one in breakpoints
         ]

@@ -6,6 +6,7 @@ import operator
 from jaxstandby.model import copies
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.component import Component
+from jaxstandby.model.labels import labels_for, subsystem_labels
 from jaxstandby.model.mission import Mission, plan_mission
 from jaxstandby.model.service import Service
 from jaxstandby.model.system import System
@@ -21,15 +22,18 @@ def system(read: System) -> list[Block]:
 def table_as_read(mission: Mission) -> Table:
     """A column in which every unit has the usual value is left out."""
     resources = list(dict.fromkeys(name for unit in mission.system for name in unit.resources))
-    rows = []
+    rows, labels, titles = [], mission.system._labels, subsystem_labels(mission.system)
     for part in mission.parts:
+        title = titles.get(part.subsystem, part.subsystem) if part.subsystem else ""
         cells = [_cells(unit, spare, resources) for unit, spare in zip(part.system, part.spares, strict=True)]
         names = [name.removeprefix(f"{part.subsystem}/") for name in part.system.names]
         for own, alike in itertools.groupby(zip(names, cells, strict=True), operator.itemgetter(1)):
             for run in copies.runs([name for name, _ in alike]):
                 name = copies.label(run, among=names)
-                rows.append((part.subsystem or "", str(part.required), name, str(len(run)), *own))
-    usual = {"subsystem": "", "required": "1", "name": None, "count": "1", "lifetime": None}
+                own_labels = labels_for(run, labels)
+                label = copies.label(own_labels, among=own_labels) if run[0] in labels else ""
+                rows.append((title, str(part.required), name, label, str(len(run)), *own))
+    usual = {"subsystem": "", "required": "1", "name": None, "label": "", "count": "1", "lifetime": None}
     usual |= {name.replace("_", " "): _number(value) for name, value in Service()._asdict().items()}
     idle = [place for place, value in enumerate(usual.values()) if all(row[place] == value for row in rows)]
     return Table((*usual, *resources), rows).without(*idle)

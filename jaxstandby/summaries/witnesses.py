@@ -36,7 +36,7 @@ def _in_words(mission: Mission, point: NamedPoint, with_costs: bool) -> str:
             if lo < hi and (with_costs or not parameter.endswith("_cost")):
                 value = point[name][parameter]
                 place = {lo: "at its lower end", hi: "at its upper end"}.get(value, f"{value:.4g}")
-                holders[parameter.replace("_", " ")][place].append(name)
+                holders[parameter.replace("_", " ")][place].append(mission.system._labels.get(name, name))
     return "when " + "; ".join(f"{parameter} is {_places(places)}" for parameter, places in holders.items())
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import importlib.metadata
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from jaxstandby.model import checks, remarks
 from jaxstandby.model.component import Component, lifetime_of, nominal_life
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import BuiltIn, Family
+from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.limits import MAX_SWEEP_CELLS
@@ -54,6 +55,8 @@ class Manifest:
     warnings: tuple[str, ...]
     notices: tuple[str, ...]
     """The remarks on the plan. Like the unit, they change no figure, and are no part of its identity."""
+    labels: Mapping[str, str] = Frozen()
+    """Nor are the labels of its components."""
 
     @cached_property
     def identity(self) -> str:
@@ -79,7 +82,7 @@ class Manifest:
         stored = [unit.get("dormancy", self.setting("dormancy")) for unit in units]
         standby = standby_of([Interval(*x) if isinstance(x, list) else Interval(x, x) for x in stored])
         running = sum(required.values())
-        return Outline(len(required), running, len(units) - running, standby)
+        return Outline(len(required), running, len(units) - running, standby, self.labels)
 
     @property
     def chunk_size(self) -> int:
@@ -118,6 +121,8 @@ class Manifest:
             "sha256": self.identity,
         }
         head |= {"time_unit": self.time_unit, "warnings": self.warnings, "notices": self.notices}
+        if self.labels:
+            head["labels"] = dict(self.labels)
         return json.dumps({**head, "plan": self.plan}, indent=1, ensure_ascii=False) + "\n"
 
     def differences(self, other: "Manifest") -> list[str]:
@@ -125,6 +130,7 @@ class Manifest:
         same = {
             "system": len(self.names) == len(other.names)
             and all(map(_same_component, self.plan["system"], other.plan["system"])),
+            "subsystems (as --series makes them)": self.outline.subsystems == other.outline.subsystems,
             "time unit": len({self.time_unit, other.time_unit} - {None}) < 2,
             "tau": np.array_equal(self.tau.values, other.tau.values),
             "rho0": np.array_equal(self.rho0.values, other.rho0.values),
@@ -139,6 +145,7 @@ class Manifest:
                 [_restore_component(stored, own) for stored in self.plan["system"]],
                 time_unit=self.time_unit,
                 _remarks=tuple(remarks.Remark(text, warns=True) for text in self.warnings),
+                _labels=self.labels,
             ),
             "tau": self.tau.stored(),
             "rho0": self.rho0.stored(),
@@ -162,7 +169,7 @@ def manifest_of(plan: Plan) -> Manifest:
     stored = {key: value for key, value in stored.items() if key not in _ADDED or value != _ADDED[key]}
     said = remarks.so_far()
     warnings, notices = (remarks.texts(said, warns=warns) for warns in (True, False))
-    return Manifest(stored, release(), plan.system.time_unit, warnings, notices)
+    return Manifest(stored, release(), plan.system.time_unit, warnings, notices, plan.system._labels)
 
 
 def parse_manifest(content: bytes, where: str) -> Manifest:
@@ -178,7 +185,9 @@ def parse_manifest(content: bytes, where: str) -> Manifest:
             stored["plan"],
             stored["written_by"],
             stored.get("time_unit"),
-            *(tuple(map(str, stored.get(key, ()))) for key in ("warnings", "notices")),
+            tuple(map(str, stored.get("warnings", ()))),
+            tuple(map(str, stored.get("notices", ()))),
+            Frozen((name, str(label)) for name, label in dict(stored.get("labels", {})).items()),
         )
         if stored["kind"] == KIND and stored["sha256"] == manifest.identity:
             return manifest

@@ -113,3 +113,17 @@ def test_names_with_commas_are_ordered_with_an_angle(cli):
     assert "Pump,axial > Pump, centrifugal" in cli(*words, "Pump,axial>Pump, centrifugal").out
     assert "order       Pump,axial\n" in cli(*words, "Pump,axial").out
     assert "put > between them" in cli(*words, "Pump,axial,Pump, centrifugal").err
+
+
+@pytest.mark.parametrize(
+    ("scale", "tau", "warns", "names_logarithms"),
+    [
+        ("7.40..7.75", 800, True, True),
+        ("0.001", 800, True, False),
+        ("90", 9000, True, False),
+        ("90", 900, False, False),
+    ],
+)
+def test_lives_far_below_tau_may_be_logarithms(scale, tau, warns, names_logarithms):
+    said = js.evaluate([{"scale": scale, "shape": "0.45..0.95"}], tau, bounds=()).warnings
+    assert (bool(said), "logarithms" in "".join(said)) == (warns, names_logarithms)

@@ -125,3 +125,25 @@ def test_a_bad_file_is_refused_at_once(cli, file, cause):
     status, _, err = cli("optimize", "paper", "--tau", 500, "--report", file)
     assert (status, err.count("\n")) == (2, 1)
     assert cause in err
+
+
+def test_its_digest_is_of_the_table_that_was_evaluated(cli, pair, monkeypatch, no_pictures):
+    digest, write = hashlib.sha256(Path(pair).read_bytes()).hexdigest(), page.page
+
+    def after_an_edit(*arguments):
+        Path(pair).write_text(PAIR.replace("950", "990"), "utf-8")
+        return write(*arguments)
+
+    monkeypatch.setattr(page, "page", after_an_edit)
+    js.evaluate(pair, 500, report="r.html")
+    assert digest in sections("r.html")["repeat"]
+
+
+def test_a_parts_list_has_its_flag_and_its_labels(cli, no_pictures):
+    Path("t.csv").write_text("Equipment,mtbf\nEast fan,700..900\nWest fan,1400\n")
+    cli("evaluate", "t.csv", "--tau", 100, "--series", "--report", "r.html")
+    said = sections("r.html")
+    assert said["answer"].startswith("With 2 subsystems in series, ")
+    assert "--series" in said["repeat"]
+    assert "at its lower end for East fan" in said["bounds"]
+    assert "Measure the scale of East fan next" in said["importance"]
