@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 from jaxstandby.files.table import example_table
+from jaxstandby.files.writing import write_new
 from jaxstandby.model.errors import InputError
 
 _OTHER_FORMATS = ".xls", ".ods", ".tsv"
@@ -23,8 +24,7 @@ def example(file: str | os.PathLike[str] | None = None, *, plant: bool = False) 
             raise InputError(f"{path}: the example is CSV text or a workbook; end its name in .csv or .xlsx")
         content = _workbook(text) if path.suffix.lower() == ".xlsx" else text.encode()
         try:
-            with path.open("xb") as stream:
-                stream.write(content)
+            write_new(path, content)
         except FileExistsError:
             raise InputError(f"{path} exists and was left as it is; choose another name") from None
         except OSError as error:

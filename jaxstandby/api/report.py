@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jaxstandby.files.figures import check_output_path
+from jaxstandby.files.writing import write_whole
 from jaxstandby.model.errors import first_line
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.remarks import notify
@@ -32,9 +33,8 @@ class Report:
         if INTERRUPTED in result.unavailable.values():
             return INTERRUPTED
         try:
-            file.write_bytes(
-                page(self._call, file, whole, analysis, result).encode("utf-8", "backslashreplace")
-            )
+            text = page(self._call, file, whole, analysis, result)
+            write_whole(file, text.encode("utf-8", "backslashreplace"))
         except KeyboardInterrupt:
             return INTERRUPTED
         except OSError as error:

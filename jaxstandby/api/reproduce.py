@@ -10,6 +10,7 @@ import numpy as np
 from jaxstandby.api import request
 from jaxstandby.files.plots import plot_convergence
 from jaxstandby.files.reproduction import markdown
+from jaxstandby.files.writing import write_whole
 from jaxstandby.model import checks, progress
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Floats
@@ -53,7 +54,7 @@ def reproduce(out: str | os.PathLike[str] | None = None, *, seed: int = 0) -> Re
     result = Reproduction(seed=seed, matches=all(row.matches for row in rows), rows=tuple(rows))
     try:
         if folder:
-            (folder / "reproduction.md").write_text(markdown(result), encoding="utf-8")
+            write_whole(folder / "reproduction.md", markdown(result).encode())
     except OSError as error:
         raise InputError(f"{error.filename}: cannot write it: {error.strerror}") from None
     return result

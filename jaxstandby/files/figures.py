@@ -3,11 +3,14 @@
 import contextlib
 import io
 import os
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from jaxstandby.files.labels import short_orders
+from jaxstandby.files.writing import can_write, write_whole
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import Evaluation
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
 FORMATS = ("png", "svg", "pdf")
 COLOURS = {"stagewise": "#D55E00", "naive": "#999999", "attained": "#009E73", "guaranteed": "#0072B2"}
 _NO_GLYPH = "the font lacks some letters of the names; set font.family in a matplotlibrc file"
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # users' names are text, whatever they hold
     "text.usetex": False,
     "axes.spines.top": False,
@@ -27,6 +30,9 @@ _STYLE = {
     "legend.frameon": False,
     "svg.hashsalt": "jaxstandby",
 }
+_TITLE_LENGTH = 70
+_one_at_a_time = threading.RLock()
+"""Matplotlib's settings, and the handling of warnings, belong to the whole process."""
 
 
 def check_plot_path(path: str | os.PathLike[str] | None) -> Path | None:
@@ -46,7 +52,7 @@ def check_output_path(role: str, path: str | os.PathLike[str] | None, formats: S
         )
     if not os.path.isdir(file.parent):
         raise InputError(f"{role} {file}: the folder {file.parent} does not exist")
-    if os.path.isdir(file) or not os.access(file if os.path.exists(file) else file.parent, os.W_OK):
+    if not can_write(file):
         raise InputError(f"{role} {file}: cannot write there")
     return file
 
@@ -56,25 +62,54 @@ def drawing(
     path: Path, width: float = 8.0, height: float = 4.8, *, required: bool = False
 ) -> Iterator["Figure"]:
     """A figure, saved to `path` when the block ends. It leaves pyplot's state and back end alone."""
-    import matplotlib
     from matplotlib.figure import Figure
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True) as caught:  # type: ignore[arg-type]
-        warnings.filterwarnings("always", "Glyph ")
+    with _one_at_a_time, _styled(), _own_warnings() as caught:
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
         _spell_out_log_ticks(figure)
         suffix, image = path.suffix.lower()[1:], io.BytesIO()
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(suffix)
         figure.savefig(image, format=suffix, dpi=130, metadata=undated)
-    for message in {"Glyph" if "Glyph" in str(one.message) else str(one.message) for one in caught}:
-        notify(f"plot {path.name}: {_NO_GLYPH if message == 'Glyph' else message}")
+    for message in dict.fromkeys(_NO_GLYPH if "Glyph" in message else message for message in caught):
+        notify(f"plot {path.name}: {message}")
     try:
-        path.write_bytes(image.getvalue())
+        write_whole(path, image.getvalue())
     except OSError as error:  # the result itself is worth more than its picture
         if required:
             raise
         notify(f"plot {path} was not written: {error.strerror}")
+
+
+@contextlib.contextmanager
+def _styled() -> Iterator[None]:
+    """`rc_context` would put back every setting, and so undo what another thread has set meanwhile."""
+    from matplotlib import rcParams
+
+    before = {key: rcParams[key] for key in _STYLE}
+    try:
+        rcParams.update(_STYLE)
+        yield
+    finally:
+        rcParams.update(before)
+
+
+@contextlib.contextmanager
+def _own_warnings() -> Iterator[list[str]]:
+    """Gathers this thread's warnings. Those of others are shown as usual."""
+    caught: list[str] = []
+    thread, show = threading.current_thread(), warnings.showwarning
+
+    def gather(message: Warning | str, *details: Any, **more: Any) -> None:
+        if threading.current_thread() is thread:
+            caught.append(str(message))
+        else:
+            show(message, *details, **more)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("always", "Glyph ")
+        warnings.showwarning = gather
+        yield caught
 
 
 def _spell_out_log_ticks(figure: "Figure") -> None:
@@ -92,9 +127,7 @@ def subject(result: Evaluation) -> str:
     """For a title."""
     if len(result.subsystems) > 1:
         return f"{len(result.order):,} units in {len(result.subsystems):,} subsystems"
-    return f"{result.required} running of " * (result.required != 1) + short_order(result.order)
-
-
-def short_order(names: tuple[str, ...], limit: int = 70) -> str:
-    text = " > ".join(names)
-    return text if len(text) <= limit else text[: limit - 1] + "…"
+    (order,) = short_orders([result.order], _TITLE_LENGTH, " > ")
+    if len(order) > _TITLE_LENGTH:
+        order = order[: _TITLE_LENGTH - 1] + "…"
+    return order if result.required == 1 else f"{result.required} running of {order}"

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from jaxstandby.files.figures import COLOURS, drawing, short_order, subject
+from jaxstandby.files.figures import COLOURS, drawing, subject
+from jaxstandby.files.labels import short_names
 from jaxstandby.model.family import Floats
 from jaxstandby.model.results import Band, Evaluation, Validation
 
@@ -18,6 +19,7 @@ def plot_band(path: Path, band: Band, result: Evaluation) -> None:
     """Reliability over time. Where failure is rare, that would be a flat line, so a log scale joins it."""
     rare = 0 < result.nominal.unreliability < 0.01
     weakest = sorted(band.subsystems, key=lambda name: -band.subsystems[name][-1])
+    labels = short_names(weakest, 30)
     with drawing(path, height=7.2 if rare else 4.8) as figure:
         panels = figure.subplots(1 + rare, squeeze=False, sharex=True)[:, 0]
         for panel, flip in zip(panels, (lambda y: 1 - y, lambda y: y), strict=False):
@@ -30,7 +32,7 @@ def plot_band(path: Path, band: Band, result: Evaluation) -> None:
                 panel.plot(band.times, flip(curve), color=COLOURS["attained"], lw=1.2, ls="--", label=label)
             panel.plot(band.times, flip(band.nominal), color="black", lw=1.2, label="nominal")
             for name, colour in zip(weakest, _SUBSYSTEM_COLOURS, strict=False):
-                label = f"subsystem {short_order((name,), 30)}, nominal"
+                label = f"subsystem {labels[name]}, nominal"
                 panel.plot(band.times, flip(band.subsystems[name]), color=colour, lw=1.4, ls=":", label=label)
             panel.set_xlim(0, result.tau)
             panel.grid(alpha=0.25)

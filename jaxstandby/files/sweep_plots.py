@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from jaxstandby.files.figures import COLOURS, drawing
+from jaxstandby.files.labels import short_orders
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Segment
@@ -60,7 +61,7 @@ def draw_map(
     named = np.sort(np.argsort(-areas, kind="stable")[:_NAMED])
     colours = np.array([_GREYS[code % 2] for code in range(len(orders))])
     colours[named] = [_colour(place) for place in range(len(named))]
-    labels = [f"{number}:  {_label(*orders[code])}" for number, code in enumerate(named, start=1)]
+    labels = _labels([orders[code] for code in named])
     keys = list(colours[named])
     if rest := len(orders) - len(named):
         labels.append(f"{rest:,} more, in breakpoints.csv")
@@ -188,10 +189,15 @@ def _colour(place: int) -> tuple[float, float, float]:
     return colorsys.hls_to_rgb((0.58 + 0.381966 * place) % 1, (0.72, 0.82, 0.62)[place % 3], 0.6)
 
 
-def _label(order: Order, first_tau: float) -> str:
+def _labels(orders: list[tuple[Order, float]]) -> list[str]:
     """An order that is too long to show says where breakpoints.csv has it."""
-    for text, room in ((" > ".join(order), 42), (">".join(order), _LABEL_LENGTH)):
-        if len(text) <= room:
-            return text
-    where = f"… (at τ = {first_tau:g})"
-    return text[: _LABEL_LENGTH - len(where)] + where
+    labels: list[str] = []
+    tight = short_orders([order for order, _ in orders], _LABEL_LENGTH, ">")
+    for (order, first_tau), text in zip(orders, tight, strict=True):
+        if len(spaced := " > ".join(order)) <= 42:
+            text = spaced
+        elif len(text) > _LABEL_LENGTH:
+            where = f"… (at τ = {first_tau:g})"
+            text = text[: _LABEL_LENGTH - len(where)] + where
+        labels.append(f"{len(labels) + 1}:  {text}")
+    return labels

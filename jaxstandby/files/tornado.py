@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from jaxstandby.files.figures import drawing, short_order
+from jaxstandby.files.figures import drawing
+from jaxstandby.files.labels import short_names
 from jaxstandby.model.decisions import Importance, best_tests, label_of, most_telling
 from jaxstandby.model.interval import Interval
 
@@ -32,7 +33,8 @@ def plot_tornado(path: Path, result: Importance) -> None:
             _draw_bars(panel, moves)
             panel.set_xlabel(f"share of the range of {quantity}")
         if quantities:
-            labels = [f"{short_order((label_of(one),), 40)}: {one.parameter}" for one in shown]
+            names = short_names(map(label_of, tests), 40)
+            labels = [f"{names[label_of(one)]}: {one.parameter}" for one in shown]
             panels[0].set_yticks(range(len(shown)), labels)
             panels[0].invert_yaxis()
             figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)

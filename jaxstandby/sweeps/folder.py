@@ -10,6 +10,8 @@ from typing import Any
 
 import filelock
 
+from jaxstandby.files.locks import acquire_if_supported
+from jaxstandby.files.writing import PARTIAL, write_whole
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.remarks import Remark, notify
 from jaxstandby.sweeps.findings import Finding, restore_finding
@@ -19,9 +21,8 @@ MANIFEST = "manifest.json"
 CHUNKS = "chunks"
 _MOST_REMARKS = 10
 _LOCK = ".sweep.lock"
-_PARTIAL = ".partial-"
 # What a run leaves if it is killed before its manifest is in place, and what file managers add.
-_HARMLESS = {_LOCK, _PARTIAL + MANIFEST, ".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"}
+_HARMLESS = {_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"}
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,9 @@ class Folder:
     def write_chunk(self, index: int, findings: Sequence[Finding]) -> None:
         stored = [finding.stored() for finding in findings]
         text = json.dumps({"sha256": self._checksum(index, stored), "findings": stored})
-        with replacing(self.chunk_path(index)) as partial:
-            partial.parent.mkdir(exist_ok=True)
-            partial.write_text(text + "\n", encoding="utf-8")
+        with writing(path := self.chunk_path(index)):
+            path.parent.mkdir(exist_ok=True)
+            write_whole(path, f"{text}\n".encode())
 
     def unfinished(self) -> list[int]:
         return [index for index in range(self.manifest.chunks) if self.read_chunk(index) is None]
@@ -95,7 +96,7 @@ def stored_steps(path: Path) -> int | None:
 def vet(path: Path, wanted: Manifest) -> Folder | None:
     """The folder if it holds this sweep, or None if it is new or empty. Refuses any other, only reading."""
     try:
-        names = sorted(set(os.listdir(path)) - _HARMLESS)
+        names = sorted(name for name in set(os.listdir(path)) - _HARMLESS if not name.startswith(PARTIAL))
     except FileNotFoundError:
         return None
     except OSError as error:
@@ -121,19 +122,20 @@ def vet(path: Path, wanted: Manifest) -> Folder | None:
 def claim(path: Path, wanted: Manifest) -> Iterator[Folder]:
     """The folder for this sweep, locked against other runs. The system frees a killed run's lock."""
     vet(path, wanted)
-    lock = filelock.FileLock(path / _LOCK, blocking=False)
-    with _writing(path):
+    lock = filelock.FileLock(path / _LOCK)
+    with writing(path):
         path.mkdir(parents=True, exist_ok=True)
         try:
-            lock.acquire()
+            is_locked = acquire_if_supported(lock)
         except filelock.Timeout:
             raise InputError(
                 f"another run is writing to {path}; wait for it, or give another folder"
             ) from None
-        except NotImplementedError:
-            notify(f"the file system of {path} has no locks; do not start a second run on this folder")
+    if not is_locked:
+        notify(f"the file system of {path} has no locks; do not start a second run on this folder")
     try:
         if folder := vet(path, wanted):  # again, since another run may have come first
+            _remove_partial_files(path)
             yield folder
         else:
             with _started(Folder(path, wanted)) as folder:
@@ -142,36 +144,29 @@ def claim(path: Path, wanted: Manifest) -> Iterator[Folder]:
         lock.release()
 
 
-@contextlib.contextmanager
-def _started(folder: Folder) -> Iterator[Folder]:
-    """A plan that is refused before it has any result does not keep the folder from the corrected one."""
-    with replacing(folder.path / MANIFEST) as partial:
-        partial.write_text(folder.manifest.text(), encoding="utf-8")
-    try:
-        yield folder
-    except InputError:
-        if not (folder.path / CHUNKS).exists():
-            (folder.path / MANIFEST).unlink(missing_ok=True)
-        raise
-
-
-@contextlib.contextmanager
-def replacing(target: Path) -> Iterator[Path]:
-    """A path to write to, which takes the place of `target` once it is whole and on the disk."""
-    partial = target.with_name(_PARTIAL + target.name)
-    try:
-        with _writing(target):
-            yield partial
-            with partial.open("rb+") as file:
-                os.fsync(file.fileno())
-            partial.replace(target)
-    finally:
+def _remove_partial_files(path: Path) -> None:
+    """Those of a killed run, which can be as large as its tables."""
+    for partial in (*path.glob(f"{PARTIAL}*"), *path.glob(f"{CHUNKS}/{PARTIAL}*")):
         with contextlib.suppress(OSError):
             partial.unlink()
 
 
 @contextlib.contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def _started(folder: Folder) -> Iterator[Folder]:
+    """A plan that is refused before it has any result does not keep the folder from the corrected one."""
+    with writing(path := folder.path / MANIFEST):
+        write_whole(path, folder.manifest.text().encode())
+    try:
+        yield folder
+    except InputError:
+        if not (folder.path / CHUNKS).exists():
+            path.unlink(missing_ok=True)
+        raise
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turns a failure to write `path` into a refusal that says how to go on."""
     try:
         yield
     except OSError as error:

@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from jaxstandby.files import safe_csv
+from jaxstandby.files.writing import write_whole
 from jaxstandby.model import progress
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Segment
 from jaxstandby.sweeps.findings import Finding, Stretch
-from jaxstandby.sweeps.folder import Folder, replacing
+from jaxstandby.sweeps.folder import Folder, writing
 
 FILES = {
     "sweep.csv": "the best order and its bounds in each cell",
@@ -36,8 +37,8 @@ def write_outputs(folder: Folder) -> None:
 
 
 def _write(path: Path, pieces: Iterable[str]) -> None:
-    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(pieces)
+    with writing(path):
+        write_whole(path, map(str.encode, pieces))
 
 
 def _cell_rows(folder: Folder) -> Iterator[str]:
@@ -97,10 +98,10 @@ def _draw(folder: Folder, map_path: Path, bands_path: Path) -> None:
     pictured = set(np.linspace(0, len(manifest.tau) - 1, _PICTURED_TAUS).round().astype(int).tolist())
     findings = enumerate(folder.findings(range(manifest.chunks)))
     columns = [column(finding) for place, finding in findings if place in pictured]
-    with replacing(map_path) as partial:
-        sweep_plots.draw_map(columns, rho0, partial, manifest.setting("ranked_by"), manifest.time_unit)
-    with replacing(bands_path) as partial:
-        sweep_plots.draw_bands(columns, manifest.plan["bounds"], partial, manifest.time_unit)
+    with writing(map_path):
+        sweep_plots.draw_map(columns, rho0, map_path, manifest.setting("ranked_by"), manifest.time_unit)
+    with writing(bands_path):
+        sweep_plots.draw_bands(columns, manifest.plan["bounds"], bands_path, manifest.time_unit)
 
 
 def _span(intervals: list[Interval]) -> Interval:
