@@ -11,6 +11,7 @@ import numpy as np
 from jax import lax
 from jax.sharding import Mesh
 
+from jaxstandby.model import address_space
 from jaxstandby.model.errors import InputError
 from jaxstandby.recovery import block_divisor
 
@@ -29,6 +30,7 @@ _chosen: ContextVar[tuple[Any, ...] | None] = ContextVar("devices", default=None
 
 
 def in_use() -> tuple[Any, ...]:
+    address_space.make_room_for_jax()
     try:
         return _chosen.get() or tuple(jax.local_devices())
     except (RuntimeError, AssertionError) as error:  # JAX asserts when a platform's plug-in is missing

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import TypeVar
 
+from jaxstandby import interrupts
+from jaxstandby.model import address_space
 from jaxstandby.model.errors import InputError, first_line
 from jaxstandby.model.remarks import notify
 
@@ -34,11 +36,13 @@ class Recovery:
         self._divisor = 1
 
     def run(self, work: Callable[[], R], *, repeatable: bool = True) -> R:
+        address_space.require_room_for_libraries()
         divisor = self._divisor
         while True:
             token = _divisor.set(divisor)
             try:
-                result = work()
+                with interrupts.never_dropped():
+                    result = work()
             except MemoryError:
                 raise InputError(
                     "this request does not fit in memory; use fewer steps or components"

@@ -1,11 +1,12 @@
 """What the figures were measured on."""
 
-import os
 import platform
 import re
 from importlib import metadata
 from pathlib import Path
 from typing import Any
+
+from jaxstandby.model.cores import usable_cores
 
 
 def describe() -> dict[str, Any]:
@@ -15,7 +16,7 @@ def describe() -> dict[str, Any]:
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return {
         "processor": model[1] if model else platform.processor(),
-        "cores": os.cpu_count(),
+        "cores": usable_cores(),
         "backend": jax.default_backend(),
         "devices": [device.device_kind for device in jax.local_devices()],
         "python": platform.python_version(),

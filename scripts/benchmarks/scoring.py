@@ -1,6 +1,5 @@
 """The scorer: against the NumPy loop, against the machine's limit, and as the job grows."""
 
-import os
 import statistics
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 import jaxstandby as js
 from benchmarks.baseline import numpy_scorer
 from benchmarks.clock import isolated, once, peak_megabytes, warm
+from jaxstandby.model.cores import usable_cores
 from tests.systems import generate, random_orders
 
 ORDERS = 32_768
@@ -17,7 +17,7 @@ _CORNERS = 2
 
 def measure() -> dict[str, Any]:
     figures = isolated(against_numpy)
-    product_rate = isolated(matrix_product_rate, environment={"OPENBLAS_NUM_THREADS": str(os.cpu_count())})
+    product_rate = isolated(matrix_product_rate, environment={"OPENBLAS_NUM_THREADS": str(usable_cores())})
     return figures | {
         "matrix_product_gflops": product_rate,
         "share_of_matrix_product_rate": figures["gflops"] / product_rate,

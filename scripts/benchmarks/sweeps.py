@@ -16,6 +16,8 @@ from typing import Any
 
 import psutil
 
+from jaxstandby.model.cores import usable_cores
+
 TAUS = 60
 RHO0S = 1_000
 
@@ -50,7 +52,8 @@ def _mean(runs: list[dict[str, float]]) -> dict[str, float]:
 
 
 def _cores() -> list[int]:
-    return sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else list(range(os.cpu_count() or 1))
+    count = usable_cores()
+    return sorted(os.sched_getaffinity(0))[:count] if sys.platform == "linux" else list(range(count))
 
 
 def _run(taus: int, rho0s: int, cores: int) -> dict[str, float]:

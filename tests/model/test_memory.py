@@ -5,7 +5,8 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from jaxstandby.model import memory
+from jaxstandby.model import address_space, cgroups, memory
+from jaxstandby.model.errors import InputError
 
 MACHINE, RESIDENT = 10_000, 100
 LAYOUTS = {
@@ -41,9 +42,9 @@ LAYOUTS = {
 @pytest.mark.parametrize(("membership", "files", "expected"), LAYOUTS.values(), ids=LAYOUTS)
 def test_the_tightest_limit_counts(tmp_path, monkeypatch, membership, files, expected):
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=MACHINE))
-    monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=RESIDENT))
-    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(memory, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=RESIDENT, vms=RESIDENT))
+    monkeypatch.setattr(cgroups, "_ROOT", tmp_path)
+    monkeypatch.setattr(cgroups, "_MEMBERSHIP", tmp_path / "membership")
     if membership:
         (tmp_path / "membership").write_text(membership)
     for name, text in files.items():
@@ -52,3 +53,11 @@ def test_the_tightest_limit_counts(tmp_path, monkeypatch, membership, files, exp
     with memory.capped(650):
         assert memory.free_memory() == min(expected, 650 - RESIDENT)
     assert memory.free_memory() == expected
+
+
+def test_the_limit_on_virtual_memory_counts_what_is_reserved(monkeypatch):
+    monkeypatch.setattr(address_space, "_limit", lambda: 10**9)
+    monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=1, vms=10**9 - 500))
+    assert memory.free_memory() == 500
+    with pytest.raises(InputError, match="ulimit -v"):
+        address_space.make_room_for_jax.__wrapped__()
