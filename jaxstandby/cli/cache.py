@@ -7,7 +7,10 @@ import stat
 import zlib
 from pathlib import Path
 
+import filelock
 import platformdirs
+
+from jaxstandby.files.locks import acquire_if_supported
 
 _TROUBLE = re.compile(r"Error (reading|writing) persistent compilation cache entry for '([\w.<>-]+)': (\w+)")
 
@@ -25,6 +28,17 @@ def cache_folder() -> Path | None:
         return None
     shared = os.name == "posix" and (status.st_uid != os.getuid() or stat.S_IMODE(status.st_mode) & 0o022)
     return None if shared or not os.access(folder, os.W_OK) else folder
+
+
+def has_locks(folder: Path) -> bool:
+    """JAX locks the cache for every read and write. Without locks, each would fail like a damaged entry."""
+    lock = filelock.FileLock(folder / ".lockfile")
+    try:
+        return acquire_if_supported(lock)
+    except OSError as error:
+        return isinstance(error, filelock.Timeout)
+    finally:
+        lock.release()
 
 
 def mend_cache(warning: str) -> bool:

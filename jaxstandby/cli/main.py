@@ -1,16 +1,17 @@
 """The program: lists the commands, and turns errors and notices into plain lines."""
 
+import contextlib
 import functools
-import os
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from importlib import metadata
 from typing import Annotated, Any
 
 import typer
 
-from jaxstandby.cli import commands, decisions, design, runtime, sweep
+from jaxstandby import interrupts
+from jaxstandby.cli import commands, decisions, design, runtime, streams, sweep
 from jaxstandby.cli.cache import mend_cache
 from jaxstandby.cli.groups import with_flags
 from jaxstandby.cli.help import Command, Program
@@ -43,7 +44,8 @@ app = typer.Typer(
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print(f"jaxstandby {metadata.version('jaxstandby')}")
+        with _errors_as_lines():
+            print(f"jaxstandby {metadata.version('jaxstandby')}")
         raise typer.Exit
 
 
@@ -66,27 +68,33 @@ def _plainly(command: Callable[..., None]) -> Callable[..., None]:
             if not arguments.get("as_json") and command.__name__ != "sweep":
                 warnings.simplefilter("ignore", ModelWarning)
             warnings.showwarning = _show_warning
-            try:
-                try:
-                    command(**arguments)
-                finally:
-                    sys.stdout.flush()
-            except InputError as error:
-                for fault in error.faults:
-                    say(f"error: {fault}")
-                raise typer.Exit(2) from None
-            except OSError as error:  # status 1 would read as "the answer is no"
-                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python fails again as it exits
-                if isinstance(error, BrokenPipeError):
-                    raise typer.Exit(141) from None
-                reason = error.strerror or first_line(error)
-                say(f"error: {error.filename or 'cannot write the result'}: {reason}")
-                raise typer.Exit(2) from None
-            except ImportError as error:
-                say(f"error: a library cannot be loaded ({first_line(error)}); install jaxstandby again")
-                raise typer.Exit(2) from None
+            with _errors_as_lines():
+                command(**arguments)
 
     return run
+
+
+@contextlib.contextmanager
+def _errors_as_lines() -> Iterator[None]:
+    """Left to Python or to Typer, these would end in status 1, which reads as "the answer is no"."""
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        for fault in error.faults:
+            say(f"error: {fault}")
+        sys.exit(2)
+    except OSError as error:
+        streams.discard_stdout()
+        if isinstance(error, BrokenPipeError):
+            sys.exit(141)
+        say(f"error: {error.filename or 'cannot write the result'}: {error.strerror or first_line(error)}")
+        sys.exit(2)
+    except ImportError as error:
+        say(f"error: a library cannot be loaded ({first_line(error)}); install jaxstandby again")
+        sys.exit(2)
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
@@ -98,11 +106,15 @@ for _command in COMMANDS:
     app.command(cls=Command)(_plainly(with_flags(_command)))
 
 
+@interrupts.exiting_at_once()
 def main() -> None:
+    streams.open_closed_streams()
     spell_on_standard_streams()
+    streams.tolerate_failing_stderr()
     runtime.configure()
     try:
-        sys.exit(app(prog_name="jaxstandby", standalone_mode=False))
+        with _errors_as_lines():  # for the help
+            sys.exit(app(prog_name="jaxstandby", standalone_mode=False))
     except typer.Abort:
         sys.exit(130)
     except typer.TyperException as error:  # an unknown flag, or a value of the wrong type

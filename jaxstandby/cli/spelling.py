@@ -4,11 +4,14 @@ import codecs
 import io
 import sys
 
+from jaxstandby.cli.direction import END_ISOLATE, ISOLATE, escape_controls
+
 _HANDLER = "jaxstandby.spell"
 _SPELLINGS = {
     **{"τ": "tau", "ρ": "rho", "α": "alpha", "β": "beta", "γ": "gamma", "η": "eta", "θ": "theta"},
     **{"κ": "kappa", "λ": "lambda", "μ": "mu", "σ": "sigma", "₀": "0", "²": "^2", "³": "^3"},
     **{"≥": ">=", "≤": "<=", "±": "+/-", "×": "x", "·": "*", "−": "-", "–": "-", "→": "->", "…": "..."},
+    **{ISOLATE: "", END_ISOLATE: ""},
 }
 
 
@@ -21,6 +24,7 @@ def spell_on_standard_streams() -> None:
 
 def as_printed(text: str) -> str:
     """What standard output will make of `text`, for those who must know its width."""
+    text = escape_controls(text)
     if text.isascii() or getattr(sys.stdout, "errors", None) != _HANDLER:
         return text
     return text.encode(sys.stdout.encoding, _HANDLER).decode(sys.stdout.encoding)
@@ -31,4 +35,4 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     character = error.object[error.start]
-    return _SPELLINGS.get(character) or character.encode("unicode_escape").decode(), error.start + 1
+    return _SPELLINGS.get(character, character.encode("unicode_escape").decode()), error.start + 1

@@ -6,6 +6,7 @@ import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from jaxstandby.cli.direction import isolated
 from jaxstandby.cli.spelling import as_printed
 from jaxstandby.model import progress
 from jaxstandby.model.results import Result
@@ -19,7 +20,7 @@ def show(result: Result, as_json: bool) -> None:
     if as_json:
         print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
     else:
-        print("\n\n".join("\n".join(_lines(block)) for block in summary(result)))
+        print(isolated("\n\n".join("\n".join(_lines(block)) for block in summary(result))))
 
 
 def _lines(block: Block) -> list[str]:
@@ -33,7 +34,7 @@ def _lines(block: Block) -> list[str]:
 
 def say(message: str) -> None:
     """A notice or an error."""
-    print(message, file=sys.stderr)
+    print(isolated(message), file=sys.stderr)
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -1,5 +1,6 @@
 """What only a process of its own can show."""
 
+import json
 import os
 import stat
 import subprocess
@@ -9,6 +10,7 @@ import zipfile
 import pytest
 
 SMALL = ("optimize", "small.csv", "--tau", "100", "--json")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and ulimit -v")
 
 
 @pytest.fixture
@@ -114,3 +116,43 @@ def test_the_wheel_works_outside_the_checkout(pytestconfig, tmp_path):
     out = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True).stdout
     assert out.split() == [str(tmp_path / "jaxstandby" / "__init__.py"), "10"]
     assert (tmp_path / "jaxstandby" / "data" / "published.csv").exists()
+
+
+def in_shell(line, folder):
+    """`$0` in the line is Python."""
+    return subprocess.run(["sh", "-c", line, sys.executable], cwd=folder, capture_output=True, text=True)
+
+
+@linux
+@pytest.mark.parametrize("stderr", ["2>/dev/full", "2>&-"])
+def test_a_notice_that_cannot_be_written_does_not_cost_the_result(tmp_path, stderr):
+    (tmp_path / "t.csv").write_text("name,scale,shape,colour\na,50,1,red\n")
+    done = in_shell(f'"$0" -m jaxstandby evaluate t.csv --tau 5 --json {stderr}', tmp_path)
+    assert done.returncode == 0
+    assert json.loads(done.stdout)["notices"]
+
+
+@linux
+@pytest.mark.parametrize("arguments", ["example >&-", "--help >/dev/full 2>&1"])
+def test_a_closed_or_full_output_is_status_2(tmp_path, arguments):
+    assert in_shell(f'"$0" -m jaxstandby {arguments}', tmp_path).returncode == 2
+
+
+@linux
+def test_after_ctrl_c_the_program_leaves_without_taking_libraries_down():
+    code = """
+import atexit, os, signal, jaxstandby
+from jaxstandby.cli.main import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+atexit.register(os.abort)
+jaxstandby.example = lambda *_, **__: print("so far") or signal.raise_signal(signal.SIGINT)
+main()
+"""
+    done = subprocess.run([sys.executable, "-c", code, "example"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (130, "so far\n")
+
+
+@linux
+def test_too_little_virtual_memory_is_refused_in_one_line(tmp_path):
+    done = in_shell('ulimit -v 500000; "$0" -m jaxstandby optimize paper --tau 500', tmp_path)
+    assert (done.returncode, done.stderr.count("\n"), "ulimit -v" in done.stderr) == (2, 1, True)

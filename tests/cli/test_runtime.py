@@ -1,12 +1,13 @@
 """What the program sets up before a command: JAX's environment, and the standard streams."""
 
 import io
+import json
 import os
 import sys
 
 import pytest
 
-from jaxstandby.cli import runtime
+from jaxstandby.cli import runtime, terminal
 from jaxstandby.cli.spelling import spell_on_standard_streams
 from jaxstandby.cli.terminal import table
 
@@ -35,3 +36,16 @@ def test_symbols_that_an_encoding_lacks_are_spelled_and_tables_stay_aligned(monk
     spell_on_standard_streams()
     print(*table([("τ × ρ₀", "≥ …"), ("ö", "泵")]), sep="\n", flush=True)
     assert stream.buffer.getvalue().decode(encoding).splitlines() == expected
+
+
+def test_right_to_left_names_keep_their_direction_to_themselves(capsys):
+    rows = [("אב גד", "1"), ("a\u202eb", "2"), ("c\u200f", "3")]
+    terminal.say("\n".join(table(rows)))
+    lines = capsys.readouterr().err.splitlines()
+    assert lines == ["\u2068אב\u2069 \u2068גד\u2069     1", r"a\u202eb  2", "\u2068c\u200f\u2069         3"]
+
+
+def test_text_isolates_a_name_and_json_leaves_it_alone(cli, tmp_path):
+    (tmp_path / "t.csv").write_text("name,scale,shape\nאב,50,1\n", "utf-8")
+    assert "\u2068אב\u2069" in cli("evaluate", "t.csv", "--tau", 5).out
+    assert json.loads(cli("evaluate", "t.csv", "--tau", 5, "--json").out)["order"] == ["אב"]
