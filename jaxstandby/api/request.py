@@ -18,7 +18,7 @@ from jaxstandby.model.boxes import life_of
 from jaxstandby.model.component import check_required
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.ga_settings import GASettings
-from jaxstandby.model.labels import labelled, labels_for, subsystem_labels
+from jaxstandby.model.labels import labelled, labelled_band, labels_for, subsystem_labels
 from jaxstandby.model.mission import Mission, plan_mission
 from jaxstandby.model.mission_time import mission_time
 from jaxstandby.model.outline import Outline, standby_of
@@ -231,4 +231,4 @@ def draw_band(file: Path | None, analysis: "Analysis", result: Evaluation) -> No
         from jaxstandby.bounds.band import failure_band
         from jaxstandby.files.plots import plot_band
 
-        plot_band(file, failure_band(analysis), labelled(result))
+        plot_band(file, labelled_band(failure_band(analysis), analysis.mission.system), labelled(result))

@@ -8,7 +8,7 @@ from jaxstandby.model import copies
 from jaxstandby.model.decisions import Contribution, Narrowing, Weakness
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.outline import Outline
-from jaxstandby.model.results import AnyOutlined
+from jaxstandby.model.results import AnyOutlined, Band
 from jaxstandby.model.subsystems import by_subsystem
 from jaxstandby.model.system import System
 
@@ -32,6 +32,11 @@ def labelled(result: AnyOutlined) -> AnyOutlined:
     """The result as text and pictures show it. Its parameter points keep the names."""
     outline = result._outline
     return _labelled(result, outline) if outline and outline.labels else result
+
+
+def labelled_band(band: Band, system: System) -> Band:
+    titles = labels_for(band.subsystems, subsystem_labels(system))
+    return band._replace(subsystems=Frozen(zip(titles, band.subsystems.values(), strict=True)))
 
 
 def _labelled(record: Any, outline: Outline) -> Any:

@@ -19,7 +19,7 @@ from jaxstandby.files.plots import plot_band, plot_trials
 from jaxstandby.files.tornado import plot_tornado
 from jaxstandby.model import remarks
 from jaxstandby.model.design_result import Design
-from jaxstandby.model.labels import labelled
+from jaxstandby.model.labels import labelled, labelled_band
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import KINDS, Evaluation, Validation, extend
 from jaxstandby.report.assumptions import assumptions
@@ -55,9 +55,8 @@ def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Eva
         result = labelled(_with_firm_bounds(analysis, result))
         measured = labelled(replace(importance(analysis), _outline=result._outline))
         checked = labelled(replace(_simulated(analysis), _outline=result._outline))
-        plots = [
-            _picture("Reliability over time", lambda path: plot_band(path, failure_band(analysis), result))
-        ]
+        band = labelled_band(failure_band(analysis), mission.system)
+        plots = [_picture("Reliability over time", lambda path: plot_band(path, band, result))]
         if isinstance(result, Design):
             plots.append(
                 _picture("The design among its alternatives", lambda path: plot_design(path, result))

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import jaxstandby as js
+from jaxstandby.model.remarks import Remark
 
 BOARD = "name,count,FIT\nprocessor,1,150\ncapacitor,30,3\nregulator,2,350\n"
 RATE = 940e-9
@@ -47,6 +48,14 @@ def test_a_sweep_goes_on_only_with_the_same_structure(cli, board):
 def test_it_takes_no_required(cli, board):
     status, _, err = cli("evaluate", board, "--tau", "10y", "--series", "--required", 2)
     assert (status, "takes no --required 2" in err) == (2, True)
+
+
+@pytest.mark.parametrize("answer", [{"series": True}, {"required": 2}])
+def test_stating_the_structure_withdraws_a_doubt_about_it(board, answer):
+    doubt = Remark("are these spares?", warns=True, answered_by=("series", "required"))
+    system = js.System(js.load(board).components, _remarks=(doubt,))
+    assert js.evaluate(system, 1000, bounds=()).warnings == (doubt.text,)
+    assert js.evaluate(system, 1000, bounds=(), strict=True, **answer).warnings == ()
 
 
 def test_the_scorer_refuses_it(board):

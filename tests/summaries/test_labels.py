@@ -56,6 +56,8 @@ def test_a_system_shows_both(fans):
     assert [row[:2] for row in summary(js.load(fans))[0].rows] == [["1", "East fan"], ["2", "West fan"]]
 
 
-def test_a_picture_shows_them(cli, fans):
+def test_pictures_show_them(cli, fans):
+    cli("evaluate", fans, "--tau", 900, "--series", "--plot", "t.svg")
+    assert "<!-- subsystem West fan, nominal -->" in Path("t.svg").read_text("utf-8")
     cli("importance", fans, "--tau", 900, "--plot", "t.svg")
     assert re.search(r"<!-- East fan \(all 2\): scale -->", Path("t.svg").read_text("utf-8"))
