@@ -98,13 +98,13 @@ def test_a_damaged_or_unusable_cache_changes_no_result(run, tmp_path):
     for index, entry in enumerate(entries):
         whole = entry.read_bytes()
         entry.write_bytes(whole[:50] if index % 2 else whole[:200] + bytes(8) + whole[208:])
-    (cache / "compiled" / "jit_killed-0-cache").touch()  # with no time of access, it fails JAX's next write
+    (cache / "compiled" / "jit_killed-0-cache").touch()  # with no time of access, JAX 0.10 cannot write
     damaged = {entry: entry.read_bytes() for entry in entries}
     for folder in (cache, tmp_path / "small.csv"):  # no folder can be made inside a file
         done = run(*SMALL, JAXSTANDBY_CACHE=str(folder))
         assert (done.returncode, done.stdout, done.stderr) == (0, expected, "")
     assert all(not entry.exists() or entry.read_bytes() != old for entry, old in damaged.items())
-    assert (cache / "compiled" / "jit_killed-0-atime").exists()
+    assert any(entry.exists() for entry in entries)  # so the cache can be written again
 
 
 def test_the_wheel_works_outside_the_checkout(pytestconfig, tmp_path):
