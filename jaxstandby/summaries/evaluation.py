@@ -1,6 +1,7 @@
 """The figures of one order: all that `evaluate` shows, and the core of what other commands do."""
 
 from jaxstandby.files import digits
+from jaxstandby.model import copies
 from jaxstandby.model.results import Bounds, Evaluation, Guaranteed, Outcome, Subsystem, has_costs
 from jaxstandby.summaries import phrases
 from jaxstandby.summaries.blocks import Answer, Block, Note, Notes, Orders, Table
@@ -75,9 +76,11 @@ def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]
 
 
 def _is_parts_list(result: Evaluation) -> bool:
-    """Several subsystems with no spares, so that no order matters."""
-    parts = result.subsystems.values()
-    return len(parts) > 1 and all(part.required == len(part.order) for part in parts)
+    """Several subsystems that have no spares and bear their units' name, so that orders would say nothing."""
+    return len(result.subsystems) > 1 and all(
+        part.required == len(part.order) and copies.label(part.order, among=part.order) == name
+        for name, part in result.subsystems.items()
+    )
 
 
 def _is_point(result: Evaluation) -> bool:
