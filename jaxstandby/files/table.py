@@ -11,10 +11,10 @@ from typing import Any
 
 from jaxstandby.files.reader import delimited, records
 from jaxstandby.files.reader.decoding import check_encoding
+from jaxstandby.files.reader.directives import Directives
 from jaxstandby.files.reader.file import bytes_of, grid_in
-from jaxstandby.files.reader.options import Options
 from jaxstandby.files.reader.readings import system_of
-from jaxstandby.files.reader.report import Report, quoted
+from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.vocabulary import Vocabulary, header_key
 from jaxstandby.model import remarks
 from jaxstandby.model.component import Component
@@ -85,13 +85,13 @@ def read(table: Table, resources: Collection[str] = (), required: int = 1) -> Sy
     """
     if not isinstance(table.series, bool):
         raise InputError(f"series must be True or False, got {quoted(table.series)}")
-    system = _system_in(table, Options(table.ignore, resources, table.series))
+    system = _system_in(table, Directives(table.ignore, resources, table.series))
     given = {"series": table.series, "required": required != 1}
     standing = tuple(each for each in system._remarks if not any(given[name] for name in each.answered_by))
     return system if standing == system._remarks else replace(system, _remarks=standing)
 
 
-def _system_in(table: Table, options: Options) -> System:
+def _system_in(table: Table, directives: Directives) -> System:
     source = table.source
     is_paper = isinstance(source, str) and source == "paper"
     if table.encoding is not None:
@@ -99,29 +99,29 @@ def _system_in(table: Table, options: Options) -> System:
         if is_paper or not isinstance(source, str | os.PathLike):
             raise InputError("an encoding is for a CSV or TSV file, and this system comes from none")
     if isinstance(source, System):
-        _refuse_ignore(options)
+        _refuse_ignore(directives)
         return replace(source, components=in_series(source.components)) if table.series else source
     vocabulary = _usual_vocabulary() if table.families is Table.families else Vocabulary(table.families)
     if is_paper:
-        report = Report("paper")
-        grid = delimited.split(example_table("paper"), vocabulary, report)
+        review = Review("paper")
+        grid = delimited.split(example_table("paper"), vocabulary, review)
     elif isinstance(source, str | os.PathLike):
-        report = Report(os.fsdecode(source))
-        data = bytes_of(source, report)
-        system = system_of(grid_in(data, table.encoding, vocabulary, report), vocabulary, options, report)
+        review = Review(os.fsdecode(source))
+        data = bytes_of(source, review)
+        system = system_of(grid_in(data, table.encoding, vocabulary, review), vocabulary, directives, review)
         return replace(system, _sha256=hashlib.sha256(data).hexdigest())
     elif hasattr(source, "columns") and hasattr(source, "itertuples"):
-        report = Report("the DataFrame")
-        grid = records.from_frame(source, report)
+        review = Review("the DataFrame")
+        grid = records.from_frame(source, review)
     else:
         items = _items(source)
         if all(isinstance(item, Component) for item in items):
-            _refuse_ignore(options)
+            _refuse_ignore(directives)
             return System(in_series(items) if table.series else items)
-        report = Report("the list")
-        grid = records.from_dicts(items, report)
+        review = Review("the list")
+        grid = records.from_dicts(items, review)
         vocabulary = Vocabulary([*vocabulary.own_families, *records.families_in(grid)])
-    return system_of(grid, vocabulary, options, report)
+    return system_of(grid, vocabulary, directives, review)
 
 
 @functools.cache
@@ -130,8 +130,8 @@ def _usual_vocabulary() -> Vocabulary:
     return Vocabulary(())
 
 
-def _refuse_ignore(options: Options) -> None:
-    if options.ignore:
+def _refuse_ignore(directives: Directives) -> None:
+    if directives.ignore:
         raise InputError("ignore is for the columns of a table; give it where the table is loaded")
 
 

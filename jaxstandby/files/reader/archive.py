@@ -5,7 +5,7 @@ import re
 import zipfile
 import zlib
 
-from jaxstandby.files.reader.report import Report
+from jaxstandby.files.reader.review import Review
 from jaxstandby.model.limits import MAX_TABLE_BYTES
 
 MAX_PARTS = 2_000
@@ -28,22 +28,22 @@ _STRICT_NAMESPACES = {
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError)
 
 
-def unpack(data: bytes, report: Report) -> dict[str, bytes]:
+def unpack(data: bytes, review: Review) -> dict[str, bytes]:
     """The parts of a workbook, by name."""
     if data.count(b"PK\x01\x02") > MAX_PARTS:
-        report.stop("", f"the workbook is past the limit of {MAX_PARTS:,} parts; save the table by itself")
+        review.stop("", f"the workbook is past the limit of {MAX_PARTS:,} parts; save the table by itself")
     try:
         parts = _parts(data)
     except _DAMAGE:
-        report.stop("", "the workbook is damaged or cut short; save it again as xlsx or CSV")
+        review.stop("", "the workbook is damaged or cut short; save it again as xlsx or CSV")
     if parts is None:
-        report.stop(
+        review.stop(
             "", f"unpacked, the workbook is past the limit of {MAX_TABLE_BYTES / 1e6:g} MB for a table"
         )
     if "[Content_Types].xml" not in parts or "xl/workbook.bin" in parts:
         kind = "an .ods file" if "mimetype" in parts else "a zip archive, but no xlsx workbook"
-        report.stop("", f"this is {kind}; save the table as xlsx or CSV")
-    _check_elements([part for name, part in parts.items() if not _NEVER_PARSED.match(name)], report)
+        review.stop("", f"this is {kind}; save the table as xlsx or CSV")
+    _check_elements([part for name, part in parts.items() if not _NEVER_PARSED.match(name)], review)
     return parts
 
 
@@ -72,14 +72,14 @@ def _parts(data: bytes) -> dict[str, bytes] | None:
     return parts
 
 
-def _check_elements(parts: list[bytes], report: Report) -> None:
+def _check_elements(parts: list[bytes], review: Review) -> None:
     remedy = "copy the table's values to a new workbook, or save it as CSV"
     if sum(_elements(part, 0, len(part)) for part in parts) > MAX_ELEMENTS:
-        report.stop("", f"the workbook is past the limit of {MAX_ELEMENTS:,} XML elements; {remedy}")
+        review.stop("", f"the workbook is past the limit of {MAX_ELEMENTS:,} XML elements; {remedy}")
     for part in parts:
         cuts = [0, *(match.start() for match in _STREAMED.finditer(part)), len(part)]
         if max(map(_elements, [part] * len(cuts), cuts, cuts[1:])) > MAX_ELEMENTS_AT_ONCE:
-            report.stop(
+            review.stop(
                 "",
                 f"a row of the workbook, or its formatting, is past the limit of {MAX_ELEMENTS_AT_ONCE:,} "
                 f"XML elements; {remedy}",

@@ -4,15 +4,14 @@ import itertools
 import re
 from typing import NamedTuple
 
+from jaxstandby.files.reader.cells import CellGrid, Row
 from jaxstandby.files.reader.columns import Column
-from jaxstandby.files.reader.grid import Grid, Row
 from jaxstandby.files.reader.properties import FRACTIONS, PROPERTIES
-from jaxstandby.files.reader.report import Report, quoted
-from jaxstandby.files.reader.structure import STRUCTURE, SUBSYSTEM
-from jaxstandby.files.reader.subsystems import subsystem_key
-from jaxstandby.files.reader.units import PERCENT, Unit, parse_unit, split_unit, unit_in
+from jaxstandby.files.reader.review import Review, quoted
+from jaxstandby.files.reader.subsystem_rows import subsystem_key
+from jaxstandby.files.reader.unit_parser import PERCENT, StatedUnit, parse_unit, split_unit
 from jaxstandby.files.reader.values import is_placeholder, looks_numeric
-from jaxstandby.files.reader.vocabulary import COUNT
+from jaxstandby.files.reader.vocabulary import COUNT, STRUCTURE, SUBSYSTEM
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import LOCATION
 
@@ -38,30 +37,30 @@ class Body(NamedTuple):
     comments: list[Row]
 
 
-def body_of(grid: Grid, columns: list[Column], report: Report) -> Body:
+def body_of(grid: CellGrid, columns: list[Column], review: Review) -> Body:
     rows, comments = list(grid.rows), []
     if grid.header.place:  # a file; a list or a DataFrame holds nothing but components
-        comments = [row for row in rows if _is_comment(row, columns, report)]
+        comments = [row for row in rows if _is_comment(row, columns, review)]
         skipped = set(map(id, comments))
         rows = [row for row in rows if id(row) not in skipped]
-        if rows and _is_units(rows[0], rows[1:], columns, report):
+        if rows and _is_units(rows[0], rows[1:], columns, review):
             units = rows.pop(0)
-            columns = [_with_unit(column, units, report) for column in columns]
-        if len(rows) > 1 and _is_total(rows[-1], columns, report):
+            columns = [_with_unit(column, units, review) for column in columns]
+        if len(rows) > 1 and _is_total(rows[-1], columns, review):
             del rows[-1]
     if subsystem := next((column for column in columns if column.role == SUBSYSTEM), None):
-        rows = _without_subtotals(rows, columns, subsystem, report)
-        rows = _with_headings(rows, grid, columns, subsystem, report)
-        _warn_of_comments(grid, comments, subsystem, report)
+        rows = _without_subtotals(rows, columns, subsystem, review)
+        rows = _with_headings(rows, grid, columns, subsystem, review)
+        _warn_of_comments(grid, comments, subsystem, review)
     if not rows:
-        report.stop(grid.header.place, "the table has a header but no components; expected a row for each")
+        review.stop(grid.header.place, "the table has a header but no components; expected a row for each")
     return Body(rows, columns, comments)
 
 
-def lines_up(row: Row, grid: Grid, columns: list[Column], report: Report) -> bool:
+def lines_up(row: Row, grid: CellGrid, columns: list[Column], review: Review) -> bool:
     """False, with a fault, if the row's cells may be under the wrong headers."""
     if problem := _swallowed_rows(row, grid) or _split_number(row, grid, columns):
-        report.fault(row.place, problem)
+        review.fault(row.place, problem)
         return False
     for position, cell in row.cells.items():
         if position in grid.header.cells:
@@ -69,17 +68,17 @@ def lines_up(row: Row, grid: Grid, columns: list[Column], report: Report) -> boo
         overflows = grid.separator and position >= grid.header.length
         if overflows or (position > columns[0].position and looks_numeric(cell)):
             remedy = "name the column, or put quotes around a cell that holds " + repr(grid.separator)
-            report.fault(
+            review.fault(
                 row.place,
                 f"{quoted(cell)} is in column {position + 1}, which has no header; "
                 f"{remedy if grid.separator else 'name the column or empty it'}",
             )
             return False
-        report.notice("", f"column {position + 1} has no header, and is ignored")
+        review.notice("", f"column {position + 1} has no header, and is ignored")
     return True
 
 
-def _swallowed_rows(row: Row, grid: Grid) -> str | None:
+def _swallowed_rows(row: Row, grid: CellGrid) -> str | None:
     """Two stray quotes, such as ditto marks, make one cell of all the rows between them."""
     for line in row.quoted_lines.split("\n") if row.quoted_lines else ():
         pieces = line.split(grid.separator)
@@ -88,7 +87,7 @@ def _swallowed_rows(row: Row, grid: Grid) -> str | None:
     return None
 
 
-def _split_number(row: Row, grid: Grid, columns: list[Column]) -> str | None:
+def _split_number(row: Row, grid: CellGrid, columns: list[Column]) -> str | None:
     """An unquoted 1,5 pushes cells to the right, and a last column that may be empty would hide that."""
     last = columns[-1]
     may_be_empty = last.role in (*_UNREAD, COUNT) or last.is_new or last.word == LOCATION
@@ -108,24 +107,24 @@ def _split_number(row: Row, grid: Grid, columns: list[Column]) -> str | None:
     return None
 
 
-def _is_comment(row: Row, columns: list[Column], report: Report) -> bool:
+def _is_comment(row: Row, columns: list[Column], review: Review) -> bool:
     first = next(iter(row.cells.values()))
     if not isinstance(first, str) or not _COMMENT.match(first):
         return False
     if any(map(looks_numeric, row.cells.values())):
-        report.notice(
+        review.notice(
             row.place, f"the row {quoted(first)} is read as a component; to leave it out, delete it"
         )
         return False
     parameters = (row.cells.get(column.position) for column in columns if column.role == "parameter")
     if any(isinstance(cell, str) and looks_numeric(split_unit(cell)[0]) for cell in parameters):
-        report.warn(row.place, f"the row {quoted(first)} is ignored as a comment; for a spare, drop the #")
+        review.warn(row.place, f"the row {quoted(first)} is ignored as a comment; for a spare, drop the #")
     else:
-        report.notice(row.place, "a row that starts with # and holds no number is ignored as a comment")
+        review.notice(row.place, "a row that starts with # and holds no number is ignored as a comment")
     return True
 
 
-def _is_units(row: Row, below: list[Row], columns: list[Column], report: Report) -> bool:
+def _is_units(row: Row, below: list[Row], columns: list[Column], review: Review) -> bool:
     if any(not isinstance(cell, str) or looks_numeric(cell) for cell in row.cells.values()):
         return False
     name = next(
@@ -146,18 +145,19 @@ def _is_units(row: Row, below: list[Row], columns: list[Column], report: Report)
         problem = (
             f"{quoted(units[values[0]])} can be a value or the unit of those below; put a unit in the header"
         )
-        report.stop(row.place, problem)
+        review.stop(row.place, problem)
     return True
 
 
-def _with_unit(column: Column, units: Row, report: Report) -> Column:
+def _with_unit(column: Column, units: Row, review: Review) -> Column:
     text = units.cells.get(column.position, "").strip("([ ])").lower()
     if column.role in FRACTIONS and text in _OF_A_FRACTION:
         return column._replace(unit=_OF_A_FRACTION[text] or column.unit)
     if column.role in _NUMERIC and column.position in units.cells:
-        with report.at(units.place, column):
-            unit = unit_in(units.cells[column.position])
-            stated = column.unit or Unit()
+        with review.at(units.place, column):
+            if (unit := parse_unit(cell := units.cells[column.position])) is None:
+                raise InputError(f"expected a unit such as h, 1/h, FIT, per 10^6 h or $, got {quoted(cell)}")
+            stated = column.unit or StatedUnit()
             other_time = unit.time and stated.time and (unit.time, unit.size) != (stated.time, stated.size)
             if other_time or len({unit.money, stated.money} - {""}) > 1:
                 raise InputError("the header states another unit; keep the one that is meant")
@@ -166,7 +166,7 @@ def _with_unit(column: Column, units: Row, report: Report) -> Column:
     return column
 
 
-def _is_total(row: Row, columns: list[Column], report: Report) -> bool:
+def _is_total(row: Row, columns: list[Column], review: Review) -> bool:
     labels = {p: cell for p, cell in row.cells.items() if isinstance(cell, str) and _TOTAL.fullmatch(cell)}
     own = {c.position for c in columns if (c.role in _UNREAD or c.is_new) and c.role != SUBSYSTEM}
     parameters = {column.position for column in columns if column.role == "parameter"}
@@ -174,20 +174,20 @@ def _is_total(row: Row, columns: list[Column], report: Report) -> bool:
     has_parameters = bool((row.cells.keys() - labels.keys()) & parameters)
     if not labels or (has_parameters and labels.keys() <= own and min(labels) > min(row.cells)):
         return False
-    _leave_out_total(row, labels[min(labels)], has_parameters, report)
+    _leave_out_total(row, labels[min(labels)], has_parameters, review)
     return True
 
 
-def _leave_out_total(row: Row, label: str, has_parameters: bool, report: Report) -> None:
+def _leave_out_total(row: Row, label: str, has_parameters: bool, review: Review) -> None:
     subject = f"the row {quoted(label)}"
     if has_parameters:
-        report.fault(row.place, f"{subject} can be a component or a sum of them; rename or delete it")
+        review.fault(row.place, f"{subject} can be a component or a sum of them; rename or delete it")
     else:
-        report.notice(row.place, f"{subject} is no component, and is ignored")
+        review.notice(row.place, f"{subject} is no component, and is ignored")
 
 
 def _without_subtotals(
-    rows: list[Row], columns: list[Column], subsystem: Column, report: Report
+    rows: list[Row], columns: list[Column], subsystem: Column, review: Review
 ) -> list[Row]:
     """Among subsystems, a total can stand anywhere."""
     names = {subsystem_key(row.cells[subsystem.position]) for row in rows if subsystem.position in row.cells}
@@ -204,15 +204,15 @@ def _without_subtotals(
         if label := next(filter(is_label, cells), None):
             values = (row.cells.get(c.position, "-") for c in columns if c.role == "parameter")
             has_parameters = any(value is not label and not is_placeholder(value) for value in values)
-            _leave_out_total(row, label, has_parameters, report)
-            report.legacy = False
+            _leave_out_total(row, label, has_parameters, review)
+            review.legacy = False
         else:
             kept.append(row)
     return kept
 
 
 def _with_headings(
-    rows: list[Row], grid: Grid, columns: list[Column], subsystem: Column, report: Report
+    rows: list[Row], grid: CellGrid, columns: list[Column], subsystem: Column, review: Review
 ) -> list[Row]:
     """A heading opens a subsystem and says nothing of a unit. It may be merged across the table."""
     of_units = {column.position for column in columns if column.role not in (*STRUCTURE, *_UNREAD)}
@@ -227,17 +227,17 @@ def _with_headings(
         if name is not None and str(name) != current and of_units.isdisjoint(own):
             cells = {p: cell for p, cell in own.items() if p in structure} | {subsystem.position: name}
             row = row._replace(cells=cells, is_heading=True)
-            report.notice(row.place, "a row that names a subsystem and no unit is read as its heading")
-            report.legacy = False
+            review.notice(row.place, "a row that names a subsystem and no unit is read as its heading")
+            review.legacy = False
         current = current if name is None else str(name)
         marked.append(row)
     return marked
 
 
-def _warn_of_comments(grid: Grid, comments: list[Row], subsystem: Column, report: Report) -> None:
+def _warn_of_comments(grid: CellGrid, comments: list[Row], subsystem: Column, review: Review) -> None:
     """`# fans` may be meant as the heading of the rows below."""
     places = {row.place for row in comments if subsystem.position in row.cells}
     for row, below in itertools.pairwise(grid.rows):
         if row.place in places and subsystem.position not in below.cells:
             remark = "a comment opens no subsystem, so the rows below continue the one above; name theirs"
-            report.warn(row.place, remark, subsystem)
+            review.warn(row.place, remark, subsystem)

@@ -9,7 +9,7 @@ import contextlib
 import re
 from typing import Any
 
-from jaxstandby.files.reader.report import Report, quoted
+from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.model.errors import InputError
 
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's
@@ -31,11 +31,11 @@ _NOT_WESTERN = re.compile(
 )
 
 
-def decode(data: bytes, encoding: str | None, report: Report) -> str:
+def decode(data: bytes, encoding: str | None, review: Review) -> str:
     """The text, with `\\n` for every line end. Without an `encoding`, it is worked out."""
-    text = _as_told(data, encoding, report) if encoding else _as_found(data, report)
+    text = _as_told(data, encoding, review) if encoding else _as_found(data, review)
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z
-    _refuse_binary(text[:_SAMPLE], report)
+    _refuse_binary(text[:_SAMPLE], review)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -48,29 +48,29 @@ def check_encoding(name: Any) -> None:
         ) from None
 
 
-def _as_told(data: bytes, encoding: str, report: Report) -> str:
+def _as_told(data: bytes, encoding: str, review: Review) -> str:
     marked = next((form for mark, form in _MARKS if data.startswith(mark)), None)
     if marked and not codecs.lookup(encoding).name.startswith(marked):
-        report.stop("", f"the file marks itself as {marked.upper()}, not {encoding}; leave out --encoding")
+        review.stop("", f"the file marks itself as {marked.upper()}, not {encoding}; leave out --encoding")
     try:
         return data.decode(encoding)
     except ValueError:
-        report.stop("", f"the file is not valid {encoding}; name another encoding, or none")
+        review.stop("", f"the file is not valid {encoding}; name another encoding, or none")
 
 
-def _as_found(data: bytes, report: Report) -> str:
+def _as_found(data: bytes, review: Review) -> str:
     encoding = _unicode_form(data)
     if encoding is None:
-        _refuse_binary(data[:_SAMPLE].decode("latin-1"), report)
+        _refuse_binary(data[:_SAMPLE].decode("latin-1"), review)
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            report.stop("", f"byte {error.start + 1:,} is not valid {encoding.upper()}; save the file again")
+            review.stop("", f"byte {error.start + 1:,} is not valid {encoding.upper()}; save the file again")
         if _is_mostly_utf8(_sample(data)):
             line = data.count(b"\n", 0, error.start) + 1
-            report.stop(f"line {line}", "the file is UTF-8, but a character here is not; type it again")
-        return _from_code_page(data, report)
+            review.stop(f"line {line}", "the file is UTF-8, but a character here is not; type it again")
+        return _from_code_page(data, review)
 
 
 def _unicode_form(data: bytes) -> str | None:
@@ -85,9 +85,9 @@ def _unicode_form(data: bytes) -> str | None:
     return None
 
 
-def _refuse_binary(text: str, report: Report) -> None:
+def _refuse_binary(text: str, review: Review) -> None:
     if len(_CONTROL.findall(text)) > max(2, len(text) / 50):
-        report.stop("", "this is not text; expected a CSV, TSV or xlsx file")
+        review.stop("", "this is not text; expected a CSV, TSV or xlsx file")
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:
@@ -95,21 +95,21 @@ def _is_mostly_utf8(sample: bytes) -> bool:
     return 2 * foreign.count("\ufffd") < len(foreign)
 
 
-def _from_code_page(data: bytes, report: Report) -> str:
+def _from_code_page(data: bytes, review: Review) -> str:
     sample = _sample(data)
     for page in _likeliest_first(sample):
         with contextlib.suppress(UnicodeDecodeError):
             text = data.decode(page)
             words = _FOREIGN_WORD.findall(_OUR_SIGNS.sub(" ", sample.decode(page, "replace")))
             if words := [word for word in dict.fromkeys(words) if any(map(str.isalpha, word))]:
-                report.notice(
+                review.notice(
                     "",
                     f"the file does not state its encoding, and is read as {page}, which gives "
                     f"{', '.join(map(quoted, words[:3]))}; if that is misspelt, give --encoding, or save it "
                     "as CSV UTF-8",
                 )
             return text
-    report.stop("", "the file's encoding cannot be told; give --encoding, or save it as CSV UTF-8")
+    review.stop("", "the file's encoding cannot be told; give --encoding, or save it as CSV UTF-8")
 
 
 def _sample(data: bytes) -> bytes:

@@ -6,10 +6,10 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from jaxstandby.files.reader.grid import MAX_OTHER_ROWS, Grid, Row, row_of, within_limits
+from jaxstandby.files.reader.cells import MAX_OTHER_ROWS, CellGrid, Row, row_of, within_limits
 from jaxstandby.files.reader.header_row import CLEAR_HEADER, grid_of, likenesses
 from jaxstandby.files.reader.printed import printed_fit
-from jaxstandby.files.reader.report import Report
+from jaxstandby.files.reader.review import Review
 from jaxstandby.files.reader.vocabulary import Vocabulary
 from jaxstandby.model.errors import InputError
 
@@ -22,7 +22,7 @@ _OPENS = re.compile(r"\s*[\[(][-−+\d.,;eE\s]+")
 _CONTINUES = re.compile(r"[-−+\d.,;eE\s]+(?P<closes>[\])]\s*)?")
 
 
-def split(text: str, vocabulary: Vocabulary, report: Report) -> Grid:
+def split(text: str, vocabulary: Vocabulary, review: Review) -> CellGrid:
     if declared := _DECLARATION.match(text):
         separator = "\t" if declared[1] else declared[2]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
@@ -30,15 +30,15 @@ def split(text: str, vocabulary: Vocabulary, report: Report) -> Grid:
         alike = [each for each in _SEPARATORS if each not in text][1:]  # all that are absent split alike
         fitness = {each: _fitness(text, each, vocabulary) for each in _SEPARATORS if each not in alike}
         separator = max(fitness, key=fitness.__getitem__)
-        if fitness[separator] < CLEAR_HEADER and (printed := printed_fit(text, vocabulary, report)):
+        if fitness[separator] < CLEAR_HEADER and (printed := printed_fit(text, vocabulary, review)):
             return printed
-    rows = within_limits(_rows(text, separator, report), report)
-    return grid_of(rows, vocabulary, report, separator)
+    rows = within_limits(_rows(text, separator, review), review)
+    return grid_of(rows, vocabulary, review, separator)
 
 
 def _fitness(text: str, separator: str, vocabulary: Vocabulary) -> float:
     """How good a header the separator yields. The data cannot tell: their commas may be decimal."""
-    top, unheard = [], Report("")
+    top, unheard = [], Review("")
     with contextlib.suppress(InputError):
         for row in itertools.islice(within_limits(_rows(text, separator, unheard), unheard), MAX_OTHER_ROWS):
             top.append(row)
@@ -48,8 +48,8 @@ def _fitness(text: str, separator: str, vocabulary: Vocabulary) -> float:
 class _Lines:
     """Feeds `csv.reader` a line at a time, so that a huge row is refused before it is split."""
 
-    def __init__(self, text: str, report: Report) -> None:
-        self._text, self._report = text, report
+    def __init__(self, text: str, review: Review) -> None:
+        self._text, self._review = text, review
         self._position = self._row_start = 0
         self.place = ""
         self._line = 1
@@ -70,26 +70,26 @@ class _Lines:
     def __next__(self) -> str:
         start = self._position
         if start >= len(self._text):
-            self._report.stop(self.place, 'a quote (") opens here and never closes')
+            self._review.stop(self.place, 'a quote (") opens here and never closes')
         self._position = self._text.find("\n", start) + 1 or len(self._text)
         if self._position - self._row_start > MAX_ROW_CHARACTERS:
-            self._report.stop(self.place, f"the row is past the limit of {MAX_ROW_CHARACTERS:,} characters")
+            self._review.stop(self.place, f"the row is past the limit of {MAX_ROW_CHARACTERS:,} characters")
         return self._text[start : self._position]
 
 
-def _rows(text: str, separator: str, report: Report) -> Iterator[Row]:
-    lines = _Lines(text, report)
+def _rows(text: str, separator: str, review: Review) -> Iterator[Row]:
+    lines = _Lines(text, review)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     unseen = 0
     while lines.start_row():
         try:
             cells = _rejoin_brackets(next(reader), separator)
         except csv.Error as error:
-            report.stop(lines.place, f"the line cannot be split into cells: {error}")
+            review.stop(lines.place, f"the line cannot be split into cells: {error}")
         row = row_of(lines.place, itertools.compress(enumerate(cells), cells))
         unseen += not row.cells
         if unseen > 10 * MAX_OTHER_ROWS:
-            report.stop(lines.place, f"past the limit of {unseen - 1:,} rows of nothing but quoted spaces")
+            review.stop(lines.place, f"past the limit of {unseen - 1:,} rows of nothing but quoted spaces")
         quoted_lines = "\n".join(cell.partition("\n")[2] for cell in filter(None, cells) if "\n" in cell)
         yield row._replace(length=len(cells), quoted_lines=quoted_lines)
 

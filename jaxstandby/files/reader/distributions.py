@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from jaxstandby.files.reader.cells import Row
 from jaxstandby.files.reader.columns import Column
-from jaxstandby.files.reader.grid import Row
-from jaxstandby.files.reader.report import Report, quoted
-from jaxstandby.files.reader.spelling import family_hint
+from jaxstandby.files.reader.review import Review, quoted
+from jaxstandby.files.reader.slips import family_hint
 from jaxstandby.files.reader.values import is_placeholder
 from jaxstandby.files.reader.vocabulary import WITH_LOCATION, Vocabulary, header_key
 from jaxstandby.model.errors import InputError
@@ -19,9 +19,9 @@ _SHAPE_SYMBOLS = {"k", "p", "m", "c", "b", "rho", "ρ", "kappa", "κ", "nu", "ν
 
 class DistributionReader:
     def __init__(
-        self, rows: Sequence[Row], columns: list[Column], vocabulary: Vocabulary, report: Report
+        self, rows: Sequence[Row], columns: list[Column], vocabulary: Vocabulary, review: Review
     ) -> None:
-        self._vocabulary, self._report = vocabulary, report
+        self._vocabulary, self._review = vocabulary, review
         self._column = next((column for column in columns if column.role == "distribution"), None)
         self._parameters = [column for column in columns if column.role == "parameter"]
         self._has_symbol = any(
@@ -39,14 +39,14 @@ class DistributionReader:
         """None after a fault."""
         cell = row.cells.get(self._column.position) if self._column else None
         distribution = None
-        with self._report.at(place, *filter(None, [self._column])):
+        with self._review.at(place, *filter(None, [self._column])):
             distribution = self._implied(row) if cell is None else self._named(cell, row)
         if distribution == "normal" or (cell is None and distribution != DEFAULT):
-            self._report.legacy = False
+            self._review.legacy = False
         if distribution and cell is None and self._column:
-            self._report.notice(row.place, f"an empty distribution is read as {distribution}")
+            self._review.notice(row.place, f"an empty distribution is read as {distribution}")
         elif distribution and cell is None and distribution != DEFAULT:
-            self._report.notice(row.place, f"no distribution is named, and the columns imply {distribution}")
+            self._review.notice(row.place, f"no distribution is named, and the columns imply {distribution}")
         return distribution
 
     def _filled(self, row: Row) -> list[Column]:

@@ -3,9 +3,9 @@
 import os
 
 from jaxstandby.files.reader import delimited
+from jaxstandby.files.reader.cells import CellGrid
 from jaxstandby.files.reader.decoding import decode
-from jaxstandby.files.reader.grid import Grid
-from jaxstandby.files.reader.report import Report
+from jaxstandby.files.reader.review import Review
 from jaxstandby.files.reader.vocabulary import Vocabulary
 from jaxstandby.model.limits import MAX_TABLE_BYTES
 
@@ -16,29 +16,29 @@ _OTHER_FORMATS = {
 }
 
 
-def grid_in(data: bytes, encoding: str | None, vocabulary: Vocabulary, report: Report) -> Grid:
+def grid_in(data: bytes, encoding: str | None, vocabulary: Vocabulary, review: Review) -> CellGrid:
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         if encoding:
-            report.stop("", "an encoding is for a CSV or TSV file, and a workbook states its own")
+            review.stop("", "an encoding is for a CSV or TSV file, and a workbook states its own")
         from jaxstandby.files.reader.workbook import read_workbook  # openpyxl is slow to import
 
-        return read_workbook(data, vocabulary, report)
+        return read_workbook(data, vocabulary, review)
     for signature, kind in _OTHER_FORMATS.items():
         if data.startswith(signature):
-            report.stop("", f"this is {kind}; save the table as CSV, or as xlsx with no password")
-    return delimited.split(decode(data, encoding, report), vocabulary, report)
+            review.stop("", f"this is {kind}; save the table as CSV, or as xlsx with no password")
+    return delimited.split(decode(data, encoding, review), vocabulary, review)
 
 
-def bytes_of(path: str | os.PathLike[str], report: Report) -> bytes:
+def bytes_of(path: str | os.PathLike[str], review: Review) -> bytes:
     if os.path.isdir(path):
-        report.stop("", "this is a folder; expected a CSV, TSV or xlsx file")
+        review.stop("", "this is a folder; expected a CSV, TSV or xlsx file")
     try:
         with open(path, "rb") as file:
             data = file.read(MAX_TABLE_BYTES + 1)  # a pipe or a device does not state its size
     except FileNotFoundError:
-        report.stop("", "no such file; expected a CSV, TSV or xlsx file, or the word 'paper'")
+        review.stop("", "no such file; expected a CSV, TSV or xlsx file, or the word 'paper'")
     except (OSError, ValueError) as error:
-        report.stop("", f"the file cannot be read: {getattr(error, 'strerror', None) or error}")
+        review.stop("", f"the file cannot be read: {getattr(error, 'strerror', None) or error}")
     if len(data) > MAX_TABLE_BYTES:
-        report.stop("", f"the file is past the limit of {MAX_TABLE_BYTES / 1e6:g} MB for a table")
+        review.stop("", f"the file is past the limit of {MAX_TABLE_BYTES / 1e6:g} MB for a table")
     return data

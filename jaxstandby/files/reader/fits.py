@@ -9,14 +9,13 @@ from collections.abc import Collection
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from jaxstandby.files.reader.cells import CellGrid, Row, check_width
 from jaxstandby.files.reader.fitters import family_of
 from jaxstandby.files.reader.grammar import ENDS, Header, parse
-from jaxstandby.files.reader.grid import Grid, Row, check_width
 from jaxstandby.files.reader.properties import PROPERTIES
-from jaxstandby.files.reader.report import Report, ignore_flag, quoted
-from jaxstandby.files.reader.structure import SUBSYSTEM
+from jaxstandby.files.reader.review import Review, ignore_flag, quoted
 from jaxstandby.files.reader.values import is_placeholder, looks_numeric
-from jaxstandby.files.reader.vocabulary import Vocabulary, header_key, name_of
+from jaxstandby.files.reader.vocabulary import SUBSYSTEM, Vocabulary, header_key, name_of
 
 _SUMMARIES = {"mean": "estimate", "sd": "se", "std": "se", "stddev": "se"}
 _EVERYDAY_LABELS = (
@@ -43,8 +42,8 @@ class _Entry(NamedTuple):
 
 
 def as_components(
-    grid: Grid, vocabulary: Vocabulary, ignored: Collection[int], report: Report
-) -> Grid | None:
+    grid: CellGrid, vocabulary: Vocabulary, ignored: Collection[int], review: Review
+) -> CellGrid | None:
     """None if the table is no fit. It may hold a fit for each name in each subsystem."""
     grid = _with_row_names(grid)
     headers = {p: " ".join(str(cell).split()) for p, cell in grid.header.cells.items() if p not in ignored}
@@ -62,11 +61,11 @@ def as_components(
         names = _names(grid, name, subsystem)
         stated = [each for each, row in zip(names, grid.rows, strict=True) if name in row.cells]
         if by_row and any(_is_parameter(label, vocabulary) for label in labels):
-            report.legacy = False
-        elif by_row or not _are_statistics(labels, grid, position in headers, stated, vocabulary, report):
+            review.legacy = False
+        elif by_row or not _are_statistics(labels, grid, position in headers, stated, vocabulary, review):
             continue
         headers.pop(position, None)
-        return _Fit(grid, by_row, vocabulary, report).laid_out(position, names, headers, ignored)
+        return _Fit(grid, by_row, vocabulary, review).laid_out(position, names, headers, ignored)
     return None
 
 
@@ -74,7 +73,7 @@ def _key(text: str) -> str:
     return re.sub(r"[\W_]", "", text.lower())
 
 
-def _names(grid: Grid, *positions: int | None) -> list[_Name]:
+def _names(grid: CellGrid, *positions: int | None) -> list[_Name]:
     """For each row, what it has in these columns. An empty cell continues the row above."""
     names, current = [], ("",) * len(positions)
     for row in grid.rows:
@@ -86,7 +85,7 @@ def _names(grid: Grid, *positions: int | None) -> list[_Name]:
     return names
 
 
-def _with_row_names(grid: Grid) -> Grid:
+def _with_row_names(grid: CellGrid) -> CellGrid:
     """R's `write.table` gives the column of row names no cell in the header."""
     length = grid.header.length
     are_named = (
@@ -113,11 +112,11 @@ def _statistic(label: str, vocabulary: Vocabulary) -> Header | None:
 
 def _are_statistics(
     labels: list[str],
-    grid: Grid,
+    grid: CellGrid,
     has_header: bool,
     names: list[_Name],
     vocabulary: Vocabulary,
-    report: Report,
+    review: Review,
 ) -> bool:
     """Whether a column labels its rows as the estimate, the ends and so on, and not as spares."""
     words = [label for label in labels if not re.fullmatch(r"[\d.,]+|.", label)]
@@ -138,7 +137,7 @@ def _are_statistics(
             f"the rows {', '.join(map(quoted, words[:3]))} are read as separate spares; if they are the ends "
             "of one spare's intervals, call them 'Lower CI', 'Estimate' and 'Upper CI'"
         )
-        report.warn("", remark)
+        review.warn("", remark)
     return not has_header
 
 
@@ -157,13 +156,13 @@ def _has_percentile_pair(labels: Collection[str]) -> bool:
 
 
 class _Fit:
-    def __init__(self, grid: Grid, by_row: bool, vocabulary: Vocabulary, report: Report) -> None:
-        self._grid, self._by_row, self._vocabulary, self._report = grid, by_row, vocabulary, report
+    def __init__(self, grid: CellGrid, by_row: bool, vocabulary: Vocabulary, review: Review) -> None:
+        self._grid, self._by_row, self._vocabulary, self._review = grid, by_row, vocabulary, review
         self._notes = list(grid.titles)
 
     def laid_out(
         self, label: int, names: list[_Name], headers: dict[int, str], ignored: Collection[int]
-    ) -> Grid:
+    ) -> CellGrid:
         """`label` is the position of the rows' labels, which `headers` lacks."""
         groups: dict[_Name, list[_Entry]] = {}
         for row, name in zip(self._grid.rows, names, strict=True):
@@ -171,23 +170,23 @@ class _Fit:
             if entries := self._entries(row, str(row.cells.get(label, "")), headers):
                 groups.setdefault(name, []).extend(entries)
                 if stray:
-                    self._report.stop(row.place, f"column {stray[0] + 1} has a value and no header")
+                    self._review.stop(row.place, f"column {stray[0] + 1} has a value and no header")
         positions: dict[str, int] = {}
         rows = []
         for entries in groups.values():
             cells = {positions.setdefault(h, len(positions)): c for h, c in self._cells(entries).items()}
-            check_width(len(positions), "", self._report)
+            check_width(len(positions), "", self._review)
             rows.append(Row(f"the fit at {entries[0].row.place}", dict(sorted(cells.items()))))
         header = Row(self._grid.header.place, {position: text for text, position in positions.items()})
-        self._report.notice("", "the table is read as a fit: its parameters together give one component")
-        return Grid(header, rows, self._notes, self._grid.separator)
+        self._review.notice("", "the table is read as a fit: its parameters together give one component")
+        return CellGrid(header, rows, self._notes, self._grid.separator)
 
     def _entries(self, row: Row, label: str, headers: dict[int, str]) -> list[_Entry]:
         cells = {headers[p]: cell for p, cell in row.cells.items() if p in headers}
         if len(cells) < len(row.cells.keys() & headers.keys()):
-            self._report.stop(self._grid.header.place, "two columns of the fit have the same header")
+            self._review.stop(self._grid.header.place, "two columns of the fit have the same header")
         if any(_LOG_SCALE.fullmatch(str(text)[:100]) for text in (*row.cells.values(), *cells)):
-            self._report.stop(
+            self._review.stop(
                 row.place,
                 "this is a regression, whose coefficients are logarithms; give the distribution's own "
                 "parameters. For survreg's Weibull, scale = exp(Intercept) and shape = exp(−Log(scale))",
@@ -199,7 +198,7 @@ class _Fit:
             self._notes.append(row)
             return []
         if not self._by_row and not _statistic(label, self._vocabulary):
-            self._report.stop(row.place, f"expected an estimate, an end or an error, got {quoted(label)}")
+            self._review.stop(row.place, f"expected an estimate, an end or an error, got {quoted(label)}")
         entries = []
         for header, cell in cells.items():
             parsed = parse(header, self._vocabulary)
@@ -230,7 +229,7 @@ class _Fit:
                 continue
             role = parse(header, self._vocabulary).role
             if statistic and role not in ("parameter", *PROPERTIES):
-                self._report.stop(
+                self._review.stop(
                     row.place,
                     f"{quoted(quantity)} is no parameter of a built-in family; mixtures, covariates and "
                     "other families are not modelled",
@@ -238,9 +237,9 @@ class _Fit:
             if statistic and not (parsed and not parsed.part and not parsed.unit):
                 header += " " + _SUMMARIES.get(_key(statistic), statistic)
             if header in cells and statistic:
-                self._report.stop(row.place, f"the fit gives {quoted(header)} twice; expected one fit a name")
+                self._review.stop(row.place, f"the fit gives {quoted(header)} twice; expected one fit a name")
             if cells.get(header, cell) != cell and (looks_numeric(cell) or role):
-                self._report.stop(
+                self._review.stop(
                     row.place,
                     f"{quoted(header)} differs between the rows of one fit, and is not known as an estimate "
                     f"or an end; if the model is right without it, say so with {ignore_flag(header)}",
@@ -256,5 +255,5 @@ class _Fit:
         )
         cell = next((e.cell for e in entries if header_key(e.quantity) == "distribution"), None)
         stated = cell and name_of(self._vocabulary.distribution(cell) or str(cell))
-        family, names = family_of(parameters, stated, self._notes, entries[0].row.place, self._report)
+        family, names = family_of(parameters, stated, self._notes, entries[0].row.place, self._review)
         return "" if stated else family, names

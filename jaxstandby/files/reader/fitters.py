@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from jaxstandby.files.reader.grid import Row
-from jaxstandby.files.reader.report import Report
+from jaxstandby.files.reader.cells import Row
+from jaxstandby.files.reader.review import Review
 from jaxstandby.files.reader.titles import families_in
 from jaxstandby.model.families import FAMILIES
 
@@ -25,20 +25,20 @@ _RELIABILITY_GAMMA = {"alpha": "scale", "beta": "shape", "gamma": "location"}
 
 
 def family_of(
-    parameters: frozenset[str], stated: str | None, titles: Sequence[Row], place: str, report: Report
+    parameters: frozenset[str], stated: str | None, titles: Sequence[Row], place: str, review: Review
 ) -> tuple[str, dict[str, str]]:
     """The family, if known, and our names for the tool's `parameters`. `stated` is in the table itself."""
     signed, names = _SIGNATURES.get(parameters, ("", {}))
     named = ({signed, stated} if stated else {signed, *families_in(titles)}) - {""}
     if foreign := named - {*FAMILIES, stated}:
-        report.stop(place, f"this is a fit of {min(foreign)}, which is not built in")
+        review.stop(place, f"this is a fit of {min(foreign)}, which is not built in")
     if len(named) > 1:
-        report.stop(place, f"this can be a fit of {' or '.join(sorted(named))}; name only one")
+        review.stop(place, f"this can be a fit of {' or '.join(sorted(named))}; name only one")
     if not named and (guess := _GUESSES.get(parameters)):
-        report.notice("", f"the fit names no family, and is read as {guess}")
+        review.notice("", f"the fit names no family, and is read as {guess}")
         return guess, names
     if not named and parameters & {"alpha", "α", "shape"}:
-        report.notice(
+        review.notice(
             "",
             "the fit names no family, and is read as weibull; a gamma or log-logistic fit looks the same, so "
             "name any other in a column 'distribution'",

@@ -16,7 +16,7 @@ _SHAPE_OF_LEAST_MEAN = 1 / 0.46163214496836234
 _DIGITS_OF_A_BOX = 4
 
 
-class Box(NamedTuple):
+class ParameterBox(NamedTuple):
     parameters: dict[str, Interval]
     nominal: dict[str, float]
 
@@ -71,7 +71,7 @@ def conversion_for(distribution: str | Family, names: Collection[str]) -> Conver
     return next((each for each in conversions if set(each.given) == set(names) - {LOCATION}), None)
 
 
-def converted(box: Box, conversion: Conversion, unit: str | None) -> Box:
+def converted(box: ParameterBox, conversion: Conversion, unit: str | None) -> ParameterBox:
     """The box in the family's own parameters. `unit` is named in the fault where there is no such box."""
     name, other_name = conversion.given
     life, other = box.parameters[name], box.parameters[other_name]
@@ -94,7 +94,7 @@ def converted(box: Box, conversion: Conversion, unit: str | None) -> Box:
         )
     kept = {LOCATION: location} if LOCATION in box.parameters else {}
     nominal = conversion.convert(box.nominal[name] - location.lo, other.lo) if name in box.nominal else {}
-    return Box(hull | kept, nominal)
+    return ParameterBox(hull | kept, nominal)
 
 
 def _outward(ends: Interval) -> str:

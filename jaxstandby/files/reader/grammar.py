@@ -3,7 +3,7 @@
 A header is a set of tokens, in any order and with any punctuation: a quantity, a label for it, a family,
 an end or another statistic, a level and a unit. `scale.lower`, `Upper 95% CL of β (shape)` and
 `MTBFHours` are all such sets. A header with any other word in it has no meaning. Only those of
-`structure` are matched whole.
+`STRUCTURE` are matched whole.
 """
 
 import functools
@@ -14,9 +14,15 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from jaxstandby.files.reader.properties import FRACTIONS
-from jaxstandby.files.reader.structure import STRUCTURE
-from jaxstandby.files.reader.units import PERCENT, Dimension, Unit, parse_unit
-from jaxstandby.files.reader.vocabulary import LEGACY_ENDS, SD_WORDS, Meaning, Vocabulary, split_header
+from jaxstandby.files.reader.unit_parser import PERCENT, Dimension, StatedUnit, parse_unit
+from jaxstandby.files.reader.vocabulary import (
+    LEGACY_ENDS,
+    SD_WORDS,
+    STRUCTURE,
+    Meaning,
+    Vocabulary,
+    split_header,
+)
 
 LONGEST_HEADER = 100
 ENDS = ("lo", "hi")
@@ -74,7 +80,7 @@ class Header(NamedTuple):
     word: str = ""
     part: str = ""
     """What of the quantity it holds: lo, hi, interval, error, unit, or nothing for the value itself."""
-    unit: Unit | None = None
+    unit: StatedUnit | None = None
     label: str = ""
     """A second name, such as the `alpha` of `alpha (shape)`."""
     family: str = ""

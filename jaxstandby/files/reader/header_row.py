@@ -4,9 +4,9 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
+from jaxstandby.files.reader.cells import MAX_OTHER_ROWS, CellGrid, Row
 from jaxstandby.files.reader.grammar import ENDS, LONGEST_HEADER, Header, parse
-from jaxstandby.files.reader.grid import MAX_OTHER_ROWS, Grid, Row
-from jaxstandby.files.reader.report import Report, quoted
+from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.values import is_placeholder, looks_numeric
 from jaxstandby.files.reader.vocabulary import Vocabulary
 
@@ -57,13 +57,13 @@ def is_rival(score: float, best: float) -> bool:
     return score >= (_LEGACY_BONUS if best >= _LEGACY_BONUS else CLEAR_HEADER)
 
 
-def grid_of(rows: Iterator[Row], vocabulary: Vocabulary, report: Report, separator: str = "") -> Grid:
+def grid_of(rows: Iterator[Row], vocabulary: Vocabulary, review: Review, separator: str = "") -> CellGrid:
     top = list(itertools.islice(rows, MAX_OTHER_ROWS))
     if not top:
-        report.stop("", "the file is empty; expected a header such as name,scale,shape and a row a component")
+        review.stop("", "the file is empty; expected a header such as name,scale,shape and a row a component")
     scores = likenesses(top, vocabulary)
     if not any(scores):
-        report.stop(
+        review.stop(
             top[0].place,
             "no header found; expected a row such as name,scale,shape, with commas, semicolons or tabs "
             f"between cells, got {quoted((separator or ' ').join(map(str, top[0].cells.values())))}",
@@ -73,12 +73,12 @@ def grid_of(rows: Iterator[Row], vocabulary: Vocabulary, report: Report, separat
     if scores[index] == _ROW_OF_A_FIT and len(header.cells) == 2:  # a named vector, saved with no header
         labels = dict(zip(header.cells, ("parameter", "estimate"), strict=True))
         if all(len(row.cells) == 1 or not any(map(looks_numeric, row.cells.values())) for row in top[:index]):
-            return Grid(header._replace(cells=labels), [header, *body], top[:index], separator)
+            return CellGrid(header._replace(cells=labels), [header, *body], top[:index], separator)
     if body:  # cells that are merged with the header above them are part of it
         below = body[0]._replace(cells={p: c for p, c in body[0].cells.items() if p not in body[0].continued})
         joined = _joined(header, below, vocabulary)
         header, body = (joined, body[1:]) if joined else (header, [below, *body[1:]])
-    return Grid(header, body, top[:index], separator)
+    return CellGrid(header, body, top[:index], separator)
 
 
 def _weight(roles: Iterable[str]) -> float:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from jaxstandby.files.reader.cells import Row
 from jaxstandby.files.reader.columns import Column
 from jaxstandby.files.reader.grammar import ENDS
-from jaxstandby.files.reader.grid import Row
-from jaxstandby.files.reader.report import Report, quoted
+from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.timescale import Timescale
-from jaxstandby.files.reader.units import Dimension
+from jaxstandby.files.reader.unit_parser import Dimension
 from jaxstandby.files.reader.values import Notation, is_interval
 from jaxstandby.model.component import check_nominal
 from jaxstandby.model.errors import InputError
@@ -18,7 +18,7 @@ Given = dict[str, Column]
 """The columns that give one quantity in a row, by their part: lo, hi, interval, or "" for the value."""
 
 
-class Quantity(NamedTuple):
+class QuantityRule(NamedTuple):
     name: str
     dimension: Dimension
     check: Callable[[tuple[float, float]], Interval]
@@ -35,17 +35,17 @@ class Value(NamedTuple):
 
 class IntervalReader:
     def __init__(
-        self, columns: list[Column], notation: Notation, timescale: Timescale, report: Report
+        self, columns: list[Column], notation: Notation, timescale: Timescale, review: Review
     ) -> None:
         self._ends = [column for column in columns if column.part in ENDS and column.role != "ignored"]
-        self._notation, self._timescale, self._report = notation, timescale, report
+        self._notation, self._timescale, self._review = notation, timescale, review
 
-    def read(self, quantity: Quantity, given: Given, row: Row, place: str) -> Value | None:
+    def read(self, quantity: QuantityRule, given: Given, row: Row, place: str) -> Value | None:
         """None after a fault."""
         cells: dict[str, Interval] = {}
         for part, column in given.items():
             rivals = given.values() if is_interval(row.cells[column.position]) else ()  # ends beside it
-            with self._report.at(place, column, *rivals):
+            with self._review.at(place, column, *rivals):
                 cells[part] = self._cell(quantity, column, len(given) == 1, row, place)
         ends = [given[end] for end in ENDS if end in given]
         if not self._are_paired(ends, given, place) or cells.keys() != given.keys():
@@ -53,15 +53,15 @@ class IntervalReader:
         if not ends and "interval" not in given:
             return Value(cells[""], None)
         span = None
-        with self._report.at(place, *ends, *given.values()):
+        with self._review.at(place, *ends, *given.values()):
             span = quantity.check((cells["lo"].lo, cells["hi"].lo)) if ends else cells["interval"]
         if span and "" in given:
-            with self._report.at(place, given[""], *given.values()):
+            with self._review.at(place, given[""], *given.values()):
                 return Value(span, check_nominal(quantity.name, cells[""].lo, span))
             return None
         return Value(span, None) if span else None
 
-    def _cell(self, quantity: Quantity, column: Column, is_alone: bool, row: Row, place: str) -> Interval:
+    def _cell(self, quantity: QuantityRule, column: Column, is_alone: bool, row: Row, place: str) -> Interval:
         """In the table's unit of time."""
         cell = quantity.plain(row.cells[column.position])
         if column.part == "interval" and not is_interval(cell):
@@ -79,11 +79,11 @@ class IntervalReader:
             (end,) = ends
             for column in self._ends:
                 if column.word == end.word and column.part != end.part:
-                    self._report.fault(place, "the value is missing; expected both ends", column, end)
+                    self._review.fault(place, "the value is missing; expected both ends", column, end)
             return False
         if ends and "interval" in given:
             problem = "the interval is given by its ends too; expected only one of the two"
-            self._report.fault(place, problem, given["interval"], *ends)
+            self._review.fault(place, problem, given["interval"], *ends)
             return False
         return True
 

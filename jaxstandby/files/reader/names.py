@@ -5,10 +5,10 @@ import numbers
 import re
 from typing import Any
 
+from jaxstandby.files.reader.cells import Row, Unreadable
 from jaxstandby.files.reader.columns import Column
 from jaxstandby.files.reader.grammar import pieces_of
-from jaxstandby.files.reader.grid import Row, Unreadable
-from jaxstandby.files.reader.report import quoted
+from jaxstandby.files.reader.review import quoted
 from jaxstandby.files.reader.values import is_placeholder, looks_numeric
 from jaxstandby.model.component import check_name
 from jaxstandby.model.errors import InputError

@@ -5,12 +5,12 @@ import re
 from functools import partial
 from typing import Any
 
+from jaxstandby.files.reader.cells import Row
 from jaxstandby.files.reader.columns import Column
-from jaxstandby.files.reader.forms import Box, conversion_for, converted, forms_of, own_forms
+from jaxstandby.files.reader.forms import ParameterBox, conversion_for, converted, forms_of, own_forms
 from jaxstandby.files.reader.grammar import LETTERS
-from jaxstandby.files.reader.grid import Row
-from jaxstandby.files.reader.intervals import Given, IntervalReader, Quantity, checked_ends
-from jaxstandby.files.reader.report import Report, quoted
+from jaxstandby.files.reader.intervals import Given, IntervalReader, QuantityRule, checked_ends
+from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.values import is_placeholder
 from jaxstandby.files.reader.vocabulary import Vocabulary, dimension_of, dispute, name_of
 from jaxstandby.model import checks
@@ -42,33 +42,33 @@ class ParameterReader:
         vocabulary: Vocabulary,
         intervals: IntervalReader,
         time_unit: str | None,
-        report: Report,
+        review: Review,
     ) -> None:
         self._columns = [column for column in columns if column.role == "parameter"]
         unread = "; ".join(f"{quoted(c.header)} ({c.concern})" for c in columns if c.concern)
         self._unread = f". Not understood: {unread}" if unread else ""
         self._names_families = any(column.role == "distribution" for column in columns)
         self._vocabulary, self._intervals = vocabulary, intervals
-        self._time_unit, self._report = time_unit, report
+        self._time_unit, self._review = time_unit, review
 
-    def read(self, row: Row, place: str, distribution: str | Family) -> Box:
+    def read(self, row: Row, place: str, distribution: str | Family) -> ParameterBox:
         """As much of the box as is valid. The rest is reported."""
-        faults = len(self._report.faults)
+        faults = len(self._review.faults)
         given, understood = self._gather(row, place, distribution)
         if understood:
             self._check_complete(given, row, place, distribution)
-        box = Box({}, {})
+        box = ParameterBox({}, {})
         for name, columns in given.items():
             if value := self._intervals.read(_quantity(distribution, name), columns, row, place):
                 box.put(name, *value)
-        if len(self._report.faults) > faults or box.parameters.keys() != given.keys():
+        if len(self._review.faults) > faults or box.parameters.keys() != given.keys():
             return box
         if conversion := conversion_for(distribution, given):
-            self._report.legacy = False
-            with self._report.at(place, *given[conversion.given[0]].values()):
+            self._review.legacy = False
+            with self._review.at(place, *given[conversion.given[0]].values()):
                 box = converted(box, conversion, self._time_unit)
                 source = " and ".join(conversion.given)
-                self._report.notice("", f"the {distribution} is worked out from the {source} of the life")
+                self._review.notice("", f"the {distribution} is worked out from the {source} of the life")
         self._warn_if_implausible(box, given, place, distribution)
         return box
 
@@ -88,13 +88,13 @@ class ParameterReader:
                 continue
             name = self._parameter(distribution, column)
             if name is None or column.family not in ("", name_of(distribution)):
-                self._report.fault(place, _misfit(distribution, column), column)
+                self._review.fault(place, _misfit(distribution, column), column)
                 understood = False
                 continue
             self._check_names(name, column, place, distribution)
             if (first := given.setdefault(name, {}).setdefault(column.part, column)) != column:
                 problem = f"{quoted(first.header)} gives the {name} too; expected only one of the two"
-                self._report.fault(place, problem, column, first)
+                self._review.fault(place, problem, column, first)
         return given, understood
 
     def _check_names(self, name: str, column: Column, place: str, distribution: str | Family) -> None:
@@ -103,9 +103,9 @@ class ParameterReader:
         other = None if column.label in LETTERS else self._vocabulary.parameter(distribution, column.label)
         if other not in (None, name):
             problem = f"for {distribution}, {column.word!r} and {column.label!r} differ; keep the one meant"
-            self._report.doubt(place, problem, column)
+            self._review.doubt(place, problem, column)
         if column.header in _LIFELINES:
-            self._report.doubt(place, _LIFELINES[column.header], column)
+            self._review.doubt(place, _LIFELINES[column.header], column)
 
     def _check_complete(
         self, given: dict[str, Given], row: Row, place: str, distribution: str | Family
@@ -117,7 +117,7 @@ class ParameterReader:
                 "no column gives a lifetime; expected a row for each component, under headers such as "
                 f"'scale' and 'shape', 'mtbf', or 'failure_rate'{self._unread}"
             )
-            self._report.fault_once(place, problem)
+            self._review.fault_once(place, problem)
             return
         gaps = [
             [name for name in form if name not in names]
@@ -136,7 +136,7 @@ class ParameterReader:
                 )
             else:
                 problem += ". Keep one set, and leave out what is derived from it with --ignore"
-            self._report.fault(place, problem, *columns)
+            self._review.fault(place, problem, *columns)
             return
         first = {self._parameter(distribution, column): column for column in reversed(self._columns)}
         for name in min(gaps, key=lambda gap: (len(gap), len(set(gap) - set(first)))):
@@ -144,13 +144,13 @@ class ParameterReader:
                 heading = ". If the row is a heading, put it in a column 'subsystem'" * (
                     not given and len(row.cells) == 1
                 )
-                self._report.fault(place, f"the value is missing; {takes}{heading}", first[name])
+                self._review.fault(place, f"the value is missing; {takes}{heading}", first[name])
             else:
                 other = "" if self._names_families else ". Name any other family in a column 'distribution'"
-                self._report.fault_once(place, f"there is no column {name!r}; {takes}{other}{self._unread}")
+                self._review.fault_once(place, f"there is no column {name!r}; {takes}{other}{self._unread}")
 
     def _warn_if_implausible(
-        self, box: Box, given: dict[str, Given], place: str, distribution: str | Family
+        self, box: ParameterBox, given: dict[str, Given], place: str, distribution: str | Family
     ) -> None:
         if distribution == "weibull" and {"scale", "shape"} <= box.parameters.keys():
             shape, column = box.parameters["shape"].midpoint, next(iter(given["shape"].values()))
@@ -160,24 +160,24 @@ class ParameterReader:
                     "so large a Weibull shape means a life that hardly varies. In Excel, alpha is the shape "
                     "and beta the scale; for such a table, write 'alpha (shape)' and 'beta (scale)'"
                 )
-                self._report.warn(place, remark, column)
+                self._review.warn(place, remark, column)
             elif "mean" in given and column.word in LETTERS and shape <= _LARGEST_BETA_FACTOR:
                 remark = "so small a beta may be a common-cause factor, but is read as a Weibull shape"
-                self._report.warn(place, remark, column)
+                self._review.warn(place, remark, column)
         mu = box.parameters.get("mu") if distribution == "lognormal" and "mu" in given else None
         if mu and mu.midpoint > math.log(_ASTRONOMICAL_LIFE):
             remark = (
                 f"the median life, exp(mu), is above {_ASTRONOMICAL_LIFE:g}; if these are the mean and the "
                 "standard deviation of the life itself, call them 'mean' and 'sd'"
             )
-            self._report.warn(place, remark, next(iter(given["mu"].values())))
+            self._review.warn(place, remark, next(iter(given["mu"].values())))
 
 
-def _quantity(distribution: str | Family, name: str) -> Quantity:
+def _quantity(distribution: str | Family, name: str) -> QuantityRule:
     form = next((form for form in own_forms(distribution) if name in (*form.parameters, LOCATION)), None)
     check = partial(check_parameter, form, name) if form else partial(checked_ends, checks.positive, name)
     plain = _unless_a_place if name == LOCATION else lambda cell: cell
-    return Quantity(name, dimension_of(distribution, name), check, plain)
+    return QuantityRule(name, dimension_of(distribution, name), check, plain)
 
 
 def _unless_a_place(cell: Any) -> Any:

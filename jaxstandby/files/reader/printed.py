@@ -3,9 +3,9 @@
 import itertools
 import re
 
+from jaxstandby.files.reader.cells import MAX_OTHER_ROWS, CellGrid, Row, row_of
 from jaxstandby.files.reader.grammar import ENDS, parse
-from jaxstandby.files.reader.grid import MAX_OTHER_ROWS, Grid, Row, row_of
-from jaxstandby.files.reader.report import Report
+from jaxstandby.files.reader.review import Review
 from jaxstandby.files.reader.vocabulary import Vocabulary
 
 _LONGEST_PRINT = 20_000
@@ -14,7 +14,7 @@ _VALUE = re.compile(rf"(?<!\S)(?:{_NUMBER})(?!\S)", re.IGNORECASE)
 _LONGEST_LINE = 300
 
 
-def printed_fit(text: str, vocabulary: Vocabulary, report: Report) -> Grid | None:
+def printed_fit(text: str, vocabulary: Vocabulary, review: Review) -> CellGrid | None:
     """The one block of estimates. The lines above it are its titles, and those below are diagnostics."""
     lines = text.split("\n") if len(text) <= _LONGEST_PRINT else []
     fits = []
@@ -29,7 +29,7 @@ def printed_fit(text: str, vocabulary: Vocabulary, report: Report) -> Grid | Non
                 fits += _as_estimates(grid)
     if len(fits) > 1:
         first, second = (fit.header.place for fit in fits[:2])
-        report.stop(first, f"a table starts here and another at {second}; expected one")
+        review.stop(first, f"a table starts here and another at {second}; expected one")
     return fits[0] if fits else None
 
 
@@ -45,7 +45,7 @@ def _values(line: str) -> list[re.Match[str]]:
     return [] if re.search(r"[,;\t|=:]", line[:end]) else numbers
 
 
-def _block(lines: list[str], start: int) -> Grid | None:
+def _block(lines: list[str], start: int) -> CellGrid | None:
     """The header at `start` with the lines of numbers under it, cut at the right edge of each column."""
     body = list(itertools.takewhile(_values, lines[start + 1 :]))
     values = [_values(line) for line in body]
@@ -64,10 +64,10 @@ def _block(lines: list[str], start: int) -> Grid | None:
     ]
     titles = [row_of(f"line {index + 1}", [(0, line)]) for index, line in enumerate(lines[:start])]
     header = row_of(f"line {start + 1}", enumerate(map(" ".join, words)))
-    return Grid(header, rows, [title for title in titles if title.cells])
+    return CellGrid(header, rows, [title for title in titles if title.cells])
 
 
-def _as_estimates(grid: Grid) -> list[Grid]:
+def _as_estimates(grid: CellGrid) -> list[CellGrid]:
     """R's `fitdistr` prints a line of estimates, and their standard errors in brackets under it."""
     rows: list[Row] = []
     for row, label in itertools.zip_longest(grid.rows, ("estimate", "se")):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from jaxstandby.files.reader.units import Dimension
+from jaxstandby.files.reader.unit_parser import Dimension
 
 
 class Property(NamedTuple):

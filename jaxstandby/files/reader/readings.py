@@ -9,15 +9,15 @@
 
 from collections.abc import Iterator
 
-from jaxstandby.files.reader.columns import Column, columns_of
+from jaxstandby.files.reader.cells import CellGrid
+from jaxstandby.files.reader.columns import Column
 from jaxstandby.files.reader.components import read_system
+from jaxstandby.files.reader.directives import Directives
 from jaxstandby.files.reader.fits import as_components
 from jaxstandby.files.reader.grammar import ENDS
-from jaxstandby.files.reader.grid import Grid
-from jaxstandby.files.reader.options import Options
-from jaxstandby.files.reader.report import Report
-from jaxstandby.files.reader.structure import STRUCTURE
-from jaxstandby.files.reader.vocabulary import Vocabulary
+from jaxstandby.files.reader.review import Review
+from jaxstandby.files.reader.roles import columns_of
+from jaxstandby.files.reader.vocabulary import STRUCTURE, Vocabulary
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.system import System
 
@@ -25,15 +25,15 @@ _SELECTIVE_TRIES = 3
 """After so many readings without the columns at fault, all the new ones are set aside."""
 
 
-def system_of(grid: Grid, vocabulary: Vocabulary, options: Options, report: Report) -> System:
+def system_of(grid: CellGrid, vocabulary: Vocabulary, directives: Directives, review: Review) -> System:
     refusals: list[InputError] = []
-    for layout, start in _layouts(grid, vocabulary, options, report, refusals):
+    for layout, start in _layouts(grid, vocabulary, directives, review, refusals):
         set_aside: dict[int, str] = {}
         for attempt in range(_SELECTIVE_TRIES + 2):
             trial, columns = start.fork(), []
             try:
-                columns = columns_of(layout, vocabulary, options, set_aside, trial)
-                system = read_system(layout, columns, vocabulary, options.series, trial)
+                columns = columns_of(layout, vocabulary, directives, set_aside, trial)
+                system = read_system(layout, columns, vocabulary, directives.series, trial)
             except InputError as error:
                 if trial.is_final:
                     raise
@@ -44,7 +44,7 @@ def system_of(grid: Grid, vocabulary: Vocabulary, options: Options, report: Repo
                 break
             blamed = _blamed(columns, trial) if attempt < _SELECTIVE_TRIES else {}
             new = [c for c in columns if c.is_new and (c.role not in STRUCTURE or c in trial.blamed)]
-            more = blamed or {column.position: _cause(refusals[-1], report) for column in new}
+            more = blamed or {column.position: _cause(refusals[-1], review) for column in new}
             if not more or not start.legacy:
                 break
             set_aside |= more
@@ -52,16 +52,16 @@ def system_of(grid: Grid, vocabulary: Vocabulary, options: Options, report: Repo
 
 
 def _layouts(
-    grid: Grid, vocabulary: Vocabulary, options: Options, report: Report, refusals: list[InputError]
-) -> Iterator[tuple[Grid, Report]]:
+    grid: CellGrid, vocabulary: Vocabulary, directives: Directives, review: Review, refusals: list[InputError]
+) -> Iterator[tuple[CellGrid, Review]]:
     """The ways to lay the table out, best first, each with what there is to say of it."""
-    start, fit = report.fork(), None
+    start, fit = review.fork(), None
     try:
-        fit = as_components(grid, vocabulary, options.ignored(grid.header), start)
+        fit = as_components(grid, vocabulary, directives.ignored(grid.header), start)
     except InputError as error:
         refusals.append(error)
     is_fit = bool(fit or refusals)
-    options.check([grid.header, fit.header] if fit else [grid.header], report)
+    directives.check([grid.header, fit.header] if fit else [grid.header], review)
     if not refusals:
         yield fit or grid, start
     fallbacks = {
@@ -70,15 +70,15 @@ def _layouts(
     }
     for remark, layout in fallbacks.items():
         if layout:
-            start = report.fork()
-            start.warn("", f"{remark}, because of {_cause(refusals[0], report)}")
+            start = review.fork()
+            start.warn("", f"{remark}, because of {_cause(refusals[0], review)}")
             yield layout, start
 
 
-def _blamed(columns: list[Column], report: Report) -> dict[int, str]:
+def _blamed(columns: list[Column], review: Review) -> dict[int, str]:
     """The new columns at fault, and the other ends of the ends among them."""
     reasons = {}
-    for culprit, reason in report.blamed.items():
+    for culprit, reason in review.blamed.items():
         reasons[culprit.position] = reason
         for column in columns:
             if column.is_new and column.word == culprit.word and {column.part, culprit.part} <= set(ENDS):
@@ -86,5 +86,5 @@ def _blamed(columns: list[Column], report: Report) -> dict[int, str]:
     return reasons
 
 
-def _cause(error: InputError, report: Report) -> str:
-    return error.faults[0].removeprefix(report.source).lstrip(",: ")
+def _cause(error: InputError, review: Review) -> str:
+    return error.faults[0].removeprefix(review.source).lstrip(",: ")

@@ -6,46 +6,46 @@ from typing import Any
 
 import numpy as np
 
-from jaxstandby.files.reader.grid import Grid, Row, check_width, row_of, within_limits
-from jaxstandby.files.reader.report import Report, quoted
+from jaxstandby.files.reader.cells import CellGrid, Row, check_width, row_of, within_limits
+from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.model.family import Family
 
 
-def from_dicts(records: Sequence[Any], report: Report) -> Grid:
+def from_dicts(records: Sequence[Any], review: Review) -> CellGrid:
     columns: dict[Any, int] = {}
     rows = []
     for number, record in enumerate(records, 1):
         if not isinstance(record, Mapping):
-            report.stop(
+            review.stop(
                 f"row {number}", f"expected only dicts or only Component objects, got {quoted(record)}"
             )
         rows.append(_row(number, ((columns.setdefault(k, len(columns)), v) for k, v in record.items())))
-        check_width(len(columns), "", report)
-    return _grid(columns, rows, report)
+        check_width(len(columns), "", review)
+    return _grid(columns, rows, review)
 
 
-def from_frame(frame: Any, report: Report) -> Grid:
+def from_frame(frame: Any, review: Review) -> CellGrid:
     """An index with a name is a column like any other. One of text with no name gets a notice."""
     index = {level: name for level, name in enumerate(frame.index.names) if name not in frame.columns}
     if list(index.values()) == [None] and not any(isinstance(label, str) for label in frame.index[:1]):
         index = {}
     labels = [frame.index.get_level_values(level) for level in index]
     headers = [*index.values(), *frame.columns]
-    check_width(len(headers), "", report)
+    check_width(len(headers), "", review)
     rows = (
         _row(number + 1, enumerate([*(level[number] for level in labels), *values]))
         for number, values in enumerate(frame.itertuples(index=False, name=None))
     )
-    return _grid(headers, rows, report)
+    return _grid(headers, rows, review)
 
 
-def families_in(grid: Grid) -> list[Family]:
+def families_in(grid: CellGrid) -> list[Family]:
     """The `Family` objects that cells hold in place of a name."""
     return [cell for row in grid.rows for cell in row.cells.values() if isinstance(cell, Family)]
 
 
-def _grid(headers: Iterable[Any], rows: Iterable[Row], report: Report) -> Grid:
-    return Grid(row_of("", enumerate(headers)), list(within_limits(rows, report)))
+def _grid(headers: Iterable[Any], rows: Iterable[Row], review: Review) -> CellGrid:
+    return CellGrid(row_of("", enumerate(headers)), list(within_limits(rows, review)))
 
 
 def _row(number: int, values: Iterable[tuple[int, Any]]) -> Row:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from jaxstandby.files.reader.cells import Row
 from jaxstandby.files.reader.columns import Column
-from jaxstandby.files.reader.grid import Row
 from jaxstandby.files.reader.properties import COSTS, PROPERTIES
-from jaxstandby.files.reader.report import Report, quoted
-from jaxstandby.files.reader.units import Currency, Dimension, Unit, parse_unit, split_unit
+from jaxstandby.files.reader.review import Review, quoted
+from jaxstandby.files.reader.unit_parser import Currency, Dimension, StatedUnit, parse_unit, split_unit
 from jaxstandby.files.reader.values import is_placeholder
 from jaxstandby.files.reader.vocabulary import Vocabulary
 from jaxstandby.model.errors import InputError
@@ -25,17 +25,17 @@ class Timescale:
     """
 
     def __init__(
-        self, rows: Sequence[Row], columns: list[Column], vocabulary: Vocabulary, report: Report
+        self, rows: Sequence[Row], columns: list[Column], vocabulary: Vocabulary, review: Review
     ) -> None:
-        self._vocabulary, self._report = vocabulary, report
+        self._vocabulary, self._review = vocabulary, review
         self._columns = [c for c in columns if c.role == "parameter" or c.role in PROPERTIES]
         self._unit_columns = [c for c in columns if c.role == "unit"]
         self.currency = Currency()
-        self.stated: dict[Unit, Column] = {}
+        self.stated: dict[StatedUnit, Column] = {}
         """Each unit of time that the table uses, and the first column to state it."""
         self._lives_have_units = False
-        self._of_cells: dict[tuple[str, int], Unit] = {}
-        self._of_rows: dict[tuple[str, str], tuple[Unit, Column]] = {}
+        self._of_cells: dict[tuple[str, int], StatedUnit] = {}
+        self._of_rows: dict[tuple[str, str], tuple[StatedUnit, Column]] = {}
         for column in self._columns:
             self._state(column.unit, "", column)
         self.rows = [self._without_units(row) for row in rows]
@@ -44,12 +44,12 @@ class Timescale:
         self.is_mixed = len(bases) > 1 or any(size != 1 for _, size in bases)
         self.unit = self._common_unit()
         if self.unit and self.is_mixed:
-            report.notice("", f"times are converted to {self.unit}; give tau with its unit")
+            review.notice("", f"times are converted to {self.unit}; give tau with its unit")
         elif self.unit:
-            report.notice("", f"times are in {self.unit}, and so is a tau that has no unit")
+            review.notice("", f"times are in {self.unit}, and so is a tau that has no unit")
             if self.unit != HOURS and not self._lives_have_units:
                 remark = f"only a cost has a unit, so the lives are read in {self.unit} too; state their unit"
-                report.warn("", remark)
+                review.warn("", remark)
 
     def convert(self, value: float, dimension: Dimension, row: Row, column: Column, place: str) -> float:
         """A number of the cell at `row` and `column`, in the table's unit."""
@@ -71,15 +71,15 @@ class Timescale:
             Fraction(repr(value)) * unit.size * (1 / ratio if dimension is Dimension.RATE else ratio)
         )
 
-    def _state(self, unit: Unit | None, place: str, column: Column) -> None:
+    def _state(self, unit: StatedUnit | None, place: str, column: Column) -> None:
         if unit:
-            with self._report.at(place, column):
+            with self._review.at(place, column):
                 self.currency.add(unit.money)
         if unit and unit.time:
             self.stated.setdefault(unit._replace(money=""), column)
             self._lives_have_units |= column.role not in PROPERTIES
             if unit.size != 1:
-                self._report.legacy &= column.is_new
+                self._review.legacy &= column.is_new
 
     def _without_units(self, row: Row) -> Row:
         cells = dict(row.cells)
@@ -93,7 +93,7 @@ class Timescale:
                     self._state(unit, row.place, column)
                     if unit.time:
                         units[column] = unit
-                        self._report.legacy &= column.is_new
+                        self._review.legacy &= column.is_new
         bare = []
         for column in filled:
             peers = {unit for other, unit in units.items() if other.word == column.word}
@@ -102,11 +102,11 @@ class Timescale:
             elif column.role == "parameter" and self._vocabulary.parameter("weibull", column.word) != "shape":
                 bare.append(column)
         for column in self._unit_columns:
-            with self._report.at(row.place, column):
+            with self._review.at(row.place, column):
                 self._take_row_unit(row, column, bare, [units[c] for c in filled if c in units])
         return row._replace(cells=cells)
 
-    def _take_row_unit(self, row: Row, column: Column, bare: list[Column], others: list[Unit]) -> None:
+    def _take_row_unit(self, row: Row, column: Column, bare: list[Column], others: list[StatedUnit]) -> None:
         cell: Any = row.cells.get(column.position)
         if cell is None or is_placeholder(cell):
             return
@@ -124,10 +124,10 @@ class Timescale:
             return times[0] if times else None
         if apart := [time for time in times if factor(time, times[0]) is None]:
             problem = f"{times[0]} and {apart[0]} cannot be converted to each other; give all lives in one"
-            self._report.fault("", problem, *self.stated.values())
+            self._review.fault("", problem, *self.stated.values())
         return next(name for name in UNITS if factor(times[0], name))  # hours, or km
 
-    def _check_fit(self, unit: Unit, dimension: Dimension, column: Column, place: str) -> None:
+    def _check_fit(self, unit: StatedUnit, dimension: Dimension, column: Column, place: str) -> None:
         if dimension in (unit.dimension, Dimension.UNKNOWN):
             return
         if dimension is Dimension.LOG_TIME and unit.dimension is Dimension.TIME:
@@ -136,18 +136,18 @@ class Timescale:
                     "a lognormal mu is the mean of the life's logarithm, and has no unit; if these are the "
                     "mean and the standard deviation of the life itself, call them 'mean' and 'sd'"
                 )
-                self._report.warn(place, remark, column)
+                self._review.warn(place, remark, column)
         elif self._vocabulary.are_synonyms(column.word, "sdlog") and unit.size == 1:
-            self._report.warn(
+            self._review.warn(
                 place, "a lognormal sigma is that of the life's logarithm, with no unit", column
             )
         elif (
             column.role not in COSTS or dimension is not Dimension.RATE or unit.size != 1
         ):  # `w (h)` can only be for each hour
             problem = f"{quoted(column.header)} is read as {dimension.value}, but its unit is that of "
-            self._report.doubt(place, problem + unit.dimension.value, column)
+            self._review.doubt(place, problem + unit.dimension.value, column)
 
-    def _implied_unit(self, dimension: Dimension, row: Row, column: Column, place: str) -> Unit | None:
+    def _implied_unit(self, dimension: Dimension, row: Row, column: Column, place: str) -> StatedUnit | None:
         """The unit of a cell that has none of its own, or None where that is the table's."""
         stated = self._of_rows.get((row.place, column.word)) or self._of_rows.get((row.place, ""))
         is_rate = dimension is Dimension.RATE and column.role == "parameter"
@@ -164,20 +164,20 @@ class Timescale:
                 f"{quoted(column.header)} is read as for each of its own row's {quoted(source.header)}, "
                 "which differ; to settle that, state its unit in the header"
             )
-            self._report.warn(place, remark, column)
+            self._review.warn(place, remark, column)
         if unit.dimension is not Dimension.RATE:
             return unit._replace(size=1 / unit.size) if dimension is Dimension.RATE else unit
         if is_rate or dimension is Dimension.UNKNOWN or (source.word and dimension is Dimension.RATE):
             return unit
         if column.role == "parameter" and not self._vocabulary.are_synonyms(column.word, LOCATION):
             self._refuse(place, f"this is {dimension.value}, but the row's unit is that of a rate", column)
-        return Unit(unit.time)
+        return StatedUnit(unit.time)
 
     def _refuse(self, place: str, problem: str, column: Column) -> None:
         sources = [source for source in self.stated.values() if source.is_new]
-        self._report.fault_once(place, f"{quoted(column.header)}: {problem}", column, *sources)
+        self._review.fault_once(place, f"{quoted(column.header)}: {problem}", column, *sources)
 
 
-def _base(unit: Unit) -> tuple[str, Fraction]:
+def _base(unit: StatedUnit) -> tuple[str, Fraction]:
     """What a bare tau would be in: hours for FIT, but thousands of hours for `1000 h`."""
     return unit.time, Fraction(1) if unit.dimension is Dimension.RATE else unit.size

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from jaxstandby.files.reader.grid import Unreadable
-from jaxstandby.files.reader.report import quoted
+from jaxstandby.files.reader.cells import Unreadable
+from jaxstandby.files.reader.review import quoted
 from jaxstandby.model import checks
 from jaxstandby.model.errors import InputError
 

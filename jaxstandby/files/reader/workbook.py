@@ -10,10 +10,10 @@ import openpyxl
 from openpyxl.worksheet._reader import WorkSheetParser
 
 from jaxstandby.files.reader.archive import repack, unpack
-from jaxstandby.files.reader.grid import MAX_OTHER_ROWS, Grid, Row, Unreadable, row_of, within_limits
+from jaxstandby.files.reader.cells import MAX_OTHER_ROWS, CellGrid, Row, Unreadable, row_of, within_limits
 from jaxstandby.files.reader.header_row import grid_of, is_rival, likenesses
 from jaxstandby.files.reader.merges import Cells, Range, as_shown
-from jaxstandby.files.reader.report import Report, brief, quoted
+from jaxstandby.files.reader.review import Review, brief, quoted
 from jaxstandby.files.reader.vocabulary import Vocabulary
 from jaxstandby.model.errors import InputError
 
@@ -23,26 +23,26 @@ _NO_RESULT = Unreadable("a formula with no saved result (open the workbook in a 
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
-def read_workbook(data: bytes, vocabulary: Vocabulary, report: Report) -> Grid:
-    parts = unpack(data, report)
+def read_workbook(data: bytes, vocabulary: Vocabulary, review: Review) -> CellGrid:
+    parts = unpack(data, review)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about features that it would not save
             book = _Workbook(parts)
-            sheet = book.sheet(_sheet_with_table(book, vocabulary, report))
+            sheet = book.sheet(_sheet_with_table(book, vocabulary, review))
     except InputError:
         raise
     except Exception as error:  # openpyxl lets a dozen types through from a malformed part
-        report.stop("", f"this is no valid xlsx workbook ({brief(str(error))}); save it again as xlsx or CSV")
-    stored = list(within_limits(sheet.rows(sheet.cells, {}), report))
+        review.stop("", f"this is no valid xlsx workbook ({brief(str(error))}); save it again as xlsx or CSV")
+    stored = list(within_limits(sheet.rows(sheet.cells, {}), review))
     if not sheet.merged:
-        return grid_of(iter(stored), vocabulary, report)
+        return grid_of(iter(stored), vocabulary, review)
     try:
         shown = sheet.rows(*as_shown(sheet.cells, sheet.merged))
     except InputError as error:
-        report.stop(f"sheet {quoted(sheet.title)}", str(error))
-    grid = grid_of(within_limits(shown, report), vocabulary, report)
-    return grid._replace(unmerged=grid_of(iter(stored), vocabulary, report))
+        review.stop(f"sheet {quoted(sheet.title)}", str(error))
+    grid = grid_of(within_limits(shown, review), vocabulary, review)
+    return grid._replace(unmerged=grid_of(iter(stored), vocabulary, review))
 
 
 class _Sheet(NamedTuple):
@@ -113,9 +113,9 @@ def _unescaped(escape: re.Match[str]) -> str:
     return character if character.isprintable() else "\n"
 
 
-def _sheet_with_table(book: _Workbook, vocabulary: Vocabulary, report: Report) -> str:
+def _sheet_with_table(book: _Workbook, vocabulary: Vocabulary, review: Review) -> str:
     if not book.visible:
-        report.stop("", "the workbook has no visible sheet")
+        review.stop("", "the workbook has no visible sheet")
     if len(book.titles) == 1:
         return book.titles[0]
     scores = {}
@@ -125,12 +125,12 @@ def _sheet_with_table(book: _Workbook, vocabulary: Vocabulary, report: Report) -
             scores[title] = max(likenesses(top, vocabulary))
     tables = [title for title, score in scores.items() if is_rival(score, max(scores.values()))]
     if len(tables) > 1:
-        report.stop(
+        review.stop(
             "",
             f"the sheets {', '.join(map(quoted, tables))} each hold a table; expected one, so hide or "
             "delete the others",
         )
     chosen = max(scores, key=scores.__getitem__, default=book.visible[0])
     if others := [t for t in book.titles if t != chosen and (t in scores or t not in book.visible)]:
-        report.notice("", f"the sheet {quoted(chosen)} is read, and not {', '.join(map(quoted, others))}")
+        review.notice("", f"the sheet {quoted(chosen)} is read, and not {', '.join(map(quoted, others))}")
     return chosen

@@ -5,12 +5,12 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
+from jaxstandby.files.reader.cells import Row, Unreadable
 from jaxstandby.files.reader.columns import Column
-from jaxstandby.files.reader.grid import Row, Unreadable
 from jaxstandby.files.reader.names import name_in
-from jaxstandby.files.reader.report import Report, brief, quoted
-from jaxstandby.files.reader.structure import REQUIRED, SUBSYSTEM
+from jaxstandby.files.reader.review import Review, brief, quoted
 from jaxstandby.files.reader.values import Notation, is_placeholder, looks_numeric
+from jaxstandby.files.reader.vocabulary import REQUIRED, SUBSYSTEM
 from jaxstandby.model.component import check_required
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.limits import MAX_COMPONENTS, MAX_IN_ALL
@@ -39,7 +39,7 @@ def _without_decimals(cell: Any) -> Any:
 
 
 @dataclass
-class Subsystem:
+class SubsystemTally:
     name: str | None
     place: str
     units: int = 0
@@ -57,58 +57,58 @@ class SubsystemReader:
     """A fault here is final: to go on without these columns would make a plant one chain of spares."""
 
     def __init__(
-        self, rows: list[Row], columns: list[Column], notation: Notation, series: bool, report: Report
+        self, rows: list[Row], columns: list[Column], notation: Notation, series: bool, review: Review
     ) -> None:
         self._most = MAX_IN_ALL if series else MAX_COMPONENTS
         by_role = {column.role: column for column in columns}
         self._column, self._required = by_role.get(SUBSYSTEM), by_role.get(REQUIRED)
-        self._notation, self._report = notation, report
+        self._notation, self._review = notation, review
         cells = (row.cells.get(self._required.position, "") for row in rows) if self._required else ()
         self._is_of_units = any(_OF_UNITS.match(str(cell)[:100]) for cell in cells)
-        self._subsystems: dict[str, Subsystem] = {}
-        self._current: Subsystem | None = None
+        self._subsystems: dict[str, SubsystemTally] = {}
+        self._current: SubsystemTally | None = None
         self._is_under_heading = False
         self._total = 0
         self.are_counted = True
         """False once a fault leaves it open how many units some subsystem has."""
 
-    def read(self, row: Row, place: str, is_heading: bool = False) -> Subsystem:
+    def read(self, row: Row, place: str, is_heading: bool = False) -> SubsystemTally:
         if self._column and self._column.position in row.cells:
             self._current, self._is_under_heading = self._named(row, place, self._column), is_heading
         elif self._current is None:
-            self._current = self._subsystems[""] = Subsystem(None, row.place)
+            self._current = self._subsystems[""] = SubsystemTally(None, row.place)
             if self._column:
                 self.are_counted = False
                 self._refuse(
                     place, "the value is missing, and there is no row above to continue", self._column
                 )
         elif self._column and not self._is_under_heading:
-            self._report.notice(row.place, "an empty subsystem continues that of the row above")
+            self._review.notice(row.place, "an empty subsystem continues that of the row above")
         if self._required and not is_placeholder(cell := row.cells.get(self._required.position, "-")):
             try:
                 self._current.required.setdefault(self._number(cell), row.place)
             except InputError as error:
-                self._report.fault(place, str(error), self._required)
-                self._report.is_final |= self._is_of_units
+                self._review.fault(place, str(error), self._required)
+                self._review.is_final |= self._is_of_units
         return self._current
 
-    def admits(self, subsystem: Subsystem, count: int) -> bool:
+    def admits(self, subsystem: SubsystemTally, count: int) -> bool:
         """Count so many more units. False once the table is past a limit."""
         subsystem.units += count
         self._total += count
-        self._report.legacy &= self._total <= MAX_COMPONENTS
+        self._review.legacy &= self._total <= MAX_COMPONENTS
         return subsystem.units <= self._most and self._total <= MAX_IN_ALL
 
     def close(self) -> None:
         is_split = len(self._subsystems) > 1 or self._most == MAX_IN_ALL
         if self._total > MAX_IN_ALL and is_split:
             problem = f"{self._total:,} components are past the limit of {MAX_IN_ALL:,} in all"
-            self._report.fault("", f"with their counts, {problem}")
+            self._review.fault("", f"with their counts, {problem}")
         for subsystem in self._subsystems.values():
             if subsystem.units > self._most == MAX_COMPONENTS:
                 problem = f"{subsystem.units:,} components are past the limit of {MAX_COMPONENTS:,}"
                 where = f"subsystem {brief(subsystem.name)}" if subsystem.name else ""
-                self._report.fault(where, f"with their counts, {problem} in one subsystem")
+                self._review.fault(where, f"with their counts, {problem} in one subsystem")
             if self._column and self.are_counted and not subsystem.units:
                 problem = (
                     f"{subsystem.label} has a heading and no components; give it some, or delete the row"
@@ -117,7 +117,7 @@ class SubsystemReader:
             elif self._required and subsystem.required:
                 self._check_required(subsystem, self._required)
 
-    def _named(self, row: Row, place: str, column: Column) -> Subsystem:
+    def _named(self, row: Row, place: str, column: Column) -> SubsystemTally:
         cell = row.cells[column.position]
         try:
             name = name_in(_without_decimals(cell))
@@ -129,14 +129,14 @@ class SubsystemReader:
         except InputError as error:
             self.are_counted = False
             self._refuse(place, str(error), column)
-            return Subsystem(None, row.place)
-        subsystem = self._subsystems.setdefault(subsystem_key(name), Subsystem(name, row.place))
+            return SubsystemTally(None, row.place)
+        subsystem = self._subsystems.setdefault(subsystem_key(name), SubsystemTally(name, row.place))
         if subsystem.name != name:
             remark = (
                 f"{quoted(name)} is read as {subsystem.label} of {subsystem.place}; spell them alike, or "
                 "tell them apart by more than letter case, spaces and hyphens"
             )
-            self._report.warn(row.place, remark, column)
+            self._review.warn(row.place, remark, column)
         return subsystem
 
     def _number(self, cell: Any) -> int:
@@ -147,7 +147,7 @@ class SubsystemReader:
             )
         return check_required(self._notation.number(cell))
 
-    def _check_required(self, subsystem: Subsystem, column: Column) -> None:
+    def _check_required(self, subsystem: SubsystemTally, column: Column) -> None:
         (required, first), *others = subsystem.required.items()
         remedy = "" if self._column else ", and a column 'subsystem' tells subsystems apart"
         for other, place in others:
@@ -160,5 +160,5 @@ class SubsystemReader:
             self._refuse(first, f"in {subsystem.label}, {shortage}" if subsystem.name else shortage, column)
 
     def _refuse(self, place: str, problem: str, column: Column) -> None:
-        self._report.fault(place, problem, column)
-        self._report.is_final = True
+        self._review.fault(place, problem, column)
+        self._review.is_final = True

@@ -4,12 +4,12 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from jaxstandby.files.reader.cells import Row
 from jaxstandby.files.reader.columns import Column
-from jaxstandby.files.reader.grid import Row
-from jaxstandby.files.reader.intervals import Given, IntervalReader, Quantity, Value, checked_ends
+from jaxstandby.files.reader.intervals import Given, IntervalReader, QuantityRule, Value, checked_ends
 from jaxstandby.files.reader.properties import PROPERTIES
-from jaxstandby.files.reader.report import Report, quoted
-from jaxstandby.files.reader.units import PERCENT, Currency
+from jaxstandby.files.reader.review import Review, quoted
+from jaxstandby.files.reader.unit_parser import PERCENT, Currency
 from jaxstandby.files.reader.values import Notation, is_interval, is_placeholder
 from jaxstandby.files.reader.vocabulary import LEGACY_ROLES
 from jaxstandby.model import checks
@@ -24,13 +24,13 @@ class ServiceReader:
         intervals: IntervalReader,
         notation: Notation,
         currency: Currency,
-        report: Report,
+        review: Review,
     ) -> None:
         self._columns: dict[str, list[Column]] = {}
         for column in columns:
             if column.role in PROPERTIES:
                 self._columns.setdefault(column.role, []).append(column)
-        self._intervals, self._notation, self._currency, self._report = intervals, notation, currency, report
+        self._intervals, self._notation, self._currency, self._review = intervals, notation, currency, review
         self._refuse_complements()
 
     def read(self, row: Row, place: str) -> tuple[dict[str, Any], dict[str, float]]:
@@ -54,24 +54,24 @@ class ServiceReader:
                 problem = (
                     f"it is 1 minus {quoted(rivals[0].header)}, so both give one value; keep one of them"
                 )
-                self._report.fault("", problem, columns[0], rivals[0])
-                self._report.is_final = True
+                self._review.fault("", problem, columns[0], rivals[0])
+                self._review.is_final = True
 
     def _value(self, role: str, given: Given, row: Row, place: str) -> Value | None:
         kind = PROPERTIES[role]
         if not given:
             if kind.is_required:
                 problem = "the value is missing; expected a number, 0 or more"
-                self._report.fault(place, problem, *self._columns[role])
+                self._review.fault(place, problem, *self._columns[role])
             return None
         check = (
             partial(checked_ends, checks.probability, role) if kind.complement_of else partial(_ends, role)
         )
         plain = self._currency.strip if kind.is_cost else partial(self._fraction, role, place)
-        faults = len(self._report.faults)
-        value = self._intervals.read(Quantity(role, kind.dimension, check, plain), given, row, place)
+        faults = len(self._review.faults)
+        value = self._intervals.read(QuantityRule(role, kind.dimension, check, plain), given, row, place)
         # To go on without a spare's faulty dormancy or chance to start would make it a perfect spare.
-        self._report.is_final |= len(self._report.faults) > faults and role not in LEGACY_ROLES
+        self._review.is_final |= len(self._review.faults) > faults and role not in LEGACY_ROLES
         return _complement(value) if value and kind.complement_of else value
 
     def _fraction(self, role: str, place: str, cell: Any) -> Any:
@@ -84,7 +84,7 @@ class ServiceReader:
                 "its numbers are read as percentages, but a spreadsheet stores 5% as 0.05; if the cells "
                 "show a % sign, take it out of the header"
             )
-            self._report.warn(place, remark, marked)
+            self._review.warn(place, remark, marked)
         return self._notation.without_percent(cell, is_percent=bool(marked))
 
 

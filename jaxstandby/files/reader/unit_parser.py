@@ -7,7 +7,6 @@ import unicodedata
 from fractions import Fraction
 from typing import NamedTuple
 
-from jaxstandby.files.reader.report import quoted
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.units import unit_named
 
@@ -22,7 +21,7 @@ class Dimension(enum.Enum):
     UNKNOWN = "a parameter of your own family"
 
 
-class Unit(NamedTuple):
+class StatedUnit(NamedTuple):
     time: str = ""
     """A key of `model.units.UNITS`, if it names one."""
     dimension: Dimension = Dimension.NONE
@@ -31,7 +30,7 @@ class Unit(NamedTuple):
     money: str = ""
 
 
-PERCENT = Unit(size=Fraction(1, 100))
+PERCENT = StatedUnit(size=Fraction(1, 100))
 """Of a probability or a dormancy. It is no unit of a lifetime, so `parse_unit` does not know it."""
 
 _LONGEST = 40
@@ -73,7 +72,7 @@ _AFTER_VALUE = re.compile(
 
 
 @functools.lru_cache(maxsize=1024)
-def parse_unit(text: str) -> Unit | None:
+def parse_unit(text: str) -> StatedUnit | None:
     """The unit that `text` spells, if any. A dash is the unit of a pure number.
 
     >>> parse_unit("failures per 10⁶ h") == parse_unit("FPMH") == parse_unit("1e-6/hour")
@@ -86,7 +85,7 @@ def parse_unit(text: str) -> Unit | None:
     for abbreviation, meaning in _ABBREVIATIONS.items():
         text = re.sub(abbreviation, meaning, text)
     text, inverted = _INVERSE.subn("", text)
-    unit, dimension = Unit(), Dimension.RATE if inverted else Dimension.TIME
+    unit, dimension = StatedUnit(), Dimension.RATE if inverted else Dimension.TIME
     divides = False
     for match in _WORD.finditer(text):
         word = match[0]
@@ -131,7 +130,7 @@ def _without_known_words(text: str) -> str:
     return " ".join(word for word in re.findall(r"\w+", text) if word not in (*_MONEY, "per", "failures"))
 
 
-def split_unit(cell: str) -> tuple[str, Unit | None]:
+def split_unit(cell: str) -> tuple[str, StatedUnit | None]:
     """A cell without the unit that follows its numbers, and that unit.
 
     >>> value, unit = split_unit("[2 years, 3 years]")
@@ -167,9 +166,3 @@ class Currency:
         for before, after in _SIGN.findall(cell):
             self.add(before or after)
         return _SIGN.sub("", cell) or cell
-
-
-def unit_in(text: str) -> Unit:
-    if (unit := parse_unit(text)) is None:
-        raise InputError(f"expected a unit such as h, 1/h, FIT, per 10^6 h or $, got {quoted(text)}")
-    return unit

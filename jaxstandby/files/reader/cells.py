@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from jaxstandby.files.reader.report import Report
+from jaxstandby.files.reader.review import Review
 from jaxstandby.model.limits import MAX_IN_ALL
 
 MAX_COLUMNS = 200
@@ -38,7 +38,7 @@ class Row(NamedTuple):
     """It only opens a subsystem. `body` finds that out."""
 
 
-class Grid(NamedTuple):
+class CellGrid(NamedTuple):
     header: Row
     rows: Sequence[Row]
     titles: Sequence[Row] = ()
@@ -46,7 +46,7 @@ class Grid(NamedTuple):
     separator: str = ""
     """Empty unless the table came from a text file."""
     unmerged: Any = None
-    """For a sheet with merged ranges, the `Grid` of its cells as they are stored."""
+    """For a sheet with merged ranges, the `CellGrid` of its cells as they are stored."""
 
 
 def row_of(place: str, values: Iterable[tuple[int, Any]]) -> Row:
@@ -60,18 +60,18 @@ def row_of(place: str, values: Iterable[tuple[int, Any]]) -> Row:
     return Row(place, cells)
 
 
-def within_limits(rows: Iterable[Row], report: Report) -> Iterator[Row]:
+def within_limits(rows: Iterable[Row], review: Review) -> Iterator[Row]:
     """The rows that are not empty, for as long as the table is within its limits."""
     cells = 0
     for count, row in enumerate(row for row in rows if row.cells):
         if count >= MAX_ROWS:
-            report.stop("", f"the table has more rows than the limit of {MAX_IN_ALL:,} components in all")
+            review.stop("", f"the table has more rows than the limit of {MAX_IN_ALL:,} components in all")
         if (cells := cells + len(row.cells)) > MAX_CELLS:
-            report.stop("", f"the table is past the limit of {MAX_CELLS:,} cells that are not empty")
-        check_width(len(row.cells), row.place, report)
+            review.stop("", f"the table is past the limit of {MAX_CELLS:,} cells that are not empty")
+        check_width(len(row.cells), row.place, review)
         yield row
 
 
-def check_width(columns: int, place: str, report: Report) -> None:
+def check_width(columns: int, place: str, review: Review) -> None:
     if columns > MAX_COLUMNS:
-        report.stop(place, f"{columns:,} columns are past the limit of {MAX_COLUMNS}")
+        review.stop(place, f"{columns:,} columns are past the limit of {MAX_COLUMNS}")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 
 from jaxstandby.files.reader.properties import PROPERTIES
-from jaxstandby.files.reader.report import ignore_flag, quoted
-from jaxstandby.files.reader.units import parse_unit
+from jaxstandby.files.reader.review import ignore_flag, quoted
+from jaxstandby.files.reader.unit_parser import parse_unit
 from jaxstandby.files.reader.vocabulary import (
     COUNT,
     LEGACY_ENDS,

@@ -5,14 +5,12 @@ import copy
 import reprlib
 import shlex
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
+from jaxstandby.files.reader.columns import Column
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.limits import MAX_COMPONENTS
 from jaxstandby.model.remarks import Remark
-
-if TYPE_CHECKING:
-    from jaxstandby.files.reader.columns import Column
 
 MAX_FAULTS = 5 * MAX_COMPONENTS
 _MAX_SHOWN = 60
@@ -31,7 +29,7 @@ def ignore_flag(header: str) -> str:
     return f"--ignore {shlex.quote(brief(header))}"
 
 
-class Report:
+class Review:
     """What there is to say about one table.
 
     A `place` is such as "line 3, component B". Where `columns` follow it, they are those that the remark
@@ -51,11 +49,11 @@ class Report:
         self._remarks: list[Remark] = []
         self._said: set[str] = set()
 
-    def fork(self) -> "Report":
+    def fork(self) -> "Review":
         """A copy, for a reading that may be given up."""
         return copy.deepcopy(self)
 
-    def fault(self, place: str, problem: str, *columns: "Column") -> None:
+    def fault(self, place: str, problem: str, *columns: Column) -> None:
         if len(self.faults) >= MAX_FAULTS:
             self.stop("", f"reading stopped at the limit of {MAX_FAULTS:,} faults")
         new = [column for column in columns if column.is_new]
@@ -65,7 +63,7 @@ class Report:
             problem += f" (if {quoted(new[0].header)} means something else, use {ignore_flag(new[0].header)})"
         self.faults.append(self._line(_within(place, columns), problem))
 
-    def fault_once(self, place: str, problem: str, *columns: "Column") -> None:
+    def fault_once(self, place: str, problem: str, *columns: Column) -> None:
         """A fault that one change to the header mends, and that every row would otherwise repeat."""
         if self._is_first(problem):
             self.fault(place, problem, *columns)
@@ -74,14 +72,14 @@ class Report:
         """A fault after which there is no reading on."""
         raise InputError(*self.faults, self._line(place, problem)) from None
 
-    def doubt(self, place: str, problem: str, column: "Column") -> None:
+    def doubt(self, place: str, problem: str, column: Column) -> None:
         """Two readings: a warning in a legacy table, which must go on loading, and a fault in any other."""
         if column.is_new:
             self.fault_once(place, problem, column)
         elif self._is_first(problem):
             self._doubts.append(self._line(_within(place, (column,)), problem))
 
-    def warn(self, place: str, remark: str, *columns: "Column", resource: str = "") -> None:
+    def warn(self, place: str, remark: str, *columns: Column, resource: str = "") -> None:
         if self._is_first(remark):
             self._remarks.append(Remark(self._line(_within(place, columns), remark), True, resource))
 
@@ -90,7 +88,7 @@ class Report:
             self._remarks.append(Remark(self._line(place, remark), False, resource))
 
     @contextlib.contextmanager
-    def at(self, place: str, *columns: "Column") -> Iterator[None]:
+    def at(self, place: str, *columns: Column) -> Iterator[None]:
         """Record an `InputError` from the block as faults at `place`, and go on after the block."""
         try:
             yield
@@ -114,5 +112,5 @@ class Report:
         return line if line.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
 
 
-def _within(place: str, columns: tuple["Column", ...]) -> str:
+def _within(place: str, columns: tuple[Column, ...]) -> str:
     return f"{place}, column {brief(columns[0].header)}".removeprefix(", ") if columns else place

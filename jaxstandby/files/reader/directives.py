@@ -3,15 +3,15 @@
 from collections.abc import Collection, Iterable
 from typing import Any
 
-from jaxstandby.files.reader.grid import Row
-from jaxstandby.files.reader.report import Report, quoted
+from jaxstandby.files.reader.cells import Row
+from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.vocabulary import header_key, split_header
 from jaxstandby.model.errors import InputError
 
 _HEADERS_SHOWN = 20
 
 
-class Options:
+class Directives:
     """The columns to ignore, those under a limit, and whether the table is a parts list."""
 
     def __init__(self, ignore: Any, resources: Collection[str], series: bool) -> None:
@@ -29,12 +29,12 @@ class Options:
         """The positions of the columns to leave out."""
         return {position for name in self.ignore for position in _named(name, header)}
 
-    def check(self, headers: list[Row], report: Report) -> None:
+    def check(self, headers: list[Row], review: Review) -> None:
         """Refuse to ignore a column that none of `headers` has."""
         for name in self.ignore:
             if not any(_named(name, header) for header in headers):
                 known = ", ".join(map(quoted, list(headers[0].cells.values())[:_HEADERS_SHOWN]))
-                report.stop("", f"ignore: there is no column {quoted(name)}; the columns are {known}")
+                review.stop("", f"ignore: there is no column {quoted(name)}; the columns are {known}")
 
 
 def _named(name: str, header: Row) -> list[int]:

@@ -6,10 +6,15 @@ from typing import Any, NamedTuple
 
 from jaxstandby.files.reader.grammar import LONGEST_HEADER, parse, pieces_of
 from jaxstandby.files.reader.properties import PROPERTIES
-from jaxstandby.files.reader.spelling import OTHER_WORDS, within
-from jaxstandby.files.reader.structure import STRUCTURE
-from jaxstandby.files.reader.units import is_time
-from jaxstandby.files.reader.vocabulary import FAMILY_PATTERNS, Vocabulary, header_key, split_header
+from jaxstandby.files.reader.slips import OTHER_WORDS, within
+from jaxstandby.files.reader.unit_parser import is_time
+from jaxstandby.files.reader.vocabulary import (
+    FAMILY_PATTERNS,
+    STRUCTURE,
+    Vocabulary,
+    header_key,
+    split_header,
+)
 
 
 class _Topic(NamedTuple):
