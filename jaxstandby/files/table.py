@@ -120,7 +120,8 @@ def _system_in(table: Table, directives: Directives) -> System:
             return System(in_series(items) if table.series else items)
         review = Review("the list")
         grid = records.from_dicts(items, review)
-        vocabulary = Vocabulary([*vocabulary.own_families, *records.families_in(grid)])
+        in_cells = [cell for row in grid.rows for cell in row.cells.values() if isinstance(cell, Family)]
+        vocabulary = Vocabulary([*vocabulary.own_families, *in_cells])
     return system_of(grid, vocabulary, directives, review)
 
 

@@ -144,6 +144,13 @@ def nominal_life(component: Component) -> tuple[float, ...]:
     return tuple(component.nominal.get(name, 0.0) for name in lifetime_of(component).names)
 
 
+def median_life(component: Component) -> float:
+    """At its nominal values, to within a few percent."""
+    times = np.geomspace(1e-6, 1e12, 1000)
+    curve = survival(lifetime_of(component).family, times, nominal_life(component))
+    return float(times[min(int(np.sum(curve > 0.5)), len(times) - 1)])
+
+
 def check_required(value: Any) -> int:
     return checks.whole("required", value, 1, MAX_COMPONENTS)
 
@@ -179,19 +186,20 @@ def find_family(distribution: str | Family, names: Collection[str]) -> Family:
 
 def check_parameter(family: Family, name: str, value: Any) -> Interval:
     """A number or a (lo, hi) pair, as an interval within the parameter's domain."""
-    return _ends(axes(family)[(*family.parameters, LOCATION).index(name)].check, name, value)
+    return check_ends(axes(family)[(*family.parameters, LOCATION).index(name)].check, name, value)
 
 
 def check_property(name: str, value: Any) -> float | Interval:
     """A property of `Service`. A number stays a number."""
-    return _ends(CHECKS[name], name, value) if _is_pair(value) else CHECKS[name](name, value)
+    return check_ends(CHECKS[name], name, value) if _is_pair(value) else CHECKS[name](name, value)
 
 
 def _is_pair(value: Any) -> bool:
     return isinstance(value, (tuple, list)) or getattr(value, "ndim", 0) > 0
 
 
-def _ends(check: Callable[[str, Any], float], name: str, value: Any) -> Interval:
+def check_ends(check: Callable[[str, Any], float], name: str, value: Any) -> Interval:
+    """A number or a (lo, hi) pair whose ends pass `check`, as an interval."""
     if not _is_pair(value):
         return Interval(number := check(name, value), number)
     if len(value) != 2:

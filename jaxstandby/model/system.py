@@ -1,6 +1,7 @@
 """A system: one subsystem after another, each with its components in their activation order."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -81,20 +82,24 @@ def rows_of(system: System, order: str | Iterable[str | int] | None) -> tuple[in
     if order is None:
         return tuple(range(len(system)))
     if isinstance(order, str):
-        order = _names_in(order.strip(), system.names)
+        order = _names_in(order.strip(), system)
     if not isinstance(order, Iterable) or isinstance(order, set | frozenset):
         raise InputError(f"order must list component names in sequence, got {order!r}")
     names = [str(name).strip() for name in order]
     rows = {name: row for row, name in enumerate(system.names)}
     names = [each for name in names for each in ([name] if name in rows else _spelt_out(name))]
     in_full = {f"{unit.subsystem}/{unit.name}": unit.name for unit in system if unit.subsystem}
-    names = [name if name in rows else in_full.get(name, name) for name in names]
+    aliases = {label: name for name, label in system._labels.items()} | in_full | {n: n for n in rows}
+    typed = Counter(map(_as_typed, aliases))
+    aliases |= {_as_typed(alias): name for alias, name in aliases.items() if typed[_as_typed(alias)] == 1}
+    names = [aliases.get(name) or aliases.get(_as_typed(name), name) for name in names]
     if not names:
         raise InputError("order is empty; name at least one component")
     if unknown := [name for name in names if name not in rows]:
-        commas = any("," in name for name in rows)
-        known = ("; " if commas else ", ").join([*system.names[:12], *["…"] * (len(system) > 12)])
-        known += ". Some hold a comma, so put > between them" * commas
+        shown = [*system.names[:12], "…"] if len(system) > 12 else system.names
+        known = ", ".join(shown)
+        if any("," in name for name in rows):
+            known = "; ".join(shown) + ". Some hold a comma, so put > between them"
         if shared := [name for name in rows if name.endswith(f"/{unknown[0]}")]:
             raise InputError(f"order: put its subsystem before {unknown[0]!r}, as in {shared[0]}")
         raise InputError(
@@ -106,10 +111,15 @@ def rows_of(system: System, order: str | Iterable[str | int] | None) -> tuple[in
     return tuple(rows[name] for name in names)
 
 
-def _names_in(text: str, names: Sequence[str]) -> list[str]:
-    if text in names:
+def _as_typed(name: str) -> str:
+    """A no-break space, or an accent that is stored apart from its letter, cannot be told on a screen."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
+def _names_in(text: str, system: System) -> list[str]:
+    if _as_typed(text) in map(_as_typed, (*system.names, *system._labels.values())):
         return [text]
-    if any("," in name for name in names):
+    if any("," in name for name in system.names):
         return text.split(">")
     return text.replace(">", ",").split(",") if "," in text or ">" in text else text.split()
 

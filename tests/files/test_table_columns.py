@@ -88,7 +88,6 @@ def test_count_makes_numbered_copies(read):
         ("name,scale,shape,count\nA,1,2,2\nA#2,1,2,1", "the name 'A#2' is repeated from line 2"),
         ("name,scale,shape\na>b,1,2", "holds '>'"),
         ("scale,shape,V,w\n1,2,$3,4 €", "expected one unit of money throughout"),
-        ("scale,shape,Weight (kg),weight (lb)\n1,2,3,4", "is the same resource"),
     ],
 )
 def test_a_fault_says_what_was_expected(read, table, words):
@@ -141,7 +140,7 @@ def test_a_near_miss_is_an_error(read, header, meant):
 def test_another_column_of_numbers_is_a_resource(read, header):
     assert read.one(f"scale,shape,{header}\n1,2,3").resources == {header: 3}
     (notice,) = read.notices
-    assert f"{header!r} plays no part in the model" in notice
+    assert f"the model does not use the column {header!r}" in notice
 
 
 def test_a_resource_has_a_readable_key_and_may_be_empty(read):
@@ -153,7 +152,7 @@ def test_a_resource_has_a_readable_key_and_may_be_empty(read):
 @pytest.mark.parametrize("cell", ["heavy", "-1", "1..2", '"1,200"'])
 def test_a_column_that_is_no_resource_is_ignored_with_the_reason(read, cell):
     assert [c.resources for c in read(f"scale,shape,weight\n1,2,3\n1,2,{cell}\n")] == [{}, {}]
-    assert "'weight' is not known, and is ignored (it is no resource, because of line 3" in read.notices[0]
+    assert "'weight' is no resource, because of line 3" in read.notices[0]
 
 
 def test_one_cost_column_alone_gets_a_notice(read):

@@ -124,7 +124,7 @@ def test_a_family_that_the_columns_settle(read, table, distribution, parameters)
         ("name,MTBF in Stunden,shape\nA,9,2", "Not understood: 'MTBF in Stunden'"),
         ("B10d,shape\n9,2", "Not understood: 'B10d'"),
         ("name,MTTF_d\nA,9", "Not understood: 'MTTF_d'"),
-        ("name,AFR\nA,0.02", "no column gives a lifetime"),
+        ("name,outages\nA,0.02", "no column gives a lifetime"),
         ("location,scale\n6,1", "Name any other family"),
         ("distribution,mean,EF\nlognormal,3e-5,10", "an uncertain failure rate"),
         ("mtbf,failure rate\n10,0.1", "leave out what is derived from it with --ignore"),
@@ -280,8 +280,9 @@ def test_a_column_under_a_limit_is_a_resource_whatever_it_is_called():
 def test_a_remark_names_its_resource():
     row = {"scale": 1000, "shape": 2, "Repair time (h)": 24, "price": 3, "mass": 4, "notes": "new"}
     remarks = read_quietly(Table([row]))._remarks
-    expected = [("repair_time", True), ("price", False), ("mass", False), ("", False)]
+    expected = [("repair_time", True), ("", False)]
     assert [(remark.resource, remark.warns) for remark in remarks] == expected
+    assert read_quietly(Table([row], ignore=["mass", "notes"]))._remarks[1].resource == "price"
     with pytest.warns(ModelWarning, match="repair"):
         load([row], ignore=["price", "mass", "notes"])
 

@@ -122,7 +122,6 @@ def test_required_needs_no_subsystem_and_counts_copies(read, header):
     [
         *((header, "2") for header in ("k", "group", "needed", "2oo3", "qty required", "required (failed)")),
         *((header, "2") for header in ("failures required", "required (h)", "number of subsystems")),
-        ("architecture", "2oo3"),
     ],
 )
 def test_an_ambiguous_column_points_to_both(read, header, cell):

@@ -107,7 +107,7 @@ def test_what_is_left_out_gets_a_notice(read, table, words):
 
 def test_a_hash_does_not_comment_out_a_component(read):
     assert read("name,scale,shape\n#1,1,2\n# B,1,2\n").names == ("#1", "# B")
-    assert read.notices == ["t.csv, line 3: the row '# B' is read as a component; to leave it out, delete it"]
+    assert read.notices == ["t.csv, line 3: the row '# B' is read as a component; to drop it, delete it"]
 
 
 def test_line_numbers_are_those_of_an_editor(read):

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 
 from jaxstandby.files.reader.review import Review
+from jaxstandby.model.errors import InputError
 from jaxstandby.model.limits import MAX_TABLE_BYTES
 
 MAX_PARTS = 2_000
@@ -33,13 +34,11 @@ def unpack(data: bytes, review: Review) -> dict[str, bytes]:
     if data.count(b"PK\x01\x02") > MAX_PARTS:
         review.stop("", f"the workbook is past the limit of {MAX_PARTS:,} parts; save the table by itself")
     try:
-        parts = _parts(data)
+        parts = _parts(data, review)
+    except InputError:  # a ValueError too
+        raise
     except _DAMAGE:
         review.stop("", "the workbook is damaged or cut short; save it again as xlsx or CSV")
-    if parts is None:
-        review.stop(
-            "", f"unpacked, the workbook is past the limit of {MAX_TABLE_BYTES / 1e6:g} MB for a table"
-        )
     if "[Content_Types].xml" not in parts or "xl/workbook.bin" in parts:
         kind = "an .ods file" if "mimetype" in parts else "a zip archive, but no xlsx workbook"
         review.stop("", f"this is {kind}; save the table as xlsx or CSV")
@@ -58,12 +57,12 @@ def repack(parts: dict[str, bytes]) -> io.BytesIO:
     return packed
 
 
-def _parts(data: bytes) -> dict[str, bytes] | None:
-    """None if too large. No part is inflated past its stated size, so one that lies fails its CRC."""
+def _parts(data: bytes, review: Review) -> dict[str, bytes]:
+    """No part is inflated past its stated size, so one that lies fails its CRC."""
     parts = {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_TABLE_BYTES:
-            return None
+            review.stop("", f"unpacked, the workbook is past the limit of {MAX_TABLE_BYTES / 1e6:g} MB")
         for entry in archive.infolist():
             if not entry.filename or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise zipfile.BadZipFile  # the other methods inflate without bound, and xlsx has none
@@ -79,11 +78,8 @@ def _check_elements(parts: list[bytes], review: Review) -> None:
     for part in parts:
         cuts = [0, *(match.start() for match in _STREAMED.finditer(part)), len(part)]
         if max(map(_elements, [part] * len(cuts), cuts, cuts[1:])) > MAX_ELEMENTS_AT_ONCE:
-            review.stop(
-                "",
-                f"a row of the workbook, or its formatting, is past the limit of {MAX_ELEMENTS_AT_ONCE:,} "
-                f"XML elements; {remedy}",
-            )
+            limit = f"the limit of {MAX_ELEMENTS_AT_ONCE:,} XML elements"
+            review.stop("", f"a row of the workbook, or its formatting, is past {limit}; {remedy}")
 
 
 def _elements(xml: bytes, start: int, stop: int) -> int:

@@ -4,14 +4,12 @@ import itertools
 import re
 from typing import NamedTuple
 
-from jaxstandby.files.reader.cells import CellGrid, Row
-from jaxstandby.files.reader.columns import Column
-from jaxstandby.files.reader.properties import FRACTIONS, PROPERTIES
+from jaxstandby.files.reader.cells import CellGrid, Column, Row
+from jaxstandby.files.reader.properties import COUNT, FRACTIONS, STRUCTURE, SUBSYSTEM
 from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.subsystem_rows import subsystem_key
 from jaxstandby.files.reader.unit_parser import PERCENT, StatedUnit, parse_unit, split_unit
 from jaxstandby.files.reader.values import is_placeholder, looks_numeric
-from jaxstandby.files.reader.vocabulary import COUNT, STRUCTURE, SUBSYSTEM
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import LOCATION
 
@@ -24,7 +22,6 @@ _COMMENT = re.compile(r"#(?!\s?\d)")
 _OF_A_FRACTION = {"%": PERCENT, "percent": PERCENT} | dict.fromkeys(
     ("", "-", "probability", "fraction", "per demand", "/demand", "1/demand", "per start")
 )
-_NUMERIC = ("parameter", *PROPERTIES)
 _LONGEST_LABEL = 250
 _UNREAD = ("other", "ignored")
 
@@ -35,10 +32,11 @@ class Body(NamedTuple):
     columns: list[Column]
     """With the units that a row under the header gives them."""
     comments: list[Row]
+    total: Row | None
 
 
 def body_of(grid: CellGrid, columns: list[Column], review: Review) -> Body:
-    rows, comments = list(grid.rows), []
+    rows, comments, total = list(grid.rows), [], None
     if grid.header.place:  # a file; a list or a DataFrame holds nothing but components
         comments = [row for row in rows if _is_comment(row, columns, review)]
         skipped = set(map(id, comments))
@@ -47,14 +45,14 @@ def body_of(grid: CellGrid, columns: list[Column], review: Review) -> Body:
             units = rows.pop(0)
             columns = [_with_unit(column, units, review) for column in columns]
         if len(rows) > 1 and _is_total(rows[-1], columns, review):
-            del rows[-1]
+            total = rows.pop()
     if subsystem := next((column for column in columns if column.role == SUBSYSTEM), None):
         rows = _without_subtotals(rows, columns, subsystem, review)
         rows = _with_headings(rows, grid, columns, subsystem, review)
         _warn_of_comments(grid, comments, subsystem, review)
     if not rows:
         review.stop(grid.header.place, "the table has a header but no components; expected a row for each")
-    return Body(rows, columns, comments)
+    return Body(rows, columns, comments, total)
 
 
 def lines_up(row: Row, grid: CellGrid, columns: list[Column], review: Review) -> bool:
@@ -68,11 +66,9 @@ def lines_up(row: Row, grid: CellGrid, columns: list[Column], review: Review) ->
         overflows = grid.separator and position >= grid.header.length
         if overflows or (position > columns[0].position and looks_numeric(cell)):
             remedy = "name the column, or put quotes around a cell that holds " + repr(grid.separator)
-            review.fault(
-                row.place,
-                f"{quoted(cell)} is in column {position + 1}, which has no header; "
-                f"{remedy if grid.separator else 'name the column or empty it'}",
-            )
+            remedy = remedy if grid.separator else "name the column or empty it"
+            problem = f"{quoted(cell)} is in column {position + 1}, which has no header"
+            review.fault(row.place, f"{problem}; {remedy}")
             return False
         review.notice("", f"column {position + 1} has no header, and is ignored")
     return True
@@ -91,14 +87,10 @@ def _split_number(row: Row, grid: CellGrid, columns: list[Column]) -> str | None
     """An unquoted 1,5 pushes cells to the right, and a last column that may be empty would hide that."""
     last = columns[-1]
     may_be_empty = last.role in (*_UNREAD, COUNT) or last.is_new or last.word == LOCATION
-    if (
-        grid.separator == ","
-        and row.length > grid.header.length
-        and may_be_empty
-        and last.position in row.cells
-    ):
+    is_too_long = row.length > grid.header.length and max(row.cells) == last.position
+    if grid.separator == "," and is_too_long and may_be_empty:
         for left, right in itertools.pairwise(row.cells.values()):
-            if left.isdecimal() and right[0].isdecimal() and max(row.cells) == last.position:
+            if left.isdecimal() and right[0].isdecimal():
                 return (
                     f"the row has {row.length} cells and the header {grid.header.length}, so "
                     f"{quoted(f'{left},{right}')} may be one number; write decimals with a point, no "
@@ -112,9 +104,7 @@ def _is_comment(row: Row, columns: list[Column], review: Review) -> bool:
     if not isinstance(first, str) or not _COMMENT.match(first):
         return False
     if any(map(looks_numeric, row.cells.values())):
-        review.notice(
-            row.place, f"the row {quoted(first)} is read as a component; to leave it out, delete it"
-        )
+        review.notice(row.place, f"the row {quoted(first)} is read as a component; to drop it, delete it")
         return False
     parameters = (row.cells.get(column.position) for column in columns if column.role == "parameter")
     if any(isinstance(cell, str) and looks_numeric(split_unit(cell)[0]) for cell in parameters):
@@ -127,10 +117,9 @@ def _is_comment(row: Row, columns: list[Column], review: Review) -> bool:
 def _is_units(row: Row, below: list[Row], columns: list[Column], review: Review) -> bool:
     if any(not isinstance(cell, str) or looks_numeric(cell) for cell in row.cells.values()):
         return False
-    name = next(
-        (row.cells.get(c.position, "-").strip("()[]").lower() for c in columns if c.role == "name"), None
-    )
-    cells = {c.position: row.cells.get(c.position, "") for c in columns if c.role in _NUMERIC}
+    names = (row.cells.get(c.position, "-") for c in columns if c.role == "name")
+    name = next((cell.strip("()[]").lower() for cell in names), None)
+    cells = {c.position: row.cells.get(c.position, "") for c in columns if c.is_numeric}
     units = {position: cell for position, cell in cells.items() if cell.strip("-–") and parse_unit(cell)}
     has_percent = any(cell.strip("([ ])") == "%" for cell in cells.values())
     read = [row.cells[c.position] for c in columns if c.role not in _UNREAD and c.position in row.cells]
@@ -142,10 +131,8 @@ def _is_units(row: Row, below: list[Row], columns: list[Column], review: Review)
     if values and not any(looks_numeric(other.cells.get(p, "")) for other in below for p in values):
         return False
     if values and name is None:
-        problem = (
-            f"{quoted(units[values[0]])} can be a value or the unit of those below; put a unit in the header"
-        )
-        review.stop(row.place, problem)
+        problem = f"{quoted(units[values[0]])} can be a value or the unit of those below"
+        review.stop(row.place, f"{problem}; put a unit in the header")
     return True
 
 
@@ -153,7 +140,7 @@ def _with_unit(column: Column, units: Row, review: Review) -> Column:
     text = units.cells.get(column.position, "").strip("([ ])").lower()
     if column.role in FRACTIONS and text in _OF_A_FRACTION:
         return column._replace(unit=_OF_A_FRACTION[text] or column.unit)
-    if column.role in _NUMERIC and column.position in units.cells:
+    if column.is_numeric and column.position in units.cells:
         with review.at(units.place, column):
             if (unit := parse_unit(cell := units.cells[column.position])) is None:
                 raise InputError(f"expected a unit such as h, 1/h, FIT, per 10^6 h or $, got {quoted(cell)}")
@@ -181,7 +168,8 @@ def _is_total(row: Row, columns: list[Column], review: Review) -> bool:
 def _leave_out_total(row: Row, label: str, has_parameters: bool, review: Review) -> None:
     subject = f"the row {quoted(label)}"
     if has_parameters:
-        review.fault(row.place, f"{subject} can be a component or a sum of them; rename or delete it")
+        remedy = "rename or delete it, and give --series if this is a parts list"
+        review.fault(row.place, f"{subject} can be a component or a sum of them; {remedy}")
     else:
         review.notice(row.place, f"{subject} is no component, and is ignored")
 

@@ -1,18 +1,12 @@
-"""A table as rows of cells: what every kind of source is turned into."""
+"""A table as rows of cells, and its columns: what every kind of source is turned into."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from jaxstandby.files.reader.review import Review
-from jaxstandby.model.limits import MAX_IN_ALL
-
-MAX_COLUMNS = 200
-MAX_OTHER_ROWS = 100
-"""Rows that hold something other than a component: titles, the header, comments."""
-MAX_ROWS = 3 * MAX_IN_ALL + MAX_OTHER_ROWS
-"""Each subsystem may have a heading and a total."""
-MAX_CELLS = 500_000
+from jaxstandby.files.reader.properties import PROPERTIES
+from jaxstandby.files.reader.unit_parser import StatedUnit
+from jaxstandby.model.component import Component
 
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 
@@ -49,6 +43,35 @@ class CellGrid(NamedTuple):
     """For a sheet with merged ranges, the `CellGrid` of its cells as they are stored."""
 
 
+class Column(NamedTuple):
+    position: int
+    header: str
+    role: str = "other"
+    """That of a `Header`; `unit`; `other` for one that is not read; `ignored` for one with no remark."""
+    word: str = ""
+    part: str = ""
+    unit: StatedUnit | None = None
+    label: str = ""
+    family: str = ""
+    """These five are as in a `Header`."""
+    is_new: bool = False
+    """It is read, and the first release took it for a column of the user's own."""
+    is_limited: bool = False
+    concern: str = ""
+    """Why it deserves a warning that it is not read."""
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.role == "parameter" or self.role in PROPERTIES
+
+    def unread(self, concern: str | None) -> "Column":
+        return Column(self.position, self.header, is_limited=self.is_limited, concern=concern or "")
+
+
+Entries = list[tuple[Row, list[Component]]]
+"""Each row that is a component, with its copies."""
+
+
 def row_of(place: str, values: Iterable[tuple[int, Any]]) -> Row:
     """A row from (column, value) pairs, with text trimmed and empty cells left out."""
     cells = {}
@@ -58,20 +81,3 @@ def row_of(place: str, values: Iterable[tuple[int, Any]]) -> Row:
         if value is not None:
             cells[index] = value
     return Row(place, cells)
-
-
-def within_limits(rows: Iterable[Row], review: Review) -> Iterator[Row]:
-    """The rows that are not empty, for as long as the table is within its limits."""
-    cells = 0
-    for count, row in enumerate(row for row in rows if row.cells):
-        if count >= MAX_ROWS:
-            review.stop("", f"the table has more rows than the limit of {MAX_IN_ALL:,} components in all")
-        if (cells := cells + len(row.cells)) > MAX_CELLS:
-            review.stop("", f"the table is past the limit of {MAX_CELLS:,} cells that are not empty")
-        check_width(len(row.cells), row.place, review)
-        yield row
-
-
-def check_width(columns: int, place: str, review: Review) -> None:
-    if columns > MAX_COLUMNS:
-        review.stop(place, f"{columns:,} columns are past the limit of {MAX_COLUMNS}")

@@ -8,13 +8,7 @@ from jaxstandby.files.reader.grammar import LONGEST_HEADER, parse, pieces_of
 from jaxstandby.files.reader.properties import PROPERTIES
 from jaxstandby.files.reader.slips import OTHER_WORDS, within
 from jaxstandby.files.reader.unit_parser import is_time
-from jaxstandby.files.reader.vocabulary import (
-    FAMILY_PATTERNS,
-    STRUCTURE,
-    Vocabulary,
-    header_key,
-    split_header,
-)
+from jaxstandby.files.reader.vocabulary import FAMILY_PATTERNS, Vocabulary, header_key, split_header
 
 
 class _Topic(NamedTuple):
@@ -35,13 +29,13 @@ _WAITING = (
 _STRUCTURE = (
     "how units make up the system is read only from 'subsystem' (rows with the same value back each other "
     "up, and the system needs every subsystem), 'required' (how many units must work, whereas the k of some "
-    "tools counts failed units) and 'count' (a row's copies, running and spare)"
+    "tools counts failed units) and 'count' (a row's copies, running and spare, or all needed under "
+    "--series)"
 )
 OTHER_FAMILY = "it names lifetime distributions, which belong in a column 'distribution'"
 _DISTRIBUTIONS = "|".join(pattern for name, pattern in FAMILY_PATTERNS.items() if name != "weibull")
 _FAMILY_CELL = re.compile(rf"(?:[23]-?p(?:arameter)? )?(?:{_DISTRIBUTIONS})(?: ?\(?[23]p\)?)?")
 _STANDBY_CELL = re.compile(r"(?:cold|warm|hot)[ -](?:standby|spare)|warm|hot|standby")
-_VOTING_CELL = re.compile(r"\d+[ -]?(?:oo|out[ -]of)[ -]?\d+(?:d|:[fg])?")
 
 
 _TOPICS = (
@@ -78,9 +72,9 @@ _TOPICS = (
         "k n m units system block stage train number req need",
     ),
     _Topic(
-        "every component is modelled as new, and as running without pause or change of load",
+        "age is not modelled: all units are taken as new, and as running without pause or change of load",
         "dutycycle derating accelerationfactor hoursrun runhours runninghours operatinghours runningtime "
-        "operatingtime runtime hoursperday",
+        "operatingtime runtime hoursperday inservice servicehours odometer timesince hourssince",
         "age aged ageing aging elapsed duty utilisation utilization wear stress loadfactor",
         "used hours cycles",
     ),
@@ -115,17 +109,7 @@ _ANNOTATIONS = "note notes comment comments remark remarks source reference ref 
 """A header that ends in one of these, such as `MTBF source`, is harmless whatever it is about."""
 _NO_UNIT = re.compile(r"[^h]|\d+ .*|.*ly|annual|min|second")
 """Cells that spell a unit, but are more often a grade, a value or a word."""
-_OFTEN_MISSPELT = (
-    "scale",
-    "shape",
-    "location",
-    "threshold",
-    "lambda",
-    "meanlog",
-    "sdlog",
-    "dormancy",
-    *STRUCTURE,
-)
+_OFTEN_MISSPELT = "scale shape location threshold lambda meanlog sdlog dormancy subsystem required"
 _LONGEST_PHRASE = 4
 
 
@@ -163,7 +147,7 @@ def concern_about(header: str, cells: Sequence[Any], vocabulary: Vocabulary) -> 
         meaning = vocabulary.quantities.get(phrase)
         if meaning and meaning.role != "name" and (len(phrase) > 1 or not phrase.isascii()):
             return f"its header holds {meaning.word!r}, in a form that is not understood"
-    for word in _OFTEN_MISSPELT:
+    for word in _OFTEN_MISSPELT.split():
         if any(within(piece, word, 1) for piece in {*pieces, *split_header(header)[0]} - OTHER_WORDS):
             return f"its header may be a slip for {word!r}"
     parsed = parse(header, vocabulary)
@@ -177,8 +161,6 @@ def _concern_about_cells(cells: Sequence[Any], is_everyday: bool) -> str | None:
     texts = {cell[:LONGEST_HEADER].lower().replace("_", " ") for cell in cells if isinstance(cell, str)}
     if any(map(_FAMILY_CELL.fullmatch, texts)):
         return OTHER_FAMILY
-    if any(map(_VOTING_CELL.fullmatch, texts)):
-        return _STRUCTURE
     if is_everyday or not texts:
         return None
     if any(map(_STANDBY_CELL.fullmatch, texts)):

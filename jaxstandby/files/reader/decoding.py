@@ -102,12 +102,9 @@ def _from_code_page(data: bytes, review: Review) -> str:
             text = data.decode(page)
             words = _FOREIGN_WORD.findall(_OUR_SIGNS.sub(" ", sample.decode(page, "replace")))
             if words := [word for word in dict.fromkeys(words) if any(map(str.isalpha, word))]:
-                review.notice(
-                    "",
-                    f"the file does not state its encoding, and is read as {page}, which gives "
-                    f"{', '.join(map(quoted, words[:3]))}; if that is misspelt, give --encoding, or save it "
-                    "as CSV UTF-8",
-                )
+                guess = f"is read as {page}, which gives {', '.join(map(quoted, words[:3]))}"
+                remedy = "if that is misspelt, give --encoding, or save it as CSV UTF-8"
+                review.notice("", f"the file does not state its encoding, and {guess}; {remedy}")
             return text
     review.stop("", "the file's encoding cannot be told; give --encoding, or save it as CSV UTF-8")
 

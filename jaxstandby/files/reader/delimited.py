@@ -6,10 +6,10 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from jaxstandby.files.reader.cells import MAX_OTHER_ROWS, CellGrid, Row, row_of, within_limits
+from jaxstandby.files.reader.cells import CellGrid, Row, row_of
 from jaxstandby.files.reader.header_row import CLEAR_HEADER, grid_of, likenesses
 from jaxstandby.files.reader.printed import printed_fit
-from jaxstandby.files.reader.review import Review
+from jaxstandby.files.reader.review import MAX_OTHER_ROWS, Review
 from jaxstandby.files.reader.vocabulary import Vocabulary
 from jaxstandby.model.errors import InputError
 
@@ -17,7 +17,8 @@ MAX_ROW_CHARACTERS = 100_000
 _SEPARATORS = ",;\t|"
 
 _DECLARATION = re.compile(r'\s*+"?sep=(?:\\(t)|([^\w"\n]))"?[ ,;\t]*+\n', re.IGNORECASE)
-_NOTHING = re.compile(r'(?:[\s,;|]++|""|```\w*)*+')  # backticks fence a table copied from Markdown
+_NOTHING = re.compile(r'(?:[\s,;|]++|""|```\w*|[-=:+]{2,}+)*+')
+"""Empty cells, and the fences and rules of a table copied from Markdown."""
 _OPENS = re.compile(r"\s*[\[(][-−+\d.,;eE\s]+")
 _CONTINUES = re.compile(r"[-−+\d.,;eE\s]+(?P<closes>[\])]\s*)?")
 
@@ -32,7 +33,7 @@ def split(text: str, vocabulary: Vocabulary, review: Review) -> CellGrid:
         separator = max(fitness, key=fitness.__getitem__)
         if fitness[separator] < CLEAR_HEADER and (printed := printed_fit(text, vocabulary, review)):
             return printed
-    rows = within_limits(_rows(text, separator, review), review)
+    rows = review.within_limits(_rows(text, separator, review))
     return grid_of(rows, vocabulary, review, separator)
 
 
@@ -40,56 +41,38 @@ def _fitness(text: str, separator: str, vocabulary: Vocabulary) -> float:
     """How good a header the separator yields. The data cannot tell: their commas may be decimal."""
     top, unheard = [], Review("")
     with contextlib.suppress(InputError):
-        for row in itertools.islice(within_limits(_rows(text, separator, unheard), unheard), MAX_OTHER_ROWS):
+        for row in itertools.islice(unheard.within_limits(_rows(text, separator, unheard)), MAX_OTHER_ROWS):
             top.append(row)
     return max(likenesses(top, vocabulary), default=0.0)
 
 
-class _Lines:
-    """Feeds `csv.reader` a line at a time, so that a huge row is refused before it is split."""
-
-    def __init__(self, text: str, review: Review) -> None:
-        self._text, self._review = text, review
-        self._position = self._row_start = 0
-        self.place = ""
-        self._line = 1
-
-    def start_row(self) -> bool:
-        """Move past empty lines, of which a spreadsheet can save a million. False at the end."""
-        nothing = _NOTHING.match(self._text, self._position)
-        assert nothing is not None
-        start = max(self._position, self._text.rfind("\n", self._position, nothing.end()) + 1)
-        self._line += self._text.count("\n", self._row_start, start)
-        self._position = self._row_start = start
-        self.place = f"line {self._line}"
-        return nothing.end() < len(self._text)
-
-    def __iter__(self) -> "_Lines":
-        return self
-
-    def __next__(self) -> str:
-        start = self._position
-        if start >= len(self._text):
-            self._review.stop(self.place, 'a quote (") opens here and never closes')
-        self._position = self._text.find("\n", start) + 1 or len(self._text)
-        if self._position - self._row_start > MAX_ROW_CHARACTERS:
-            self._review.stop(self.place, f"the row is past the limit of {MAX_ROW_CHARACTERS:,} characters")
-        return self._text[start : self._position]
-
-
 def _rows(text: str, separator: str, review: Review) -> Iterator[Row]:
-    lines = _Lines(text, review)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    unseen = 0
-    while lines.start_row():
+    position, start, line, unseen = 0, 0, 1, 0
+
+    def next_line() -> str:
+        """`csv.reader` gets a line at a time, so that a huge row is refused before it is split."""
+        nonlocal position
+        if position >= len(text):
+            review.stop(place, 'a quote (") opens here and never closes')
+        begin, position = position, text.find("\n", position) + 1 or len(text)
+        if position - start > MAX_ROW_CHARACTERS:
+            review.stop(place, f"the row is past the limit of {MAX_ROW_CHARACTERS:,} characters")
+        return text[begin:position]
+
+    reader = csv.reader(iter(next_line, None), delimiter=separator, skipinitialspace=True)
+    # A spreadsheet can save a million empty lines, so each run of them is passed in one step.
+    while (nothing := _NOTHING.match(text, position)) and nothing.end() < len(text):
+        position = max(position, text.rfind("\n", position, nothing.end()) + 1)
+        line += text.count("\n", start, position)
+        start, place = position, f"line {line}"
         try:
             cells = _rejoin_brackets(next(reader), separator)
         except csv.Error as error:
-            review.stop(lines.place, f"the line cannot be split into cells: {error}")
-        row = row_of(lines.place, itertools.compress(enumerate(cells), cells))
+            review.stop(place, f"the line cannot be split into cells: {error}")
+        row = row_of(place, itertools.compress(enumerate(cells), cells))
         unseen += not row.cells
         if unseen > 10 * MAX_OTHER_ROWS:
-            review.stop(lines.place, f"past the limit of {unseen - 1:,} rows of nothing but quoted spaces")
+            review.stop(place, f"past the limit of {unseen - 1:,} rows of nothing but quoted spaces")
         quoted_lines = "\n".join(cell.partition("\n")[2] for cell in filter(None, cells) if "\n" in cell)
         yield row._replace(length=len(cells), quoted_lines=quoted_lines)
 

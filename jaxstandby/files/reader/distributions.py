@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from jaxstandby.files.reader.cells import Row
-from jaxstandby.files.reader.columns import Column
+from jaxstandby.files.reader.cells import Column, Row
 from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.slips import family_hint
 from jaxstandby.files.reader.values import is_placeholder
@@ -24,9 +23,8 @@ class DistributionReader:
         self._vocabulary, self._review = vocabulary, review
         self._column = next((column for column in columns if column.role == "distribution"), None)
         self._parameters = [column for column in columns if column.role == "parameter"]
-        self._has_symbol = any(
-            c.role != "ignored" and header_key(c.header) in _SHAPE_SYMBOLS for c in columns
-        )
+        headers = {header_key(column.header) for column in columns if column.role != "ignored"}
+        self._has_symbol = bool(headers & _SHAPE_SYMBOLS)
         self._beside_a_shape = {
             column.word
             for filled in map(self._filled, rows)
@@ -83,8 +81,6 @@ class DistributionReader:
         if takers == ["lognormal"] and any("log" in word for word in words):
             return "lognormal"
         if takers and DEFAULT not in takers and "exponential" not in takers:
-            raise InputError(
-                f"{' and '.join(sorted(words))} can be of a normal or of a lognormal lifetime; say which, in "
-                "a column 'distribution'"
-            )
+            problem = f"{' and '.join(sorted(words))} can be of a normal or of a lognormal lifetime"
+            raise InputError(f"{problem}; say which, in a column 'distribution'")
         return DEFAULT

@@ -25,24 +25,25 @@ _RELIABILITY_GAMMA = {"alpha": "scale", "beta": "shape", "gamma": "location"}
 
 
 def family_of(
-    parameters: frozenset[str], stated: str | None, titles: Sequence[Row], place: str, review: Review
+    parameters: set[str], stated: str | None, titles: Sequence[Row], place: str, review: Review
 ) -> tuple[str, dict[str, str]]:
     """The family, if known, and our names for the tool's `parameters`. `stated` is in the table itself."""
-    signed, names = _SIGNATURES.get(parameters, ("", {}))
+    signed, names = _SIGNATURES.get(frozenset(parameters), ("", {}))
+    if {"location", "scale"} <= parameters and sum(name.startswith("weibull") for name in parameters) == 2:
+        # JMP lists the location and the scale of the life's logarithm beside Weibull α and Weibull β.
+        review.notice("", "the fit's location and scale are of the life's logarithm, and are left out")
+        signed, names = "weibull", dict.fromkeys(("location", "scale", "mean"), "")
     named = ({signed, stated} if stated else {signed, *families_in(titles)}) - {""}
     if foreign := named - {*FAMILIES, stated}:
         review.stop(place, f"this is a fit of {min(foreign)}, which is not built in")
     if len(named) > 1:
         review.stop(place, f"this can be a fit of {' or '.join(sorted(named))}; name only one")
-    if not named and (guess := _GUESSES.get(parameters)):
+    if not named and (guess := _GUESSES.get(frozenset(parameters))):
         review.notice("", f"the fit names no family, and is read as {guess}")
         return guess, names
     if not named and parameters & {"alpha", "α", "shape"}:
-        review.notice(
-            "",
-            "the fit names no family, and is read as weibull; a gamma or log-logistic fit looks the same, so "
-            "name any other in a column 'distribution'",
-        )
+        remedy = "a gamma or log-logistic fit looks the same, so name any other in a column 'distribution'"
+        review.notice("", f"the fit names no family, and is read as weibull; {remedy}")
     if any("Fit_Gamma" in str(cell) for row in titles for cell in row.cells.values()):
         names = _RELIABILITY_GAMMA
     return next(iter(named), ""), names

@@ -20,11 +20,6 @@ class ParameterBox(NamedTuple):
     parameters: dict[str, Interval]
     nominal: dict[str, float]
 
-    def put(self, name: str, ends: Interval, nominal: float | None) -> None:
-        self.parameters[name] = ends
-        if nominal is not None:
-            self.nominal[name] = nominal
-
 
 class Conversion(NamedTuple):
     given: tuple[str, str]
@@ -108,4 +103,4 @@ def _outward(ends: Interval) -> str:
 def _unmistakable(value: decimal.Decimal) -> str:
     """1.125 could be read as thousands in a table with semicolons, and 1.1250 cannot."""
     text = f"{float(value):g}"
-    return text + "0" * (len(text.partition(".")[2]) == 3 and "e" not in text)
+    return text + "0" if len(text.partition(".")[2]) == 3 and "e" not in text else text

@@ -13,16 +13,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from jaxstandby.files.reader.properties import FRACTIONS
+from jaxstandby.files.reader.properties import FRACTIONS, STRUCTURE
 from jaxstandby.files.reader.unit_parser import PERCENT, Dimension, StatedUnit, parse_unit
-from jaxstandby.files.reader.vocabulary import (
-    LEGACY_ENDS,
-    SD_WORDS,
-    STRUCTURE,
-    Meaning,
-    Vocabulary,
-    split_header,
-)
+from jaxstandby.files.reader.vocabulary import LEGACY_ENDS, SD_WORDS, Meaning, Vocabulary, split_header
 
 LONGEST_HEADER = 100
 ENDS = ("lo", "hi")
@@ -55,6 +48,8 @@ _SUMMARIES: dict[tuple[str, ...], tuple[str, tuple[str, str]]] = {
     tuple(SD_WORDS.split()): ("error", ("sigma", "σ")),
 }
 """Beside another quantity these are its statistics, as in `scale_sd`, unless that is their own symbol."""
+STATISTICS = {"mean": "estimate", "sd": "se", "std": "se", "stddev": "se"}
+"""What these stand for where they label a row or a column of statistics."""
 
 _USUAL_PERCENTILES = (2.5, 5, 10, 50, 90, 95, 97.5)
 """Any other number needs a mark such as %, since `MTBF 25` and `MTBF 75` may be at two temperatures."""
@@ -71,6 +66,7 @@ _PIECE = re.compile(
 _GAMMA_FAMILY = re.compile(r"gamma[\s_.\-]*(?=shape|scale|rate|alpha|beta)", re.IGNORECASE)
 _DANGEROUS = re.compile(r"(?:mttf|b10)[\s_.\-]*d(?![a-z])", re.IGNORECASE)
 """ISO 13849's MTTFd and B10d count only dangerous failures. Their d is not a day."""
+AFR = re.compile(r"(?<![a-z])(?:afr|annuali[sz]ed[ _]failure[ _]rate)(?![a-z])(\W*%)?", re.IGNORECASE)
 _FAILURES = re.compile(r"failures|^fits?$|^fpmh$", re.IGNORECASE)
 
 
@@ -128,6 +124,18 @@ def parse(text: str, vocabulary: Vocabulary) -> Header:
     return Header(role, word, part, next(iter(units), None), label, next(iter(families), ""), kinds)
 
 
+def statistic_in(label: str, vocabulary: Vocabulary) -> Header | None:
+    """What the label of a fit's row or column says, if it names a statistic. No percentile has a sign."""
+    parsed = parse(STATISTICS.get(bare(label), label), vocabulary)
+    is_median = not parsed.role and "number" in parsed.kinds and not parsed.part
+    return parsed if (parsed.is_statistic or is_median) and not re.match(r"[-−+]\s*\d", label) else None
+
+
+def bare(text: str) -> str:
+    """In lower case, with only letters and digits."""
+    return re.sub(r"[\W_]", "", text.lower())
+
+
 def pieces_of(text: str) -> list[str]:
     """The words, numbers and signs of a header, in lower case."""
     return [match[0].casefold() for match in _PIECE.finditer(_spaced(text))]
@@ -174,7 +182,7 @@ def _header_tokens(text: str, vocabulary: Vocabulary) -> Iterator[Token]:
     if len(text) > LONGEST_HEADER or _DANGEROUS.search(text):
         yield Token("unknown", text)
     else:
-        yield from tokens_of(text, vocabulary)
+        yield from tokens_of(AFR.sub(r" failure rate \1 per year ", text), vocabulary)
 
 
 def _word(key: str, vocabulary: Vocabulary) -> list[Token]:
@@ -216,10 +224,8 @@ def _settle_double_meanings(found: dict[str, list[Token]], vocabulary: Vocabular
         if marks & {"%", "percent", "pct"} and len(found["percentile"]) > len(found["number"]):
             found["percentile"].pop()
             found["measure"].append(Token("measure", "%", PERCENT))
-    counts_failures = any(
-        token.value.dimension is Dimension.RATE and _FAILURES.search(token.text) for token in found["measure"]
-    )
-    if counts_failures and not found["quantity"]:  # a column called FIT
+    rates = [token.text for token in found["measure"] if token.value.dimension is Dimension.RATE]
+    if any(map(_FAILURES.search, rates)) and not found["quantity"]:  # a column called FIT
         found["quantity"].append(Token("quantity", "failure_rate", vocabulary.quantities["failurerate"]))
 
 
@@ -234,10 +240,9 @@ def _names(found: dict[str, list[Token]], vocabulary: Vocabulary) -> tuple[str, 
     if found["symbol"]:
         symbol = found["symbol"][0].text
         # `MTBF (k)` and `threshold (m)` have a factor or a unit, which a shape cannot have.
-        is_label = first.role == "parameter" and (
-            len(symbol) > 1 or not symbol.isascii() or first.word == "shape"
-        )
-        return (first.role, first.word, symbol) if is_label and first.word not in _SHORT_FORMS else None
+        is_no_unit = len(symbol) > 1 or not symbol.isascii() or first.word == "shape"
+        is_label = is_no_unit and first.role == "parameter" and first.word not in _SHORT_FORMS
+        return (first.role, first.word, symbol) if is_label else None
     if not others:
         return first.role, first.word, ""
     label = others[0]

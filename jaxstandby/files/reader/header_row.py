@@ -4,9 +4,9 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from jaxstandby.files.reader.cells import MAX_OTHER_ROWS, CellGrid, Row
-from jaxstandby.files.reader.grammar import ENDS, LONGEST_HEADER, Header, parse
-from jaxstandby.files.reader.review import Review, quoted
+from jaxstandby.files.reader.cells import CellGrid, Row
+from jaxstandby.files.reader.grammar import ENDS, LONGEST_HEADER, Header, parse, statistic_in
+from jaxstandby.files.reader.review import MAX_OTHER_ROWS, Review, quoted
 from jaxstandby.files.reader.values import is_placeholder, looks_numeric
 from jaxstandby.files.reader.vocabulary import Vocabulary
 
@@ -58,27 +58,37 @@ def is_rival(score: float, best: float) -> bool:
 
 
 def grid_of(rows: Iterator[Row], vocabulary: Vocabulary, review: Review, separator: str = "") -> CellGrid:
-    top = list(itertools.islice(rows, MAX_OTHER_ROWS))
+    top, rest = list(itertools.islice(rows, MAX_OTHER_ROWS)), list(rows)
     if not top:
         review.stop("", "the file is empty; expected a header such as name,scale,shape and a row a component")
     scores = likenesses(top, vocabulary)
-    if not any(scores):
-        review.stop(
-            top[0].place,
-            "no header found; expected a row such as name,scale,shape, with commas, semicolons or tabs "
-            f"between cells, got {quoted((separator or ' ').join(map(str, top[0].cells.values())))}",
-        )
     index = scores.index(max(scores))
-    header, body = top[index], [*top[index + 1 :], *rows]
-    if scores[index] == _ROW_OF_A_FIT and len(header.cells) == 2:  # a named vector, saved with no header
-        labels = dict(zip(header.cells, ("parameter", "estimate"), strict=True))
+    if scores[index] == _ROW_OF_A_FIT and len(top[index].cells) == 2:  # a named vector, saved with no header
+        labels = dict(zip(top[index].cells, ("parameter", "estimate"), strict=True))
         if all(len(row.cells) == 1 or not any(map(looks_numeric, row.cells.values())) for row in top[:index]):
-            return CellGrid(header._replace(cells=labels), [header, *body], top[:index], separator)
+            return CellGrid(top[index]._replace(cells=labels), [*top[index:], *rest], top[:index], separator)
+    while scores[index] and _is_data(top[index], [*top[index + 1 :], *rest[:MAX_OTHER_ROWS]], vocabulary):
+        scores[index] = 0
+        index = scores.index(max(scores))
+    if not scores[index]:
+        limit = f" within the limit of {MAX_OTHER_ROWS} rows down to it" if rest else ""
+        first = quoted((separator or " ").join(map(str, top[0].cells.values())))
+        form = "a row such as name,scale,shape, with commas, semicolons or tabs between cells"
+        problem = f"no header found{limit}: no column gives a lifetime; expected {form}, got {first}"
+        review.stop(top[0].place, problem)
+    header, body = top[index], [*top[index + 1 :], *rest]
     if body:  # cells that are merged with the header above them are part of it
         below = body[0]._replace(cells={p: c for p, c in body[0].cells.items() if p not in body[0].continued})
         joined = _joined(header, below, vocabulary)
         header, body = (joined, body[1:]) if joined else (header, [below, *body[1:]])
     return CellGrid(header, body, top[:index], separator)
+
+
+def _is_data(row: Row, below: list[Row], vocabulary: Vocabulary) -> bool:
+    """A row with numbers, such as `B10,0.4,20`, is a header only if values stand under its parameters."""
+    named = [p for p, c in row.cells.items() if _is_wordy(c) and parse(c, vocabulary).role == "parameter"]
+    under = (str(other.cells[p]) for other in below for p in named if p in other.cells)
+    return bool(named) and any(map(looks_numeric, row.cells.values())) and all(c[0].isalpha() for c in under)
 
 
 def _weight(roles: Iterable[str]) -> float:
@@ -89,7 +99,7 @@ def _joined(header: Row, below: Row, vocabulary: Vocabulary) -> Row | None:
     """One header from two rows, where `Scale` spans `lower` and `upper`."""
     parts = set()
     for cell in below.cells.values():
-        parsed = parse(cell, vocabulary) if _is_wordy(cell) else Header()
+        parsed = (statistic_in(cell, vocabulary) or parse(cell, vocabulary)) if _is_wordy(cell) else Header()
         if parsed.role or not (parsed.kinds or is_placeholder(cell)):
             return None
         parts.add(parsed.part)

@@ -5,16 +5,16 @@ import re
 from functools import partial
 from typing import Any
 
-from jaxstandby.files.reader.cells import Row
-from jaxstandby.files.reader.columns import Column
+from jaxstandby.files.reader.cells import Column, Row
 from jaxstandby.files.reader.forms import ParameterBox, conversion_for, converted, forms_of, own_forms
 from jaxstandby.files.reader.grammar import LETTERS
-from jaxstandby.files.reader.intervals import Given, IntervalReader, QuantityRule, checked_ends
-from jaxstandby.files.reader.review import Review, quoted
+from jaxstandby.files.reader.intervals import Given, IntervalReader, QuantityRule
+from jaxstandby.files.reader.review import quoted
+from jaxstandby.files.reader.unit_parser import PER_YEAR
 from jaxstandby.files.reader.values import is_placeholder
 from jaxstandby.files.reader.vocabulary import Vocabulary, dimension_of, dispute, name_of
 from jaxstandby.model import checks
-from jaxstandby.model.component import check_parameter
+from jaxstandby.model.component import check_ends, check_parameter
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import LOCATION, Family
 
@@ -36,20 +36,12 @@ _LIFELINES = {
 
 
 class ParameterReader:
-    def __init__(
-        self,
-        columns: list[Column],
-        vocabulary: Vocabulary,
-        intervals: IntervalReader,
-        time_unit: str | None,
-        review: Review,
-    ) -> None:
+    def __init__(self, columns: list[Column], vocabulary: Vocabulary, intervals: IntervalReader) -> None:
         self._columns = [column for column in columns if column.role == "parameter"]
         unread = "; ".join(f"{quoted(c.header)} ({c.concern})" for c in columns if c.concern)
         self._unread = f". Not understood: {unread}" if unread else ""
         self._names_families = any(column.role == "distribution" for column in columns)
-        self._vocabulary, self._intervals = vocabulary, intervals
-        self._time_unit, self._review = time_unit, review
+        self._vocabulary, self._intervals, self._review = vocabulary, intervals, intervals.review
 
     def read(self, row: Row, place: str, distribution: str | Family) -> ParameterBox:
         """As much of the box as is valid. The rest is reported."""
@@ -59,18 +51,28 @@ class ParameterReader:
             self._check_complete(given, row, place, distribution)
         box = ParameterBox({}, {})
         for name, columns in given.items():
-            if value := self._intervals.read(_quantity(distribution, name), columns, row, place):
-                box.put(name, *value)
+            if value := self._intervals.read(self._rule(distribution, name, columns), columns, row, place):
+                box.parameters[name] = value.ends
+                if value.nominal is not None:
+                    box.nominal[name] = value.nominal
         if len(self._review.faults) > faults or box.parameters.keys() != given.keys():
             return box
         if conversion := conversion_for(distribution, given):
             self._review.legacy = False
             with self._review.at(place, *given[conversion.given[0]].values()):
-                box = converted(box, conversion, self._time_unit)
+                box = converted(box, conversion, self._intervals.timescale.unit)
                 source = " and ".join(conversion.given)
                 self._review.notice("", f"the {distribution} is worked out from the {source} of the life")
         self._warn_if_implausible(box, given, place, distribution)
         return box
+
+    def _rule(self, distribution: str | Family, name: str, given: Given) -> QuantityRule:
+        form = next((form for form in own_forms(distribution) if name in (*form.parameters, LOCATION)), None)
+        check = partial(check_parameter, form, name) if form else partial(check_ends, checks.positive, name)
+        plain = _unless_a_place if name == LOCATION else lambda cell: cell
+        if all(column.unit == PER_YEAR for column in given.values()):  # a share of the units, as in 2%
+            plain = partial(self._intervals.notation.without_percent, is_percent=False)
+        return QuantityRule(name, dimension_of(distribution, name), check, plain)
 
     def _parameter(self, distribution: str | Family, column: Column) -> str | None:
         name = self._vocabulary.parameter(distribution, column.word)
@@ -141,10 +143,10 @@ class ParameterReader:
         first = {self._parameter(distribution, column): column for column in reversed(self._columns)}
         for name in min(gaps, key=lambda gap: (len(gap), len(set(gap) - set(first)))):
             if name in first:
-                heading = ". If the row is a heading, put it in a column 'subsystem'" * (
-                    not given and len(row.cells) == 1
-                )
-                self._review.fault(place, f"the value is missing; {takes}{heading}", first[name])
+                problem = f"the value is missing; {takes}"
+                if not given and len(row.cells) == 1:
+                    problem += ". If the row is a heading, put it in a column 'subsystem'"
+                self._review.fault(place, problem, first[name])
             else:
                 other = "" if self._names_families else ". Name any other family in a column 'distribution'"
                 self._review.fault_once(place, f"there is no column {name!r}; {takes}{other}{self._unread}")
@@ -173,19 +175,10 @@ class ParameterReader:
             self._review.warn(place, remark, next(iter(given["mu"].values())))
 
 
-def _quantity(distribution: str | Family, name: str) -> QuantityRule:
-    form = next((form for form in own_forms(distribution) if name in (*form.parameters, LOCATION)), None)
-    check = partial(check_parameter, form, name) if form else partial(checked_ends, checks.positive, name)
-    plain = _unless_a_place if name == LOCATION else lambda cell: cell
-    return QuantityRule(name, dimension_of(distribution, name), check, plain)
-
-
 def _unless_a_place(cell: Any) -> Any:
     if isinstance(cell, str) and _PLACE.match(cell):
-        raise InputError(
-            f"expected a failure-free time, got {quoted(cell)}; if this column says where the spare is, "
-            "call it 'site'"
-        )
+        remedy = "if this column says where the spare is, call it 'site'"
+        raise InputError(f"expected a failure-free time, got {quoted(cell)}; {remedy}")
     return cell
 
 

@@ -1,11 +1,11 @@
-"""Finds a fit in text that a tool printed, whose columns are lined up with spaces."""
+"""Finds a fit in text that a tool printed, in columns that are lined up with spaces or as `name: value`."""
 
 import itertools
 import re
 
-from jaxstandby.files.reader.cells import MAX_OTHER_ROWS, CellGrid, Row, row_of
+from jaxstandby.files.reader.cells import CellGrid, Row, row_of
 from jaxstandby.files.reader.grammar import ENDS, parse
-from jaxstandby.files.reader.review import Review
+from jaxstandby.files.reader.review import MAX_OTHER_ROWS, Review
 from jaxstandby.files.reader.vocabulary import Vocabulary
 
 _LONGEST_PRINT = 20_000
@@ -30,7 +30,23 @@ def printed_fit(text: str, vocabulary: Vocabulary, review: Review) -> CellGrid |
     if len(fits) > 1:
         first, second = (fit.header.place for fit in fits[:2])
         review.stop(first, f"a table starts here and another at {second}; expected one")
-    return fits[0] if fits else None
+    return fits[0] if fits else _listing(lines, vocabulary)
+
+
+def _listing(lines: list[str], vocabulary: Vocabulary) -> CellGrid | None:
+    """Text that ends in lines such as `alpha: 950`. Those with no number are titles, but for the family."""
+    rows, titles = [], []
+    for number, line in enumerate(lines, 1):
+        label, _, value = (part.strip() for part in line.replace("=", ":").partition(":"))
+        if _VALUE.fullmatch(value) or parse(label, vocabulary).role == "distribution":
+            rows.append(row_of(f"line {number}", enumerate([label, value])))
+        elif label and rows and ":" not in line:
+            return None
+        elif label:
+            titles.append(row_of(f"line {number}", [(0, line)]))
+    if any(parse(row.cells.get(0, ""), vocabulary).role == "parameter" for row in rows):
+        return CellGrid(Row(rows[0].place, {0: "parameter", 1: "estimate"}), rows, titles)
+    return None
 
 
 def _values(line: str) -> list[re.Match[str]]:
@@ -69,11 +85,9 @@ def _block(lines: list[str], start: int) -> CellGrid | None:
 
 def _as_estimates(grid: CellGrid) -> list[CellGrid]:
     """R's `fitdistr` prints a line of estimates, and their standard errors in brackets under it."""
-    rows: list[Row] = []
-    for row, label in itertools.zip_longest(grid.rows, ("estimate", "se")):
-        if row is None:
-            break
-        if label is None or any(cell.startswith("(") != (label == "se") for cell in row.cells.values()):
+    rows = []
+    for row, label in zip(grid.rows, ("estimate", "se"), strict=False):
+        if len(grid.rows) > 2 or any(cell.startswith("(") != (label == "se") for cell in row.cells.values()):
             return []
         rows.append(row._replace(cells={0: label} | {p: cell.strip("( )") for p, cell in row.cells.items()}))
     return [grid._replace(rows=rows if len(rows) > 1 else grid.rows)]

@@ -1,8 +1,18 @@
-"""The columns that say what a spare costs, and how it waits and starts. A further one is one more row."""
+"""The columns other than parameters: how units make up a system, and the properties of a spare."""
 
+import re
 from typing import NamedTuple
 
-from jaxstandby.files.reader.unit_parser import Dimension
+COUNT, SUBSYSTEM, REQUIRED = "count", "subsystem", "required"
+_STATE = "k|units|working|running|active"
+STRUCTURE = {
+    SUBSYSTEM: re.compile(r"(?:nameof(?:the)?)?subsys(?:tems?)?(?:name|id|no|nr|number|code|label|tag)?"),
+    REQUIRED: re.compile(
+        rf"(?:min|minimum)?(?:(?:number|no)of(?=units|working|running|active))?(?:{_STATE})*"
+        rf"required(?:{_STATE}|to(?:run|work|operate))*"
+    ),
+}
+"""Whole headers, in lower case and with no punctuation. In a parts list, `qty required` is a count."""
 
 
 class Property(NamedTuple):
@@ -10,7 +20,7 @@ class Property(NamedTuple):
     aliases: str = ""
     is_cost: bool = False
     """A cost may carry a currency sign. Any other property is a fraction, and may be a percentage."""
-    dimension: Dimension = Dimension.NONE
+    is_rate: bool = False
     is_required: bool = False
     """Its column may have no empty cell. Otherwise such a cell leaves the value to `Component`."""
     complement_of: str = ""
@@ -20,15 +30,9 @@ class Property(NamedTuple):
 PROPERTIES = {
     "startup_cost": Property("the cost of one start", "V", is_cost=True, is_required=True),
     "running_cost": Property(
-        "the cost of running for one unit of time",
-        "w",
-        is_cost=True,
-        dimension=Dimension.RATE,
-        is_required=True,
+        "the cost of running for one unit of time", "w", is_cost=True, is_rate=True, is_required=True
     ),
-    "standby_cost": Property(
-        "the cost of waiting for one unit of time", is_cost=True, dimension=Dimension.RATE
-    ),
+    "standby_cost": Property("the cost of waiting for one unit of time", is_cost=True, is_rate=True),
     "dormancy": Property("how fast it ages while it waits", "dorm dormancy_factor dormancy_ratio"),
     "start_probability": Property(
         "the chance that it starts",

@@ -4,34 +4,25 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from jaxstandby.files.reader.cells import Row
-from jaxstandby.files.reader.columns import Column
-from jaxstandby.files.reader.intervals import Given, IntervalReader, QuantityRule, Value, checked_ends
+from jaxstandby.files.reader.cells import Column, Row
+from jaxstandby.files.reader.intervals import Given, IntervalReader, QuantityRule, Value
 from jaxstandby.files.reader.properties import PROPERTIES
-from jaxstandby.files.reader.review import Review, quoted
-from jaxstandby.files.reader.unit_parser import PERCENT, Currency
-from jaxstandby.files.reader.values import Notation, is_interval, is_placeholder
+from jaxstandby.files.reader.unit_parser import PERCENT, Dimension
+from jaxstandby.files.reader.values import is_interval, is_placeholder
 from jaxstandby.files.reader.vocabulary import LEGACY_ROLES
 from jaxstandby.model import checks
-from jaxstandby.model.component import check_property
+from jaxstandby.model.component import check_ends, check_property
 from jaxstandby.model.interval import Interval
+from jaxstandby.model.service import CHECKS
 
 
-class ServiceReader:
-    def __init__(
-        self,
-        columns: list[Column],
-        intervals: IntervalReader,
-        notation: Notation,
-        currency: Currency,
-        review: Review,
-    ) -> None:
+class PropertyReader:
+    def __init__(self, columns: list[Column], intervals: IntervalReader) -> None:
         self._columns: dict[str, list[Column]] = {}
         for column in columns:
             if column.role in PROPERTIES:
                 self._columns.setdefault(column.role, []).append(column)
-        self._intervals, self._notation, self._currency, self._review = intervals, notation, currency, review
-        self._refuse_complements()
+        self._intervals, self._review = intervals, intervals.review
 
     def read(self, row: Row, place: str) -> tuple[dict[str, Any], dict[str, float]]:
         """A number or a pair for each property that the row gives, and the nominal values that it states."""
@@ -48,15 +39,6 @@ class ServiceReader:
                 nominal[name] = value.nominal
         return arguments, nominal
 
-    def _refuse_complements(self) -> None:
-        for role, columns in self._columns.items():
-            if rivals := self._columns.get(PROPERTIES[role].complement_of):
-                problem = (
-                    f"it is 1 minus {quoted(rivals[0].header)}, so both give one value; keep one of them"
-                )
-                self._review.fault("", problem, columns[0], rivals[0])
-                self._review.is_final = True
-
     def _value(self, role: str, given: Given, row: Row, place: str) -> Value | None:
         kind = PROPERTIES[role]
         if not given:
@@ -64,12 +46,12 @@ class ServiceReader:
                 problem = "the value is missing; expected a number, 0 or more"
                 self._review.fault(place, problem, *self._columns[role])
             return None
-        check = (
-            partial(checked_ends, checks.probability, role) if kind.complement_of else partial(_ends, role)
-        )
-        plain = self._currency.strip if kind.is_cost else partial(self._fraction, role, place)
+        check = partial(check_ends, checks.probability if kind.complement_of else CHECKS[role], role)
+        currency = self._intervals.timescale.currency
+        plain = currency.strip if kind.is_cost else partial(self._fraction, role, place)
+        dimension = Dimension.RATE if kind.is_rate else Dimension.NONE
         faults = len(self._review.faults)
-        value = self._intervals.read(QuantityRule(role, kind.dimension, check, plain), given, row, place)
+        value = self._intervals.read(QuantityRule(role, dimension, check, plain), given, row, place)
         # To go on without a spare's faulty dormancy or chance to start would make it a perfect spare.
         self._review.is_final |= len(self._review.faults) > faults and role not in LEGACY_ROLES
         return _complement(value) if value and kind.complement_of else value
@@ -85,13 +67,7 @@ class ServiceReader:
                 "show a % sign, take it out of the header"
             )
             self._review.warn(place, remark, marked)
-        return self._notation.without_percent(cell, is_percent=bool(marked))
-
-
-def _ends(name: str, ends: tuple[float, float]) -> Interval:
-    checked = check_property(name, ends)
-    assert isinstance(checked, Interval)
-    return checked
+        return self._intervals.notation.without_percent(cell, is_percent=bool(marked))
 
 
 def _complement(value: Value) -> Value:

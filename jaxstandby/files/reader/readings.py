@@ -8,16 +8,17 @@
 """
 
 from collections.abc import Iterator
+from copy import deepcopy
 
-from jaxstandby.files.reader.cells import CellGrid
-from jaxstandby.files.reader.columns import Column
+from jaxstandby.files.reader.cells import CellGrid, Column
 from jaxstandby.files.reader.components import read_system
 from jaxstandby.files.reader.directives import Directives
 from jaxstandby.files.reader.fits import as_components
 from jaxstandby.files.reader.grammar import ENDS
+from jaxstandby.files.reader.properties import STRUCTURE
 from jaxstandby.files.reader.review import Review
 from jaxstandby.files.reader.roles import columns_of
-from jaxstandby.files.reader.vocabulary import STRUCTURE, Vocabulary
+from jaxstandby.files.reader.vocabulary import Vocabulary
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.system import System
 
@@ -30,7 +31,7 @@ def system_of(grid: CellGrid, vocabulary: Vocabulary, directives: Directives, re
     for layout, start in _layouts(grid, vocabulary, directives, review, refusals):
         set_aside: dict[int, str] = {}
         for attempt in range(_SELECTIVE_TRIES + 2):
-            trial, columns = start.fork(), []
+            trial, columns = deepcopy(start), []
             try:
                 columns = columns_of(layout, vocabulary, directives, set_aside, trial)
                 system = read_system(layout, columns, vocabulary, directives.series, trial)
@@ -55,7 +56,7 @@ def _layouts(
     grid: CellGrid, vocabulary: Vocabulary, directives: Directives, review: Review, refusals: list[InputError]
 ) -> Iterator[tuple[CellGrid, Review]]:
     """The ways to lay the table out, best first, each with what there is to say of it."""
-    start, fit = review.fork(), None
+    start, fit = deepcopy(review), None
     try:
         fit = as_components(grid, vocabulary, directives.ignored(grid.header), start)
     except InputError as error:
@@ -70,7 +71,7 @@ def _layouts(
     }
     for remark, layout in fallbacks.items():
         if layout:
-            start = review.fork()
+            start = deepcopy(review)
             start.warn("", f"{remark}, because of {_cause(refusals[0], review)}")
             yield layout, start
 

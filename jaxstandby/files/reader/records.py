@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from jaxstandby.files.reader.cells import CellGrid, Row, check_width, row_of, within_limits
+from jaxstandby.files.reader.cells import CellGrid, Row, row_of
 from jaxstandby.files.reader.review import Review, quoted
-from jaxstandby.model.family import Family
 
 
 def from_dicts(records: Sequence[Any], review: Review) -> CellGrid:
@@ -16,11 +15,10 @@ def from_dicts(records: Sequence[Any], review: Review) -> CellGrid:
     rows = []
     for number, record in enumerate(records, 1):
         if not isinstance(record, Mapping):
-            review.stop(
-                f"row {number}", f"expected only dicts or only Component objects, got {quoted(record)}"
-            )
+            problem = f"expected only dicts or only Component objects, got {quoted(record)}"
+            review.stop(f"row {number}", problem)
         rows.append(_row(number, ((columns.setdefault(k, len(columns)), v) for k, v in record.items())))
-        check_width(len(columns), "", review)
+        review.check_width(len(columns), "")
     return _grid(columns, rows, review)
 
 
@@ -31,7 +29,7 @@ def from_frame(frame: Any, review: Review) -> CellGrid:
         index = {}
     labels = [frame.index.get_level_values(level) for level in index]
     headers = [*index.values(), *frame.columns]
-    check_width(len(headers), "", review)
+    review.check_width(len(headers), "")
     rows = (
         _row(number + 1, enumerate([*(level[number] for level in labels), *values]))
         for number, values in enumerate(frame.itertuples(index=False, name=None))
@@ -39,13 +37,8 @@ def from_frame(frame: Any, review: Review) -> CellGrid:
     return _grid(headers, rows, review)
 
 
-def families_in(grid: CellGrid) -> list[Family]:
-    """The `Family` objects that cells hold in place of a name."""
-    return [cell for row in grid.rows for cell in row.cells.values() if isinstance(cell, Family)]
-
-
 def _grid(headers: Iterable[Any], rows: Iterable[Row], review: Review) -> CellGrid:
-    return CellGrid(row_of("", enumerate(headers)), list(within_limits(rows, review)))
+    return CellGrid(row_of("", enumerate(headers)), list(review.within_limits(rows)))
 
 
 def _row(number: int, values: Iterable[tuple[int, Any]]) -> Row:

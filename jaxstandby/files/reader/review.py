@@ -1,17 +1,22 @@
 """Gathers a table's faults, warnings and notices, so that the user gets them all at once."""
 
 import contextlib
-import copy
 import reprlib
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NoReturn
 
-from jaxstandby.files.reader.columns import Column
+from jaxstandby.files.reader.cells import Column, Row
 from jaxstandby.model.errors import InputError
-from jaxstandby.model.limits import MAX_COMPONENTS
+from jaxstandby.model.limits import MAX_COMPONENTS, MAX_IN_ALL
 from jaxstandby.model.remarks import Remark
 
+MAX_COLUMNS = 200
+MAX_OTHER_ROWS = 100
+"""Rows that hold something other than a component: titles, the header, comments."""
+MAX_ROWS = 3 * MAX_IN_ALL + MAX_OTHER_ROWS
+"""Each subsystem may have a heading and a total."""
+MAX_CELLS = 500_000
 MAX_FAULTS = 5 * MAX_COMPONENTS
 _MAX_SHOWN = 60
 
@@ -49,10 +54,6 @@ class Review:
         self._remarks: list[Remark] = []
         self._said: set[str] = set()
 
-    def fork(self) -> "Review":
-        """A copy, for a reading that may be given up."""
-        return copy.deepcopy(self)
-
     def fault(self, place: str, problem: str, *columns: Column) -> None:
         if len(self.faults) >= MAX_FAULTS:
             self.stop("", f"reading stopped at the limit of {MAX_FAULTS:,} faults")
@@ -79,9 +80,14 @@ class Review:
         elif self._is_first(problem):
             self._doubts.append(self._line(_within(place, (column,)), problem))
 
-    def warn(self, place: str, remark: str, *columns: Column, resource: str = "") -> None:
+    def warn(self, place: str, remark: str, *columns: Column, **about: Any) -> None:
+        """`about` has the fields of a `Remark` that say what withdraws it."""
         if self._is_first(remark):
-            self._remarks.append(Remark(self._line(_within(place, columns), remark), True, resource))
+            self._remarks.append(Remark(self._line(_within(place, columns), remark), True, **about))
+
+    def warn_unread(self, column: Column, concern: str, **about: Any) -> None:
+        remedy = f"if the model is right without it, say so with {ignore_flag(column.header)}"
+        self.warn("", f"the column {quoted(column.header)} is not read: {concern} ({remedy})", **about)
 
     def notice(self, place: str, remark: str, *, resource: str = "") -> None:
         if self._is_first(remark):
@@ -96,10 +102,26 @@ class Review:
             for problem in error.faults:
                 self.fault(place, problem, *columns)
 
-    def close(self) -> tuple[Remark, ...]:
-        """Raise the faults or, if there are none, give the remarks."""
+    def within_limits(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """The rows that are not empty, for as long as the table is within its limits."""
+        cells = 0
+        for count, row in enumerate(row for row in rows if row.cells):
+            if count >= MAX_ROWS:
+                self.stop("", f"the table has more rows than the limit of {MAX_IN_ALL:,} components in all")
+            if (cells := cells + len(row.cells)) > MAX_CELLS:
+                self.stop("", f"the table is past the limit of {MAX_CELLS:,} cells that are not empty")
+            self.check_width(len(row.cells), row.place)
+            yield row
+
+    def check_width(self, columns: int, place: str) -> None:
+        if columns > MAX_COLUMNS:
+            self.stop(place, f"{columns:,} columns are past the limit of {MAX_COLUMNS}")
+
+    def raise_faults(self) -> None:
         if faults := self.faults + ([] if self.legacy else self._doubts):
             raise InputError(*faults)
+
+    def remarks(self) -> tuple[Remark, ...]:
         return (*self._remarks, *(Remark(doubt, warns=True) for doubt in self._doubts))
 
     def _is_first(self, text: str) -> bool:

@@ -1,62 +1,47 @@
 """Works out what each column of a table holds."""
 
 import re
-from collections.abc import Mapping
 from typing import Any
 
-from jaxstandby.files.reader.cells import CellGrid, Unreadable
-from jaxstandby.files.reader.columns import Column
+from jaxstandby.files.reader.cells import CellGrid, Column, Unreadable
 from jaxstandby.files.reader.concerns import OTHER_FAMILY, SPREAD, concern_about
 from jaxstandby.files.reader.directives import Directives
-from jaxstandby.files.reader.grammar import ENDS, Header, parse, pieces_of
-from jaxstandby.files.reader.properties import PROPERTIES
+from jaxstandby.files.reader.grammar import AFR, ENDS, Header, parse, pieces_of
+from jaxstandby.files.reader.properties import COUNT, PROPERTIES, STRUCTURE, SUBSYSTEM
 from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.slips import meant, misspelling
 from jaxstandby.files.reader.unit_parser import is_time
 from jaxstandby.files.reader.values import is_interval, is_placeholder
-from jaxstandby.files.reader.vocabulary import (
-    COUNT,
-    STRUCTURE,
-    SUBSYSTEM,
-    Meaning,
-    Vocabulary,
-    header_key,
-    split_header,
-)
+from jaxstandby.files.reader.vocabulary import Meaning, Vocabulary, header_key, split_header
 
 _FAMILY_HEADERS = {"distribution", "dist", "family", "law", "model"}
 _OTHER_DURATIONS = {"lead", "delivery", "warranty"}
 """A `unit` right after such a column may be its unit, and not that of the lifetimes."""
 _LEVELS = {"ci", "cl", "confidence", "confidencelevel", "conf.level"}
 """Beside ends, such a column only says how they were made."""
-_RIVALRY = {"aic", "aicc", "bic", "loglik", "loglikelihood"}
-"""Beside rows with no names, such a column suggests that they are several fits of one component."""
 _STOCK_LEVELS = {"min", "max", "minimum", "maximum", "low", "high", "from", "to", "l", "u"}
+_COMPLEMENTS = [{role, each.complement_of} for role, each in PROPERTIES.items() if each.complement_of]
+_PLAIN_AFR = re.compile(r"\W*0[.,]0|0$|.*%|.*e-")
+"""It has a percent sign, or is too small to be meant as a percentage."""
 _REPEAT = re.compile(r"(?<=[a-zA-Z%])\.\d$")
 """What pandas and R add to a repeated header, as in `lower.1`."""
 
 
 def columns_of(
-    grid: CellGrid,
-    vocabulary: Vocabulary,
-    directives: Directives,
-    set_aside: Mapping[int, str],
-    review: Review,
+    grid: CellGrid, vocabulary: Vocabulary, told: Directives, set_aside: dict[int, str], review: Review
 ) -> list[Column]:
     """The columns that have a header. Those `set_aside` are not read, for the reason given."""
     if not grid.header.cells:
         review.stop("", "the table has no named columns; expected some such as name, scale and shape")
     reader = _ColumnReader(grid, vocabulary, review)
-    ignored = directives.ignored(grid.header)
+    ignored = told.ignored(grid.header)
     columns = []
     for position, cell in grid.header.cells.items():
         if isinstance(cell, Unreadable):
             review.fault(grid.header.place, f"expected a header in column {position + 1}, got {cell.what}")
         header = " ".join(str(cell).split())
         legacy = vocabulary.legacy_meaning(header)
-        column = Column(
-            position, header, is_limited=directives.is_limited(header) and not (legacy and legacy.end)
-        )
+        column = Column(position, header, is_limited=told.is_limited(header) and not (legacy and legacy.end))
         if position in ignored:
             column = column if column.is_limited else column._replace(role="ignored")
         elif position in set_aside:
@@ -86,7 +71,7 @@ class _ColumnReader:
         legacy = self._vocabulary.legacy_meaning(header)
         near = None if legacy else meant(header, self._vocabulary, self._present)
         known = legacy or near
-        if parsed.role and (known or self._has_one_sense(parsed)):
+        if parsed.role and (known or self._has_one_sense(header, parsed)):
             if near or (legacy and not self._reads_as_before(parsed, legacy)):
                 self._review.legacy = False
             column = _meaning(column, parsed)._replace(is_new=not known)
@@ -109,14 +94,14 @@ class _ColumnReader:
         cells = self._cells(column)
         if parsed.part == "unit" and not parsed.role:
             return self._as_units(column, cells, columns)
+        if parsed.role and AFR.search(column.header):
+            return self._as_afr(column, parsed, cells, columns)
         roles, key = {other.role for other in columns}, header_key(column.header)
         families = [self._vocabulary.distribution(cell) for cell in cells]
         if "distribution" not in roles and any(families):
             return self._as_families(column, families)
         if key in _LEVELS and any(other.part in ENDS for other in columns):
             return column
-        if key in _RIVALRY and "name" not in roles and len(cells) > 1:
-            return column.unread("each row is modelled as a spare; of several fits to one life, keep one")
         return column.unread(concern_about(column.header, cells, self._vocabulary))
 
     def unless_error(self, column: Column, columns: list[Column]) -> Column:
@@ -149,11 +134,11 @@ class _ColumnReader:
         pairs = {tuple(str(row.cells.get(c.position, "")) for c in columns) for row in self._grid.rows}
         return all(len(set(side)) == len(pairs) for side in zip(*pairs, strict=True))
 
-    def _has_one_sense(self, parsed: Header) -> bool:
+    def _has_one_sense(self, header: str, parsed: Header) -> bool:
         """`V low` is more likely a voltage than a cost, unless `V` is there. `component unit` is no name."""
         if parsed.word in ("V", "w"):
             return bool(parsed.part) and Meaning(parsed.role, parsed.word) in self._present
-        return parsed.role not in ("name", "distribution", COUNT)
+        return parsed.role not in ("name", "distribution", COUNT) and not AFR.search(header)
 
     def _reads_as_before(self, parsed: Header, legacy: Meaning) -> bool:
         is_synonym = not parsed.label or self._vocabulary.are_synonyms(parsed.word, parsed.label)
@@ -175,6 +160,15 @@ class _ColumnReader:
         if before and not is_about_time and _OTHER_DURATIONS & set(pieces_of(before[0].header)):
             return column.unread(f"it may be the unit of {quoted(before[0].header)} or of the lifetimes")
         return column._replace(role="unit", is_new=True)
+
+    def _as_afr(self, column: Column, parsed: Header, cells: list[Any], columns: list[Column]) -> Column:
+        """Data sheets give an AFR beside the MTBF that it comes from, so it counts only by itself."""
+        if any(other.role == "parameter" and not AFR.search(other.header) for other in columns):
+            return column.unread(concern_about(column.header, cells, self._vocabulary))
+        if "%" not in column.header and not all(_PLAIN_AFR.match(str(cell)) for cell in cells):
+            remark = "it is read as failures for each unit-year; if it holds percentages, call it 'AFR (%)'"
+            self._review.warn("", remark, column)
+        return _meaning(column, parsed)._replace(is_new=True)
 
     def _as_families(self, column: Column, families: list[Any]) -> Column:
         """A column such as `type` that names families, which would otherwise all be taken for Weibull."""
@@ -239,15 +233,19 @@ def _with_percentiles_paired(columns: list[Column]) -> list[Column]:
 def _checked(columns: list[Column], place: str, review: Review) -> list[Column]:
     checked: list[Column] = []
     for column in columns:
-        if conflict := _conflict(column, checked):
-            review.fault(place, conflict[0], column, *conflict[1])
-            review.is_final |= column.role in STRUCTURE
-        checked.append(column._replace(role="ignored") if conflict else column)
+        faults, is_read = len(review.faults), column.role not in ("other", "ignored")
+        if is_read and column.part and not (column.is_numeric or column.role == "unit"):
+            problem = f"{column.role} takes no interval; expected one column, called {column.role!r}"
+            review.fault(place, problem, column)
+        elif is_read and (rival := next((other for other in checked if _conflict(column, other)), None)):
+            review.fault(place, str(_conflict(column, rival)), column, rival)
+            review.is_final |= column.role in STRUCTURE or column.role != rival.role
+        checked.append(column._replace(role="ignored") if len(review.faults) > faults else column)
     ends = {(c.word, c.part): c for c in checked if c.role != "ignored" and c.part in ENDS}
     for (word, end), column in ends.items():
         opposite = "hi" if end == "lo" else "lo"
         if (word, opposite) not in ends:
-            minutes = "; for minutes, write 'minutes'" * ("min" in pieces_of(column.header))
+            minutes = "; for minutes, write 'minutes'" if "min" in pieces_of(column.header) else ""
             review.fault(place, f"expected a column '{word}_{opposite}' with the other end{minutes}", column)
     roles = {column.role for column in checked}
     absent = [role for role, each in PROPERTIES.items() if each.is_required and role not in roles]
@@ -256,16 +254,12 @@ def _checked(columns: list[Column], place: str, review: Review) -> list[Column]:
     return checked
 
 
-def _conflict(column: Column, earlier: list[Column]) -> tuple[str, list[Column]] | None:
-    """The problem, and the other columns that have a part in it."""
-    if column.role in ("other", "ignored"):
-        return None
-    has_parts = column.role in ("parameter", "unit", *PROPERTIES)
-    if column.part and not has_parts:
-        return f"{column.role} takes no interval; expected one column, called {column.role!r}", []
-    for other in earlier:
-        is_same = (other.word, other.part, other.label) == (column.word, column.part, column.label)
-        if other.role == column.role and (is_same or not has_parts):
-            keep = "one pair of ends" if column.part in ENDS else "one of them"
-            return f"it means the same as the column {quoted(other.header)}; keep {keep}", [other]
+def _conflict(column: Column, other: Column) -> str | None:
+    """Why the two cannot both be read, if they cannot."""
+    if {column.role, other.role} in _COMPLEMENTS:
+        return f"it is 1 minus {quoted(other.header)}, so both give one value; keep one of them"
+    is_same = (other.word, other.part, other.label) == (column.word, column.part, column.label)
+    if other.role == column.role and (is_same or not (column.is_numeric or column.role == "unit")):
+        keep = "one pair of ends" if column.part in ENDS else "one of them"
+        return f"it means the same as the column {quoted(other.header)}; keep {keep}"
     return None

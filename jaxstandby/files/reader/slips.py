@@ -3,17 +3,10 @@
 import re
 from collections.abc import Collection
 
-from jaxstandby.files.reader.properties import PROPERTIES
+from jaxstandby.files.reader.properties import COUNT, PROPERTIES
 from jaxstandby.files.reader.review import ignore_flag, quoted
 from jaxstandby.files.reader.unit_parser import parse_unit
-from jaxstandby.files.reader.vocabulary import (
-    COUNT,
-    LEGACY_ENDS,
-    Meaning,
-    Vocabulary,
-    header_key,
-    split_header,
-)
+from jaxstandby.files.reader.vocabulary import LEGACY_ENDS, Meaning, Vocabulary, header_key, split_header
 
 OTHER_WORDS = {
     *("date", "gate", "crate", "late", "mate", "race", "rare", "rated", "same", "meta", "zeta"),
@@ -38,7 +31,8 @@ _LOOSE_ENDS = {
     **dict.fromkeys(("high", "up", "ub", "ucl", "upperbound", "maximum", "to"), "hi"),
     **dict.fromkeys(("nominal", "nom"), ""),
 }
-_GLOSSES = {COUNT: "the number of copies"} | {role: each.meaning for role, each in PROPERTIES.items()}
+_GLOSSES = {role: each.meaning for role, each in PROPERTIES.items()}
+_GLOSSES[COUNT] = "the number of copies (they back each other up; for a parts list, give --series too)"
 _NEWER_UNIT_WORDS = {"mo", "mth", "annum", "mi", "log", "ln", "x", "f", "of", "failure", "operating"}
 
 
@@ -46,7 +40,7 @@ def meant(header: str, vocabulary: Vocabulary, present: Collection[Meaning]) -> 
     """The legacy header that another narrowly misses, in a table with the headers `present`.
 
     The first release refused these, so no table that it loaded has one. To catch more would refuse
-    old tables: `unread` warns of other slips instead.
+    old tables: `concerns` warns of other slips instead.
     """
     words = split_header(header)[0]
     key = "".join(words).rstrip(".:*")
@@ -75,7 +69,7 @@ def misspelling(header: str, meaning: Meaning) -> str:
     extends = word in key and (word in words or not key.startswith(word)) and not meaning.end
     if extends or re.findall(r"\d", key) != re.findall(r"\d", word):
         return f"{problem}, and may not be the same as {meaning.word!r}; see docs/table-format.md"
-    spelling = f"{meaning.word}_{meaning.end}".rstrip("_") + f" ({remark})" * bool(remark)
+    spelling = f"{meaning.word}_{meaning.end}".rstrip("_") + (f" ({remark})" if remark else "")
     gloss = f", {_GLOSSES[meaning.role]}" if meaning.role in _GLOSSES else ""
     return f"{problem}; did you mean {spelling!r}{gloss}? If not, leave it out: {ignore_flag(header)}"
 

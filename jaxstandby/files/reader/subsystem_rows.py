@@ -5,12 +5,12 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
-from jaxstandby.files.reader.cells import Row, Unreadable
-from jaxstandby.files.reader.columns import Column
+from jaxstandby.files.reader.cells import Column, Row, Unreadable
 from jaxstandby.files.reader.names import name_in
+from jaxstandby.files.reader.properties import REQUIRED, SUBSYSTEM
 from jaxstandby.files.reader.review import Review, brief, quoted
 from jaxstandby.files.reader.values import Notation, is_placeholder, looks_numeric
-from jaxstandby.files.reader.vocabulary import REQUIRED, SUBSYSTEM
+from jaxstandby.model import copies
 from jaxstandby.model.component import check_required
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.limits import MAX_COMPONENTS, MAX_IN_ALL
@@ -59,9 +59,10 @@ class SubsystemReader:
     def __init__(
         self, rows: list[Row], columns: list[Column], notation: Notation, series: bool, review: Review
     ) -> None:
-        self._most = MAX_IN_ALL if series else MAX_COMPONENTS
+        self._is_parts_list = series
         by_role = {column.role: column for column in columns}
         self._column, self._required = by_role.get(SUBSYSTEM), by_role.get(REQUIRED)
+        self._name_columns = [column for column in columns if column.role == "name"]
         self._notation, self._review = notation, review
         cells = (row.cells.get(self._required.position, "") for row in rows) if self._required else ()
         self._is_of_units = any(_OF_UNITS.match(str(cell)[:100]) for cell in cells)
@@ -69,6 +70,7 @@ class SubsystemReader:
         self._current: SubsystemTally | None = None
         self._is_under_heading = False
         self._total = 0
+        self._names: set[str] = set()
         self.are_counted = True
         """False once a fault leaves it open how many units some subsystem has."""
 
@@ -79,9 +81,7 @@ class SubsystemReader:
             self._current = self._subsystems[""] = SubsystemTally(None, row.place)
             if self._column:
                 self.are_counted = False
-                self._refuse(
-                    place, "the value is missing, and there is no row above to continue", self._column
-                )
+                self._refuse(place, "the value is missing, with no row above to continue", self._column)
         elif self._column and not self._is_under_heading:
             self._review.notice(row.place, "an empty subsystem continues that of the row above")
         if self._required and not is_placeholder(cell := row.cells.get(self._required.position, "-")):
@@ -92,27 +92,41 @@ class SubsystemReader:
                 self._review.is_final |= self._is_of_units
         return self._current
 
-    def admits(self, subsystem: SubsystemTally, count: int) -> bool:
-        """Count so many more units. False once the table is past a limit."""
+    def admit(self, row: Row, place: str, name: str | None, count: int) -> list[str]:
+        """Add the copies of the row that was just read, and name them. Past a limit, there are no names."""
+        subsystem = self._current
+        assert subsystem is not None
         subsystem.units += count
         self._total += count
         self._review.legacy &= self._total <= MAX_COMPONENTS
-        return subsystem.units <= self._most and self._total <= MAX_IN_ALL
+        if not name or self._is_too_large(subsystem) or self._total > MAX_IN_ALL:
+            return []
+        names = copies.names_of(name, count)
+        claimed, places = [name, *names], subsystem.claimed
+        if repeated := next((each for each in claimed if each in places), None):
+            problem = f"the name {quoted(repeated)} is repeated from {places[repeated]}; names must differ"
+            within = f" within {subsystem.label}" if subsystem.name else ""
+            self._review.fault(place, problem + within, *self._name_columns)
+        for each in claimed:
+            places.setdefault(each, row.place)
+        self._review.legacy &= self._names.isdisjoint(claimed)
+        self._names.update(claimed)
+        return names
+
+    def _is_too_large(self, subsystem: SubsystemTally) -> bool:
+        return subsystem.units > MAX_COMPONENTS and not self._is_parts_list
 
     def close(self) -> None:
-        is_split = len(self._subsystems) > 1 or self._most == MAX_IN_ALL
-        if self._total > MAX_IN_ALL and is_split:
+        if self._total > MAX_IN_ALL and (len(self._subsystems) > 1 or self._is_parts_list):
             problem = f"{self._total:,} components are past the limit of {MAX_IN_ALL:,} in all"
             self._review.fault("", f"with their counts, {problem}")
         for subsystem in self._subsystems.values():
-            if subsystem.units > self._most == MAX_COMPONENTS:
+            if self._is_too_large(subsystem):
                 problem = f"{subsystem.units:,} components are past the limit of {MAX_COMPONENTS:,}"
                 where = f"subsystem {brief(subsystem.name)}" if subsystem.name else ""
                 self._review.fault(where, f"with their counts, {problem} in one subsystem")
             if self._column and self.are_counted and not subsystem.units:
-                problem = (
-                    f"{subsystem.label} has a heading and no components; give it some, or delete the row"
-                )
+                problem = f"{subsystem.label} has a heading and no components; add some, or delete the row"
                 self._refuse(subsystem.place, problem, self._column)
             elif self._required and subsystem.required:
                 self._check_required(subsystem, self._required)
@@ -122,10 +136,8 @@ class SubsystemReader:
         try:
             name = name_in(_without_decimals(cell))
             if _NO_NAME.fullmatch(name):
-                raise InputError(
-                    f"{quoted(name)} names no subsystem; write the name, or one of its own for a unit that "
-                    "no other backs up"
-                )
+                remedy = "write the name, or one of its own for a unit that no other backs up"
+                raise InputError(f"{quoted(name)} names no subsystem; {remedy}")
         except InputError as error:
             self.are_counted = False
             self._refuse(place, str(error), column)

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from jaxstandby.files.reader.cells import Row
-from jaxstandby.files.reader.columns import Column
+from jaxstandby.files.reader.cells import Column, Row
 from jaxstandby.files.reader.properties import COSTS, PROPERTIES
 from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.unit_parser import Currency, Dimension, StatedUnit, parse_unit, split_unit
@@ -28,7 +27,7 @@ class Timescale:
         self, rows: Sequence[Row], columns: list[Column], vocabulary: Vocabulary, review: Review
     ) -> None:
         self._vocabulary, self._review = vocabulary, review
-        self._columns = [c for c in columns if c.role == "parameter" or c.role in PROPERTIES]
+        self._columns = [c for c in columns if c.is_numeric]
         self._unit_columns = [c for c in columns if c.role == "unit"]
         self.currency = Currency()
         self.stated: dict[StatedUnit, Column] = {}
@@ -67,9 +66,8 @@ class Timescale:
         elif dimension is Dimension.LOG_TIME:
             return value + math.log(unit.size * ratio)
         # By way of its decimal digits, 0.1 years is 876 hours and not 876.0000000000001.
-        return float(
-            Fraction(repr(value)) * unit.size * (1 / ratio if dimension is Dimension.RATE else ratio)
-        )
+        size = unit.size / ratio if dimension is Dimension.RATE else unit.size * ratio
+        return float(Fraction(repr(value)) * size)
 
     def _state(self, unit: StatedUnit | None, place: str, column: Column) -> None:
         if unit:
@@ -138,12 +136,9 @@ class Timescale:
                 )
                 self._review.warn(place, remark, column)
         elif self._vocabulary.are_synonyms(column.word, "sdlog") and unit.size == 1:
-            self._review.warn(
-                place, "a lognormal sigma is that of the life's logarithm, with no unit", column
-            )
-        elif (
-            column.role not in COSTS or dimension is not Dimension.RATE or unit.size != 1
-        ):  # `w (h)` can only be for each hour
+            remark = "a lognormal sigma is that of the life's logarithm, with no unit"
+            self._review.warn(place, remark, column)
+        elif column.role not in COSTS or dimension is not Dimension.RATE or unit.size != 1:  # `w (h)` is fine
             problem = f"{quoted(column.header)} is read as {dimension.value}, but its unit is that of "
             self._review.doubt(place, problem + unit.dimension.value, column)
 
@@ -153,9 +148,7 @@ class Timescale:
         is_rate = dimension is Dimension.RATE and column.role == "parameter"
         if not stated:
             if self.is_mixed or (is_rate and any(unit.size != 1 for unit in self.stated)):
-                problem = (
-                    "the table has several units, so this value needs its own, after it or in the header"
-                )
+                problem = "the table has several units, so this value needs its own, or one in the header"
                 self._refuse(place, problem, column)
             return None
         unit, source = stated

@@ -7,10 +7,11 @@ from collections.abc import Collection, Iterable
 from jaxstandby.files.reader.cells import CellGrid, Row
 from jaxstandby.files.reader.grammar import parse, tokens_of
 from jaxstandby.files.reader.header_row import is_rival, likenesses
+from jaxstandby.files.reader.properties import REQUIRED
 from jaxstandby.files.reader.review import Review, quoted
 from jaxstandby.files.reader.unit_parser import StatedUnit
 from jaxstandby.files.reader.values import looks_numeric
-from jaxstandby.files.reader.vocabulary import FAMILY_PATTERNS, REQUIRED, Vocabulary
+from jaxstandby.files.reader.vocabulary import FAMILY_PATTERNS, Vocabulary
 
 _LONGEST_TITLE = 300
 _PLAINLY_A_UNIT = re.compile(r"(?i:.*(?:[a-z]{2}s|/.*|per .*)|fpmh|km)|FITs?")
@@ -48,11 +49,8 @@ def warn_of_families(titles: Iterable[Row], read: Collection[str], review: Revie
     """For a table with no `distribution` column, whose rows were `read` as these families."""
     for family, row in families_in(titles).items():
         if family not in read:
-            review.warn(
-                row.place,
-                f"this row speaks of {family}, but the table is read as {' and '.join(sorted(read))}; a "
-                "family counts only in a column 'distribution'",
-            )
+            remark = f"this row speaks of {family}, but the table is read as {' and '.join(sorted(read))}"
+            review.warn(row.place, f"{remark}; a family counts only in a column 'distribution'")
 
 
 def warn_of_units(
@@ -68,11 +66,8 @@ def warn_of_units(
             is_stated = any((u.time, u.size) == (token.value.time, token.value.size) for u in stated)
             is_base = token.value.size == 1 and any(unit.time == token.value.time for unit in stated)
             if (is_announced or _PLAINLY_A_UNIT.fullmatch(token.text)) and not (is_stated or is_base):
-                review.warn(
-                    row.place,
-                    f"the unit {quoted(token.text)} stands only outside the table, and is not applied; put "
-                    "it in brackets in the headers that it is for",
-                )
+                remark = f"the unit {quoted(token.text)} stands only outside the table, and is not applied"
+                review.warn(row.place, f"{remark}; put it in brackets in the headers that it is for")
 
 
 def _text(row: Row) -> str:

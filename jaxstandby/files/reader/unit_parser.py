@@ -32,6 +32,7 @@ class StatedUnit(NamedTuple):
 
 PERCENT = StatedUnit(size=Fraction(1, 100))
 """Of a probability or a dormancy. It is no unit of a lifetime, so `parse_unit` does not know it."""
+PER_YEAR = StatedUnit("years", Dimension.RATE)
 
 _LONGEST = 40
 _LONGEST_CELL = 200
@@ -105,7 +106,9 @@ def parse_unit(text: str) -> StatedUnit | None:
         elif word not in _IDLE_WORDS:
             return None
     if not unit.time:
-        return unit if unit.size == 1 and not re.search(r"[^\W\d]", _without_known_words(text)) else None
+        # Words such as `log` and `x` only qualify a time, and are no unit by themselves.
+        words = set(re.findall(r"\w*[^\W\d]\w*", text)) - {*_MONEY, "per", "failures"}
+        return unit if unit.size == 1 and not words else None
     # `10^6/h` and `10^-3 h` say that the values were multiplied as often as that they should be.
     is_backward = unit.size > 1 if dimension is Dimension.RATE else unit.size < 1
     return None if is_backward or (unit.money and unit.size > 1) else unit._replace(dimension=dimension)
@@ -123,11 +126,6 @@ def _factor(word: str, exponent: str | None) -> Fraction | None:
     if re.fullmatch(r"10{2,}", digits := re.sub("[,' ]", "", word)):
         return Fraction(digits)
     return Fraction(str(_FACTORS[word])) if word in _FACTORS else None
-
-
-def _without_known_words(text: str) -> str:
-    """Words such as `log` and `x` only qualify a time, and are no unit by themselves."""
-    return " ".join(word for word in re.findall(r"\w+", text) if word not in (*_MONEY, "per", "failures"))
 
 
 def split_unit(cell: str) -> tuple[str, StatedUnit | None]:

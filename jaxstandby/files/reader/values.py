@@ -126,15 +126,11 @@ class Notation:
                 whole = text.replace(mark, "")
                 fraction = text.replace(mark, "," if self._marks == {","} else ".")
                 fraction = fraction[:-2] if text.endswith("00") else fraction + "0"
-                raise InputError(
-                    f"{text!r} is ambiguous: {mark!r} can mark thousands or decimals; "
-                    f"write {whole} or {fraction}"
-                )
+                problem = f"{text!r} is ambiguous: {mark!r} can mark thousands or decimals"
+                raise InputError(f"{problem}; write {whole} or {fraction}")
         elif "," in text and self._commas_are_suspect:
-            raise InputError(
-                f"{quoted(text)} is ambiguous among numbers with decimal points; write "
-                f"{text.replace(',', '.')} or [{text.replace(',', ', ')}]"
-            )
+            forms = f"{text.replace(',', '.')} or [{text.replace(',', ', ')}]"
+            raise InputError(f"{quoted(text)} is ambiguous among numbers with decimal points; write {forms}")
 
 
 def is_interval(cell: Any) -> bool:

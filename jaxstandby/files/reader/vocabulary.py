@@ -6,23 +6,12 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from jaxstandby.files.reader.properties import PROPERTIES
+from jaxstandby.files.reader.properties import COUNT, PROPERTIES
 from jaxstandby.files.reader.review import quoted
 from jaxstandby.files.reader.unit_parser import Dimension
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.families import FAMILIES
 from jaxstandby.model.family import LOCATION, BuiltIn, Family
-
-COUNT, SUBSYSTEM, REQUIRED = "count", "subsystem", "required"
-_STATE = "k|units|working|running|active"
-STRUCTURE = {
-    SUBSYSTEM: re.compile(r"(?:nameof(?:the)?)?subsys(?:tems?)?(?:name|id|no|nr|number|code|label|tag)?"),
-    REQUIRED: re.compile(
-        rf"(?:min|minimum)?(?:(?:number|no)of(?=units|working|running|active))?(?:{_STATE})*"
-        rf"required(?:{_STATE}|to(?:run|work|operate))*"
-    ),
-}
-"""Whole headers, in lower case and with no punctuation. In a parts list, `qty required` is a count."""
 
 _ROLES = {"name": "component", "distribution": "", COUNT: ""} | {k: p.aliases for k, p in PROPERTIES.items()}
 """The columns other than parameters, with their other names."""

@@ -10,10 +10,10 @@ import openpyxl
 from openpyxl.worksheet._reader import WorkSheetParser
 
 from jaxstandby.files.reader.archive import repack, unpack
-from jaxstandby.files.reader.cells import MAX_OTHER_ROWS, CellGrid, Row, Unreadable, row_of, within_limits
+from jaxstandby.files.reader.cells import CellGrid, Row, Unreadable, row_of
 from jaxstandby.files.reader.header_row import grid_of, is_rival, likenesses
 from jaxstandby.files.reader.merges import Cells, Range, as_shown
-from jaxstandby.files.reader.review import Review, brief, quoted
+from jaxstandby.files.reader.review import MAX_OTHER_ROWS, Review, brief, quoted
 from jaxstandby.files.reader.vocabulary import Vocabulary
 from jaxstandby.model.errors import InputError
 
@@ -34,14 +34,14 @@ def read_workbook(data: bytes, vocabulary: Vocabulary, review: Review) -> CellGr
         raise
     except Exception as error:  # openpyxl lets a dozen types through from a malformed part
         review.stop("", f"this is no valid xlsx workbook ({brief(str(error))}); save it again as xlsx or CSV")
-    stored = list(within_limits(sheet.rows(sheet.cells, {}), review))
+    stored = list(review.within_limits(sheet.rows(sheet.cells, {})))
     if not sheet.merged:
         return grid_of(iter(stored), vocabulary, review)
     try:
         shown = sheet.rows(*as_shown(sheet.cells, sheet.merged))
     except InputError as error:
         review.stop(f"sheet {quoted(sheet.title)}", str(error))
-    grid = grid_of(within_limits(shown, review), vocabulary, review)
+    grid = grid_of(review.within_limits(shown), vocabulary, review)
     return grid._replace(unmerged=grid_of(iter(stored), vocabulary, review))
 
 
@@ -70,11 +70,11 @@ class _Workbook:
         """openpyxl gives either formulas or their results, and it takes both to see that one is missing."""
         formulas = set()
         if self._has_formulas:
-            found = _cells(self._parser(title, data_only=False))
+            found = (cell for _, cells in self._parser(title, data_only=False).parse() for cell in cells)
             formulas = {(cell["row"], cell["column"]) for cell in found if cell["data_type"] == "f"}
         parser = self._parser(title, data_only=True)
         cells: Cells = {}
-        for cell in _cells(parser):
+        for cell in (cell for _, row in parser.parse() for cell in row):
             is_missing = (cell["row"], cell["column"]) in formulas and self._lacks_result(cell)
             if (value := _NO_RESULT if is_missing else _value(cell)) is not None:
                 cells.setdefault(cell["row"], {})[cell["column"]] = value
@@ -92,10 +92,6 @@ class _Workbook:
         if cell["value"] is None:
             return cell["data_type"] not in ("s", "str")  # a result of "" is an empty cell
         return self._zeros_are_stand_ins and cell["value"] == 0
-
-
-def _cells(parser: WorkSheetParser) -> Iterator[dict[str, Any]]:
-    return (cell for _, cells in parser.parse() for cell in cells)
 
 
 def _value(cell: dict[str, Any]) -> Any:
@@ -125,11 +121,8 @@ def _sheet_with_table(book: _Workbook, vocabulary: Vocabulary, review: Review) -
             scores[title] = max(likenesses(top, vocabulary))
     tables = [title for title, score in scores.items() if is_rival(score, max(scores.values()))]
     if len(tables) > 1:
-        review.stop(
-            "",
-            f"the sheets {', '.join(map(quoted, tables))} each hold a table; expected one, so hide or "
-            "delete the others",
-        )
+        sheets = ", ".join(map(quoted, tables))
+        review.stop("", f"the sheets {sheets} each hold a table; expected one, so hide or delete the others")
     chosen = max(scores, key=scores.__getitem__, default=book.visible[0])
     if others := [t for t in book.titles if t != chosen and (t in scores or t not in book.visible)]:
         review.notice("", f"the sheet {quoted(chosen)} is read, and not {', '.join(map(quoted, others))}")
