@@ -99,7 +99,7 @@ _TOPICS = (
 _EVERYDAY = """
     price prices weight mass volume size length width height supplier vendor manufacturer product material
     tax vat interest exchange currency discount labour labor pay billing sales purchase purchasing contract
-    flow leak feed heat data baud frame sample sampling power voltage current pressure temperature speed
+    flow leak ramp feed heat data baud frame sample sampling power voltage current pressure temperature speed
     stock storage store warehouse shelf bin rack site room building center centre install installation
     delivery shipping warranty lead order reorder alarm drawing map model pin cable body housing connector
     thread customer owner approval locationid locationcode locationname cost

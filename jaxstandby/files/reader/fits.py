@@ -216,7 +216,8 @@ class _Fit:
             role = parse(header, self._vocabulary).role
             if statistic and role not in ("parameter", *PROPERTIES):
                 problem = f"{quoted(quantity)} is no parameter of a built-in family"
-                self._review.stop(row.place, f"{problem}; mixtures, covariates and others are not modelled")
+                causes = "mixtures and covariates are not modelled, and the rows of one fit need one name"
+                self._review.stop(row.place, f"{problem}; {causes}")
             if statistic and not (parsed and not parsed.part and not parsed.unit):
                 header += " " + STATISTICS.get(bare(statistic), statistic)
             if header in cells and statistic:
