@@ -12,7 +12,7 @@ import pytest
 
 # The axis names in these modules' annotations are enforced whenever a test traces them.
 jaxtyping.install_import_hook(
-    ["jaxstandby.paper.recursion", "jaxstandby.search.attained.kernel", "jaxstandby.search.operators"],
+    ["jaxstandby.paper.recursion", "jaxstandby.orders.attained.kernel", "jaxstandby.orders.operators"],
     "beartype.beartype",
 )
 

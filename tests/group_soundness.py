@@ -5,12 +5,12 @@ import dataclasses
 import numpy as np
 from scipy import stats
 
-from jaxstandby.bounds.attained.extremes import find_extremes
-from jaxstandby.bounds.groups.enclosure import enclose
-from jaxstandby.bounds.groups.methods import Method, layout_for, method_for
-from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.mission import named
 from jaxstandby.model.progress import Deadline
+from jaxstandby.solvers.attained.extremes import find_extremes
+from jaxstandby.solvers.guaranteed.early_late import enclose
+from jaxstandby.solvers.methods import Method, layout_for, method_for
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
 from tests.soundness import OWN, quietly

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import stats
 
 import jaxstandby as js
-from jaxstandby.bounds.continuous import solve
-from jaxstandby.bounds.guaranteed.backward import Effort, prove
-from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.mission import unnamed
+from jaxstandby.solvers.continuous import solve
+from jaxstandby.solvers.guaranteed.backward import Effort, prove
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
 

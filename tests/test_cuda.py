@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 
 from jaxstandby import devices
-from jaxstandby.bounds.simulation import simulator
 from jaxstandby.model.mission import plan_mission
-from jaxstandby.paper import states
-from jaxstandby.paper.groups import CornerGroups
+from jaxstandby.numerics import local_search
+from jaxstandby.orders import ga, moves, scorer
+from jaxstandby.orders.attained import node_count as attained
+from jaxstandby.paper import states, subsets
+from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.transform import Tables, build_tables
-from jaxstandby.search import ga, local, moves, scorer, subsets
-from jaxstandby.search.attained import tables as attained
+from jaxstandby.simulation import simulator
 from tests import systems
 
 BLOCK = 4096
@@ -24,7 +25,10 @@ def kernels():
     mission = plan_mission(systems.generate(0, 8, families=systems.FAMILIES), 400)
     tables, mesh = build_tables(mission), devices.mesh()
     yield scorer.launcher(mesh, BLOCK), (tables.prepared(), np.zeros((mesh.size, BLOCK, 8), np.int32), 5)
-    yield moves.mover(mesh, BLOCK), (tables, np.arange(8), 1.0, local.all_moves(8)[: 8 * mesh.size], 1.0)
+    yield (
+        moves.mover(mesh, BLOCK),
+        (tables, np.arange(8), 1.0, local_search.all_moves(8)[: 8 * mesh.size], 1.0),
+    )
 
     runs = (1, mesh.size)
     population = ga.Population(np.zeros((*runs, 20, 8), np.int32), np.zeros((*runs, 20, 2)))

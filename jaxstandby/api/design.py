@@ -10,7 +10,6 @@ import numpy as np
 from jaxstandby.api import overwriting, ranking, request
 from jaxstandby.api.report import Report
 from jaxstandby.api.resources import Resources, check_limit_names
-from jaxstandby.bounds.availability import unprovable_life
 from jaxstandby.designs.allocation.question import Aim, Question
 from jaxstandby.designs.problem import Problem, allowed_unreliability
 from jaxstandby.files.figures import check_plot_path
@@ -25,6 +24,7 @@ from jaxstandby.model.progress import Deadline
 from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import extend
 from jaxstandby.model.service import Flags
+from jaxstandby.solvers.availability import unprovable_life
 from jaxstandby.stages.rule import Goal
 
 if TYPE_CHECKING:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 from jaxstandby.api import overwriting, request
 from jaxstandby.api.report import Report
-from jaxstandby.bounds.availability import usual_ranking
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.remarks import notify
@@ -13,9 +12,10 @@ from jaxstandby.model.results import Evaluation
 from jaxstandby.model.service import Flags
 from jaxstandby.paper import scope
 from jaxstandby.recovery import Recovery
+from jaxstandby.solvers.availability import usual_ranking
 
 if TYPE_CHECKING:
-    from jaxstandby.search.scorer import Scorer
+    from jaxstandby.orders.scorer import Scorer
 
 
 @request.with_remarks
@@ -70,7 +70,7 @@ def evaluate(
     if time_limit is not None and tolerance is None:
         notify("the time limit plays no part, since it only limits refining for a tolerance")
 
-    from jaxstandby.bounds.kinds import Analysis
+    from jaxstandby.analysis.evaluation import Analysis
 
     analysis = Analysis(mission, *refinement)
     result = request.outlined(analysis.evaluation(kinds), mission)
@@ -109,6 +109,6 @@ def scorer(
             "use optimize or evaluate, or pass the components of one such subsystem"
         )
 
-    from jaxstandby.search.scorer import RecoveringScorer, scorer_for
+    from jaxstandby.orders.scorer import RecoveringScorer, scorer_for
 
     return Recovery().run(lambda: scorer_for(mission, usual_ranking(mission), RecoveringScorer))

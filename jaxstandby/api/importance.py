@@ -40,8 +40,8 @@ def importance(
     mission = request.mission_for(system, tau, None, flags, required, series, order=order)
     file = check_plot_path(plot)
 
-    from jaxstandby.bounds.importance import measures
-    from jaxstandby.bounds.kinds import Analysis
+    from jaxstandby.analysis.evaluation import Analysis
+    from jaxstandby.analysis.importance import measures
 
     result = request.outlined(measures.importance(Analysis(mission)), mission)
     if file:

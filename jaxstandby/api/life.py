@@ -43,7 +43,7 @@ def life(
             f"reliability must be at least {_LEAST_RELIABILITY:g} and less than 1, got {reliability:g}"
         )
 
-    from jaxstandby.bounds.life.durations import durations
+    from jaxstandby.analysis.life.durations import durations
 
     result = Life(
         order=mission.system.names,

@@ -12,8 +12,8 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import KINDS, Optimization, Segment, extend
 from jaxstandby.model.service import Flags
-from jaxstandby.search.choice import METHODS, choose_method
-from jaxstandby.search.request import Search
+from jaxstandby.orders.search_list import METHODS, choose_method
+from jaxstandby.orders.search_request import Search
 
 
 @request.with_remarks
@@ -69,9 +69,9 @@ def optimize(
     if ranked_by == "stagewise":
         mission = replace(mission, steps=ranking.lattice_to_rank_on([mission], "orders", steps is not None))
 
-    from jaxstandby.bounds.kinds import Analysis
-    from jaxstandby.search.methods import run_search
-    from jaxstandby.search.shortlist import best_by
+    from jaxstandby.analysis.evaluation import Analysis
+    from jaxstandby.orders.running import run_search
+    from jaxstandby.orders.shortlist import best_by
 
     deadline = Deadline(seconds)
     found = run_search(mission, search, deadline)

@@ -9,7 +9,7 @@ from jaxstandby.model import remarks
 from jaxstandby.model.labels import labels_for
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.model.remarks import notify
-from jaxstandby.search.request import Search
+from jaxstandby.orders.search_request import Search
 from jaxstandby.stages import rule
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def notice_if_unused(mission: Mission, search: Search, method: str) -> None:
 
 def notice_if_truly_beaten(mission: Mission, order: Orders, rho0: float) -> None:
     """The stagewise rule is an estimate, and over wide intervals it can pick the wrong order."""
-    from jaxstandby.search.attained.check import truly_better
+    from jaxstandby.orders.attained.cross_check import truly_better
 
     with contextlib.suppress(KeyboardInterrupt):  # the result is worth more than the check
         if found := truly_better(mission, order, rho0):

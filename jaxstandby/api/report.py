@@ -13,7 +13,7 @@ from jaxstandby.model.results import INTERRUPTED, Evaluation
 from jaxstandby.report.call import Call
 
 if TYPE_CHECKING:
-    from jaxstandby.bounds.kinds import Analysis
+    from jaxstandby.analysis.evaluation import Analysis
 
 
 class Report:

@@ -19,7 +19,7 @@ from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.results import Comparison, Reproduction
 from jaxstandby.model.service import Flags
 from jaxstandby.model.system import rows_of
-from jaxstandby.search.request import Search
+from jaxstandby.orders.search_request import Search
 
 _FIGURES = ("cost_lo", "cost_hi", "reliability_lo", "reliability_hi")
 _FIGURE_2 = (2, 500.0, 1.0)
@@ -68,11 +68,11 @@ def published_rows() -> list[dict[str, str]]:
 
 def _compare(row: dict[str, str], seed: int) -> tuple[Comparison, Floats | None]:
     """One row, and if the GA ran, the cost of each run's best order in each generation."""
+    from jaxstandby.numerics.hull import Archive
+    from jaxstandby.orders import ga
+    from jaxstandby.orders.scorer import Scorer
     from jaxstandby.paper.stagewise import stagewise_reliability
     from jaxstandby.paper.transform import build_tables
-    from jaxstandby.search import ga
-    from jaxstandby.search.hull import Archive
-    from jaxstandby.search.scorer import Scorer
 
     mission, rho0 = request.mission_for("paper", float(row["tau"]), 1000, Flags()), float(row["rho0"])
     tables, history = build_tables(mission), None

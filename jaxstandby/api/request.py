@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from jaxstandby.bounds.availability import unavailable, usual_ranking
 from jaxstandby.files.table import Table, header_key, read
 from jaxstandby.model import checks, remarks
 from jaxstandby.model import family as families
@@ -27,9 +26,10 @@ from jaxstandby.model.service import Flags
 from jaxstandby.model.subsystems import by_subsystem, with_required
 from jaxstandby.model.system import System, rows_of
 from jaxstandby.recovery import Recovery
+from jaxstandby.solvers.availability import unavailable, usual_ranking
 
 if TYPE_CHECKING:
-    from jaxstandby.bounds.kinds import Analysis
+    from jaxstandby.analysis.evaluation import Analysis
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -228,7 +228,7 @@ def check_ga(ga: GASettings | None) -> None:
 
 def draw_band(file: Path | None, analysis: "Analysis", result: Evaluation) -> None:
     if file:
-        from jaxstandby.bounds.band import failure_band
+        from jaxstandby.analysis.band import failure_band
         from jaxstandby.files.plots import plot_band
 
         plot_band(file, labelled_band(failure_band(analysis), analysis.mission.system), labelled(result))

@@ -18,8 +18,8 @@ from jaxstandby.model.mission_time import mission_time
 from jaxstandby.model.remarks import texts
 from jaxstandby.model.service import Flags
 from jaxstandby.model.system import System, rows_of
-from jaxstandby.search.choice import METHODS, choose_method
-from jaxstandby.search.request import Search
+from jaxstandby.orders.search_list import METHODS, choose_method
+from jaxstandby.orders.search_request import Search
 from jaxstandby.sweeps.connection import check_scheduler
 from jaxstandby.sweeps.folder import folder_path, open_folder, stored_steps
 from jaxstandby.sweeps.grid import Grid, parse_grid

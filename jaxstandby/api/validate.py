@@ -50,8 +50,8 @@ def validate(
     kinds = request.check_kinds(mission, bounds)
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
 
-    from jaxstandby.bounds.kinds import Analysis
-    from jaxstandby.bounds.simulation.validation import validation
+    from jaxstandby.analysis.evaluation import Analysis
+    from jaxstandby.analysis.validation import validation
 
     analysis = Analysis(mission, tolerance)
     result = request.outlined(validation(analysis, analysis.evaluation(kinds), samples, seed), mission)

@@ -16,8 +16,8 @@ from jaxstandby.designs.surrogate import Sequence, Surrogate
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
-from jaxstandby.search.starts import starting_orders
-from jaxstandby.stages.grid import extreme_points
+from jaxstandby.orders.starts import starting_orders
+from jaxstandby.stages.box_grid import extreme_points
 
 EFFORT = 2e10
 """Products for the first proposal. Each later one gets a quarter of that."""

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from jaxstandby.bounds.attained.witnesses import witnesses_of
-from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.problem import Problem, Rows
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
 from jaxstandby.model.mission import Points
 from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import Bounds, Guaranteed
+from jaxstandby.solvers.attained.witnesses import witnesses_of
 from jaxstandby.stages.rule import Goal
 
 

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.bounds.extrapolation import ACCURACY
-from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs import front
 from jaxstandby.designs.judge import Ruling
 from jaxstandby.designs.problem import Problem, Rows, with_witness
@@ -19,8 +18,9 @@ from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Points
 from jaxstandby.model.progress import Deadline
+from jaxstandby.solvers.accuracy import ACCURACY
 from jaxstandby.stages import lattice, rule
-from jaxstandby.stages.grid import extreme_points
+from jaxstandby.stages.box_grid import extreme_points
 from jaxstandby.stages.rule import Goal
 
 MOST_DESIGNS = 30_000

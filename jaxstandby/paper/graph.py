@@ -8,7 +8,7 @@ import numpy as np
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
-from jaxstandby.paper.groups import CornerGroups
+from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.states import Codes
 
 _SLICE = 1 << 16

@@ -16,7 +16,7 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds
-from jaxstandby.paper import lattice, scope
+from jaxstandby.paper import scope, ugf
 from jaxstandby.paper.stagewise import start
 
 _NEGLIGIBLE = 1e-20
@@ -43,8 +43,8 @@ def _run(mission: Mission, direction: int) -> tuple[float, float]:
         by_steps_left = np.cumsum(pmf * price[:-1]) + survival * price[1:]
         cost += float(by_steps_left @ alive[::-1])
         reliability += float(survival @ alive[::-1])
-        direct = mission.steps <= lattice.DIRECT_STEPS
-        alive = scope.switch_probability(mission) * lattice.convolve(alive, pmf, direct=direct)
+        direct = mission.steps <= ugf.DIRECT_STEPS
+        alive = scope.switch_probability(mission) * ugf.convolve(alive, pmf, direct=direct)
         if alive.sum() > _RUNAWAY or cost > _RUNAWAY**3:
             return sys.float_info.max, 1.0
     return cost, reliability

@@ -15,11 +15,11 @@ from jaxstandby.model.boxes import Lifetime, life_of
 from jaxstandby.model.family import Floats
 from jaxstandby.model.limits import MAX_STEPS
 from jaxstandby.model.mission import LEAST_STEPS, Mission, Orders, Points
-from jaxstandby.paper import lattice, scope
+from jaxstandby.numerics.quadrature import pmf_of, step_means
+from jaxstandby.paper import scope, ugf
 from jaxstandby.paper.circle import Circle, euler_weights
 from jaxstandby.stages import rule
-from jaxstandby.stages.grid import extreme_points
-from jaxstandby.stages.quadrature import pmf_of, step_means
+from jaxstandby.stages.box_grid import extreme_points
 
 Ranked = Literal["orders", "cheap designs", "reliable designs"]
 
@@ -49,7 +49,7 @@ def coarseness(mission: Mission, ranked: Ranked) -> float:
         return 0.0
     corners = dict.fromkeys(
         tuple(map(life_of, extreme_points(mission.spares, mission.tau, direction)))
-        for direction in lattice.PASSES
+        for direction in ugf.PASSES
     )
     return max(_coarseness_at(mission, points, ranked) for points in corners)
 
@@ -65,7 +65,7 @@ def refined(mission: Mission, ranked: Ranked) -> tuple[Mission, float]:
 
 def _is_resolved(lifetime: Lifetime, mission: Mission) -> bool:
     window = _WINDOW_STEPS * mission.tau / mission.steps
-    curves = lattice.tabulate(lifetime, lifetime.corners(), window, mission.steps // _WINDOW_STEPS + 1)
+    curves = ugf.tabulate(lifetime, lifetime.corners(), window, mission.steps // _WINDOW_STEPS + 1)
     return bool(curves.pmf.max() <= _WINDOW_MASS)
 
 
@@ -107,7 +107,7 @@ class _Lattice:
             if keeps_means:
                 family = mission.lifetimes[row].family
                 return pmf_of(step_means([family], [points[row]], step, length))[0]
-            return lattice.tabulate(mission.lifetimes[row], np.array([points[row]]), step, length).pmf[0]
+            return ugf.tabulate(mission.lifetimes[row], np.array([points[row]]), step, length).pmf[0]
 
         self._spectra = np.array([circle.transform(pmf(row)) for row in range(len(mission))])
         weights = circle.weights * (euler_weights(width) if width <= steps else 1.0)

@@ -13,8 +13,8 @@ import numpy as np
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.progress import Deadline
-from jaxstandby.paper import lattice, scope
-from jaxstandby.paper.groups import CornerGroups
+from jaxstandby.paper import scope, ugf
+from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.states import Codes
 
 Growth = Sequence[tuple[int, Floats]]
@@ -58,8 +58,8 @@ def _all_sums(growths: Sequence[Growth], size: int, deadline: Deadline) -> Float
         blocks = [sums]
         for smaller, pmf in growth:
             deadline.check()
-            direct = size <= lattice.DIRECT_STEPS + 1
-            within = [lattice.convolve(row[:-1], pmf[:-1], direct=direct) for row in blocks[smaller]]
+            direct = size <= ugf.DIRECT_STEPS + 1
+            within = [ugf.convolve(row[:-1], pmf[:-1], direct=direct) for row in blocks[smaller]]
             blocks.append(np.column_stack([within, blocks[smaller] @ pmf[::-1].cumsum()]))
         sums = np.concatenate(blocks)
     return sums

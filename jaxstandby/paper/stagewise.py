@@ -15,8 +15,8 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds
-from jaxstandby.paper import lattice, scope
-from jaxstandby.paper.lattice import DIRECT_STEPS, PASSES, Curves
+from jaxstandby.paper import scope, ugf
+from jaxstandby.paper.ugf import DIRECT_STEPS, PASSES, Curves
 
 _FFT_NOISE = 1e-13
 """Relative to the mass alive, the differences that FFT round-off can fake."""
@@ -58,7 +58,7 @@ def _cost_pass(mission: Mission, rows: Sequence[int], stages: Iterable[Curves], 
         total += (
             mission.nominal.startup_cost[j] * alive.sum() + mission.nominal.running_cost[j] * work[corner]
         )
-        alive = lattice.convolve(alive, curves.pmf_of(corner), direct=False)
+        alive = ugf.convolve(alive, curves.pmf_of(corner), direct=False)
         alive *= scope.switch_probability(mission)
     return total
 
@@ -87,13 +87,13 @@ def reliability_stage(alive: Floats, curves: Curves, direction: int) -> tuple[fl
     tied = merit >= merit.max() - (0 if direct else _FFT_NOISE * alive.sum())
     work = _expect(curves.work(1.0), alive) if tied.sum() > 1 else 0
     corner = int(np.argmax(np.where(tied, direction * work, -np.inf)))
-    return finish[corner], lattice.convolve(alive, curves.pmf_of(corner), direct=direct)
+    return finish[corner], ugf.convolve(alive, curves.pmf_of(corner), direct=direct)
 
 
 def corner_curves(mission: Mission, row: int, direction: int) -> Curves:
     lifetime = mission.lifetimes[row]
-    corners = lattice.candidates(lifetime, direction)
-    return lattice.tabulate(lifetime, corners, mission.tau / mission.steps, mission.steps)
+    corners = ugf.candidates(lifetime, direction)
+    return ugf.tabulate(lifetime, corners, mission.tau / mission.steps, mission.steps)
 
 
 def _kept_curves(mission: Mission) -> Callable[[int, int], Curves]:

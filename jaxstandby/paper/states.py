@@ -18,7 +18,7 @@ from jaxstandby import devices
 from jaxstandby.model.family import Floats, arrays_like
 from jaxstandby.model.limits import require_memory
 from jaxstandby.paper.circle import Complexes
-from jaxstandby.paper.groups import CornerGroups
+from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.recursion import choose_corner, take
 from jaxstandby.paper.transform import Tables
 

@@ -16,10 +16,10 @@ from jaxstandby.model import progress
 from jaxstandby.model.family import Floats, arrays_like
 from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Mission
-from jaxstandby.paper import lattice, scope
+from jaxstandby.paper import scope, ugf
 from jaxstandby.paper.circle import Circle, Complexes, euler_weights
-from jaxstandby.paper.lattice import PASSES
 from jaxstandby.paper.recursion import Tables
+from jaxstandby.paper.ugf import PASSES
 
 Indices = NDArray[np.intp]
 
@@ -117,7 +117,7 @@ def _damping(mission: Mission) -> float:
 
 def _spectra(mission: Mission, damping: float, width: int) -> Spectra:
     length, step = 2 * mission.steps, mission.tau / mission.steps
-    corners = {life: [lattice.candidates(life, sign) for sign in PASSES] for life in mission.lifetimes}
+    corners = {life: [ugf.candidates(life, sign) for sign in PASSES] for life in mission.lifetimes}
     shape = (2, len(mission), max(len(rows) for pair in corners.values() for rows in pair), width)
     require_memory(
         16 * (5 * np.prod(shape, dtype=float) + 10 * _SAMPLES * width + 8 * shape[2] * length),
@@ -134,7 +134,7 @@ def _spectra(mission: Mission, damping: float, width: int) -> Spectra:
             pmfs[:, j], works[:, j] = pmfs[:, twin], works[:, twin]
             continue
         for side, points in enumerate(corners[lifetime]):
-            curves = lattice.tabulate(lifetime, points, step, length)
+            curves = ugf.tabulate(lifetime, points, step, length)
             work = curves.work(step)
             work[1:] = -step * np.cumsum(curves.cdf[1:] - curves.cdf[0], axis=1)
             works[side, j, : len(points)] = transform(work) * factor

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.bounds.band import failure_band
-from jaxstandby.bounds.importance.measures import importance
-from jaxstandby.bounds.kinds import Analysis
-from jaxstandby.bounds.simulation.validation import MOST_POINTS, validation
+from jaxstandby.analysis.band import failure_band
+from jaxstandby.analysis.evaluation import Analysis
+from jaxstandby.analysis.importance.measures import importance
+from jaxstandby.analysis.validation import MOST_POINTS, validation
 from jaxstandby.files.design_plot import plot_design
 from jaxstandby.files.plots import plot_band, plot_trials
 from jaxstandby.files.tornado import plot_tornado

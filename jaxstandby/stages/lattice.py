@@ -16,8 +16,9 @@ from jaxstandby.model import family as families
 from jaxstandby.model.boxes import Point, life_of, service_of
 from jaxstandby.model.family import Family, Floats
 from jaxstandby.model.service import Service
-from jaxstandby.stages import band, rule
-from jaxstandby.stages.quadrature import by_family, pmf_of, step_means
+from jaxstandby.numerics import banded
+from jaxstandby.numerics.quadrature import by_family, pmf_of, step_means
+from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
 _AGE_CELLS = 4
@@ -208,7 +209,7 @@ class Stages:
         nodes = np.arange(self.steps + 1)
         ahead = nodes - nodes[:, None]
         ages = self._origin + self._cells * (ageing * nodes[:, None] + ahead)
-        moves = np.where(ahead >= 0, band.between(np.append(self._pmfs[row], 0), ages), 0)
+        moves = np.where(ahead >= 0, banded.between(np.append(self._pmfs[row], 0), ages), 0)
         if ageing:
             moves[nodes, nodes] += self._already[row]
         moves[:, -1] = np.maximum(self._ending[row] - moves[:, :-1].sum(axis=1), 0)
@@ -220,9 +221,9 @@ class Stages:
         rise, onward = later - later[-1], later[-1] * self._ending[row]
         if ageing:
             onward += self._already[row] * rise
-            ahead = band.windows(rise, self.steps, self._widths[row])
+            ahead = banded.windows(rise, self.steps, self._widths[row])
             for rows, cells, shares in self._blocks(ageing, self._widths[row]):
-                matrix = band.interpolated(self._pmfs[row], cells, shares)
+                matrix = banded.interpolated(self._pmfs[row], cells, shares)
                 onward[rows] += np.vecdot(matrix, ahead[rows, : matrix.shape[1]])
         else:
             onward += _convolve(rise[::-1], self._unaged(row), exact=True)[::-1]
@@ -235,7 +236,7 @@ class Stages:
         for ageing in {weights[0] for weights in self._weights}:
             alike = self._terms.ageing[:, 0] == ageing
             if ageing:
-                influence, ahead = np.zeros(self._pmfs.shape[1]), band.windows(rise, self.steps, width)
+                influence, ahead = np.zeros(self._pmfs.shape[1]), banded.windows(rise, self.steps, width)
                 for rows, cells, shares in self._blocks(ageing, width):
                     mass = alive[rows, None] * ahead[rows, : cells.shape[1]]
                     for shift, part in enumerate((mass * (1 - shares), mass * shares)):
@@ -270,7 +271,7 @@ class Stages:
         """The counterpart of a convolution for a spare that ages."""
         following = alive * self._already[row]
         for rows, cells, shares in self._blocks(self._weights[row][0], self._widths[row]):
-            moved = band.interpolated(self._pmfs[row], cells, shares)
+            moved = banded.interpolated(self._pmfs[row], cells, shares)
             moved *= alive[rows, None]
             sums = _diagonal_sums(moved)[: self.steps - rows.start]
             following[rows.start : rows.start + len(sums)] += sums
@@ -279,7 +280,7 @@ class Stages:
     def _unaged(self, row: int) -> Floats:
         return self._pmfs[row, self._origin :: self._cells][: self._widths[row]]
 
-    def _blocks(self, ageing: float, width: int) -> band.Blocks:
+    def _blocks(self, ageing: float, width: int) -> banded.Blocks:
         blocks = _kept_blocks if self.steps <= _KEPT_STEPS else _blocks
         return blocks(ageing, self._cells, self.steps, width)
 
@@ -289,13 +290,13 @@ class Stages:
         return _at(self._windows, self._terms.ageing * self._cells * np.arange(self.steps + 1))
 
 
-def _blocks(ageing: float, cells: int, steps: int, width: int) -> band.Blocks:
+def _blocks(ageing: float, cells: int, steps: int, width: int) -> banded.Blocks:
     """The first step of a life is in column `cells` of a table for spares that age."""
-    return band.blocks(ageing * cells * np.arange(steps) + cells, cells, width)
+    return banded.blocks(ageing * cells * np.arange(steps) + cells, cells, width)
 
 
 @lru_cache(_KEPT_MATRICES)
-def _kept_blocks(ageing: float, cells: int, steps: int, width: int) -> band.Blocks:
+def _kept_blocks(ageing: float, cells: int, steps: int, width: int) -> banded.Blocks:
     return tuple(_blocks(ageing, cells, steps, width))
 
 

@@ -6,16 +6,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from jaxstandby import devices
-from jaxstandby.bounds.attained.batch import Ends
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.model.progress import Deadline
-from jaxstandby.search.attained.batch.run import BatchSearch
-from jaxstandby.search.attained.batch.tables import batches
-from jaxstandby.search.attained.run import reference_costs
-from jaxstandby.search.hull import Hull, hull_of
-from jaxstandby.search.request import Search
+from jaxstandby.numerics.hull import Hull, hull_of
+from jaxstandby.orders.attained.batch.rounds import BatchSearch
+from jaxstandby.orders.attained.batch.stacking import batches
+from jaxstandby.orders.attained.one_mission import reference_costs
+from jaxstandby.orders.search_request import Search
+from jaxstandby.solvers.attained.many_missions import Ends
 from jaxstandby.stages.rule import Goal
 from jaxstandby.sweeps.batch import Settled
 

@@ -12,13 +12,13 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.model.progress import Deadline
-from jaxstandby.paper.batch.bounds import stagewise_bounds
-from jaxstandby.paper.batch.graphs import graph_of
-from jaxstandby.paper.batch.tables import Chain, Lives, tabulate
-from jaxstandby.paper.groups import CornerGroups
+from jaxstandby.numerics.hull import Archive, Hull, hull_of
+from jaxstandby.paper.batch.graph_kernel import graph_of
+from jaxstandby.paper.batch.stagewise_kernel import stagewise_bounds
+from jaxstandby.paper.batch.transform_kernel import Chain, Lives, tabulate
+from jaxstandby.paper.branch_and_bound import search_graphs
+from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.transform import ACCURACY, common_circle
-from jaxstandby.search.exact import search_graphs
-from jaxstandby.search.hull import Archive, Hull, hull_of
 
 _SETTLED = 4
 _MOST_POINTS = 192

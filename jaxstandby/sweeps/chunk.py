@@ -75,9 +75,9 @@ def _slow_bounds(missions: list[Mission], kind: str) -> list[Bounds]:
     if not missions:
         return []
     # A stagewise sweep starts sooner without these.
-    from jaxstandby.bounds.groups.methods import Method, method_for
-    from jaxstandby.bounds.guaranteed.shared import guaranteed_together
-    from jaxstandby.bounds.kinds import Analysis
+    from jaxstandby.analysis.evaluation import Analysis
+    from jaxstandby.solvers.guaranteed.shared import guaranteed_together
+    from jaxstandby.solvers.methods import Method, method_for
 
     if kind == "guaranteed" and all(
         not one.is_series and method_for(one) is Method.CHAIN for one in missions

@@ -7,9 +7,9 @@ from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.service import Flags
 from jaxstandby.model.system import System
-from jaxstandby.paper.groups import CornerGroups
-from jaxstandby.search.choice import choose_method, has_one_order
-from jaxstandby.search.request import Search
+from jaxstandby.orders.search_list import choose_method, has_one_order
+from jaxstandby.orders.search_request import Search
+from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.stages import rule
 from jaxstandby.sweeps.grid import Grid
 

@@ -9,13 +9,13 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.progress import Deadline
+from jaxstandby.numerics.hull import Archive, Found
+from jaxstandby.orders.populations import evolve_together
+from jaxstandby.orders.running import run_search, settled
+from jaxstandby.orders.search_list import choose_method
+from jaxstandby.orders.search_request import Search
 from jaxstandby.paper.transform import build_tables, common_circle
 from jaxstandby.recovery import block_divisor
-from jaxstandby.search.choice import choose_method
-from jaxstandby.search.hull import Archive, Found
-from jaxstandby.search.methods import run_search, settled
-from jaxstandby.search.populations import evolve_together
-from jaxstandby.search.request import Search
 from jaxstandby.sweeps.batch import Settled, search_together, settle_together
 from jaxstandby.sweeps.plan import (
     GA_BATCH,

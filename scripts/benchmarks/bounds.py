@@ -95,8 +95,8 @@ def tightness() -> dict[str, Any]:
 
 def simulator(points: int, samples: int = 400_000) -> dict[str, float]:
     """Missions a second on the paper's system. NumPy shares its draws between points in the same way."""
-    from jaxstandby.bounds.simulation.simulator import simulate
     from jaxstandby.model.mission import plan_mission
+    from jaxstandby.simulation.simulator import simulate
 
     mission, rng = plan_mission(js.load("paper"), 500), np.random.default_rng(0)
     values = np.array([spare.at(rng.random((points, len(spare.lo)))) for spare in mission.spares])

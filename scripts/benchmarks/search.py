@@ -30,8 +30,8 @@ def _key(
     mission: Mission, method: str, settings: js.GASettings | None = None, seconds: float | None = None
 ) -> float:
     """The best key at ρ₀ = 1, from the search alone: tables included, the winner's bounds not."""
-    from jaxstandby.search.methods import run_search
-    from jaxstandby.search.request import Search
+    from jaxstandby.orders.running import run_search
+    from jaxstandby.orders.search_request import Search
 
     hull = run_search(mission, Search((1.0,), method, ga=settings), Deadline(seconds)).hull
     return hull.costs[hull.index(1.0)].sum()
@@ -65,10 +65,10 @@ def exact(size: int, box: float) -> dict[str, float]:
 
 def heuristic_gaps() -> dict[str, Any]:
     """Percent above the subset optimum on 20 generated systems of 20 to 24 point components."""
+    from jaxstandby.numerics.hull import Archive
+    from jaxstandby.orders.heuristic import search_heuristically
+    from jaxstandby.orders.search_request import Search
     from jaxstandby.paper.transform import build_tables
-    from jaxstandby.search.heuristic import search_heuristically
-    from jaxstandby.search.hull import Archive
-    from jaxstandby.search.request import Search
 
     gaps = []
     for seed in range(20):

@@ -85,8 +85,8 @@ def six_units(systems: int = 8) -> dict[str, float]:
 
     An order's true key takes a search of its own, so only orders within 0.5 % of the best score get one.
     """
-    from jaxstandby.bounds.attained.ends import attained_cost
-    from jaxstandby.search.scorer import scorer_for
+    from jaxstandby.orders.scorer import scorer_for
+    from jaxstandby.solvers.attained.ends import attained_cost
 
     orders, gaps, errors = np.array(list(itertools.permutations(range(6)))), [], []
     for seed in range(systems):

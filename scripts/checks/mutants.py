@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-TESTS, GROUP_TESTS = "tests/stages/test_enclosure.py", "tests/bounds/test_group_enclosure.py"
+TESTS, GROUP_TESTS = "tests/stages/test_enclosure.py", "tests/analysis/test_group_enclosure.py"
 
 # Name: (file in stages/enclosure, a pattern that occurs once, what takes its place)
 MUTANTS = {
@@ -53,7 +53,7 @@ MUTANTS = {
 }
 
 # The same for several running units, with files from the package's root
-_ROUNDED, _GROUP = "stages/rounded", "bounds/groups/enclosure"
+_ROUNDED, _GROUP = "stages/rounded", "solvers/guaranteed/early_late"
 GROUP_MUTANTS = {
     "early ends are rounded down": (_ROUNDED, r"np\.minimum\(nodes \+ 1, self\._steps\)", "nodes"),
     "late ends are rounded up": (_ROUNDED, r"nodes if self\._side > 0 else ", ""),

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import jaxstandby as js
+from jaxstandby.analysis import evaluation
 from jaxstandby.api import reproduce
-from jaxstandby.bounds import kinds
 from jaxstandby.files import digits
 
 SHARED_KEYS = {"format", "tau", "order", "nominal", "bounds"}
@@ -167,7 +167,9 @@ def test_notices_go_to_standard_error(cli):
 
 def test_a_refuted_guarantee_exits_1(cli, pair, monkeypatch):
     monkeypatch.setitem(
-        kinds._KINDS, "guaranteed", lambda of: js.evaluate(pair, 500, bounds="stagewise").bounds["stagewise"]
+        evaluation._KINDS,
+        "guaranteed",
+        lambda of: js.evaluate(pair, 500, bounds="stagewise").bounds["stagewise"],
     )
     status, out, _ = cli("validate", pair, "--tau", 1000)
     assert status == 1

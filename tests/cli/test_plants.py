@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby.bounds.simulation import simulator
+from jaxstandby.simulation import simulator
 from tests import truth
 from tests.systems import mission_of
 

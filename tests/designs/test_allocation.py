@@ -13,9 +13,9 @@ from scipy import stats
 import jaxstandby as js
 from jaxstandby.designs.allocation import knapsack, options, tree
 from jaxstandby.designs.allocation.question import FAILURE, Aim, Question
-from jaxstandby.designs.pareto import staircase
 from jaxstandby.model.progress import Deadline
-from jaxstandby.search.prefixes import Prefixes
+from jaxstandby.numerics.pareto import staircase
+from jaxstandby.solvers.prefixes import Prefixes
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
 from tests.allocation import WEIGHTS, fyffe

@@ -4,7 +4,7 @@ from scipy import stats
 
 import jaxstandby as js
 from jaxstandby.model.component import lifetime_of
-from jaxstandby.paper import lattice, stagewise
+from jaxstandby.paper import stagewise, ugf
 from jaxstandby.paper.naive import extreme_probabilities
 from tests import systems, truth
 
@@ -66,7 +66,7 @@ def test_reliability_by_fft_agrees_with_direct_sums(monkeypatch):
 def test_convolution_skips_zeros_rightly(direct):
     a, b = np.random.default_rng(0).random((2, 900))
     a[:100], a[700:], b[:333] = 0, 0, 0
-    np.testing.assert_allclose(lattice.convolve(a, b, direct=direct), np.convolve(a, b)[:900], atol=1e-11)
+    np.testing.assert_allclose(ugf.convolve(a, b, direct=direct), np.convolve(a, b)[:900], atol=1e-11)
 
 
 def test_naive_bounds_are_algorithm_1_as_written(paper):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby.bounds import kinds
+from jaxstandby.analysis import evaluation
 from jaxstandby.report import page
 
 PAIR = """name,scale,shape,V,w,price,mttr,note
@@ -102,7 +102,7 @@ def test_it_has_guaranteed_bounds_whichever_were_asked_for(cli, pair, no_picture
 
 def test_a_refuted_guarantee_is_a_warning(cli, pair, monkeypatch, no_pictures):
     wrong = js.evaluate(pair, 100).bounds["guaranteed"]
-    monkeypatch.setitem(kinds._KINDS, "guaranteed", lambda _: wrong)
+    monkeypatch.setitem(evaluation._KINDS, "guaranteed", lambda _: wrong)
     js.evaluate(pair, 1000, report="r.html")
     assert "Do not sign" in sections("r.html")["warnings"]
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby.bounds.guaranteed.backward import Effort, prove
 from jaxstandby.model.component import lifetime_of
 from jaxstandby.model.service import Service
-from jaxstandby.stages import band
+from jaxstandby.numerics import banded
+from jaxstandby.solvers.guaranteed.backward import Effort, prove
 from jaxstandby.stages.enclosure import stage
 from jaxstandby.stages.enclosure.cover import Cover, Cuts, cover
 from jaxstandby.stages.enclosure.reading import Reading
@@ -83,7 +83,7 @@ def test_a_mixture_of_readings_stands_for_any_age_between_them(seed):
         + np.pad(radius, 60)[60 + np.floor(real).astype(int)]
     )
     for age in (first, first + slip):
-        assert np.all(error <= band.cells(reading.window(0).radius[:, 0], age + reading.origin))
+        assert np.all(error <= banded.cells(reading.window(0).radius[:, 0], age + reading.origin))
 
 
 def exact_stage(ages, cdf, point, later, goal, sign, s, tau):

@@ -10,11 +10,11 @@ import pytest
 
 import jaxstandby as js
 from jaxstandby import devices
-from jaxstandby.bounds.attained import batch as ends
 from jaxstandby.model.groups import Groups
-from jaxstandby.search.attained.batch import descent, halves, run, tables
-from jaxstandby.search.request import Search
-from jaxstandby.stages import batch as stages
+from jaxstandby.orders.attained.batch import insertions_kernel, middle_kernel, rounds, stacking
+from jaxstandby.orders.search_request import Search
+from jaxstandby.solvers.attained import many_missions as ends
+from jaxstandby.stages import polynomial_kernel as stages
 from jaxstandby.stages.rule import Goal
 from jaxstandby.sweeps import searches
 from jaxstandby.sweeps.attained import search_attained
@@ -68,7 +68,7 @@ def test_the_heuristic_finds_what_scoring_every_order_finds(batched, one_device)
 def test_insertions_are_priced_as_the_products_of_the_moved_chains():
     chains = np.random.default_rng(0).random((2, 5, 4, 4))
     with devices.standard_settings():
-        found = np.asarray(jax.jit(descent.insertions)(chains))
+        found = np.asarray(jax.jit(insertions_kernel.insertions)(chains))
     for end, source, target in np.ndindex(found.shape):
         order = [place for place in range(5) if place != source]
         order.insert(target, source)
@@ -135,14 +135,16 @@ def test_the_kernels_lower_for_cuda(monkeypatch):
     boxes, taus = stages.Boxes(mission_of(BOXES, 1).spares, 4), np.array([100.0, 200.0])
     owners, orders, kicks = np.arange(2), random_orders(0, 2, 4), np.zeros((2, 4, 3), int)
     monkeypatch.setattr(devices, "block_size", lambda _: 1 << 15)
-    for module, name in ((stages, "kernel"), (ends, "climbs"), (ends, "survey"), (halves, "kernel")):
+    for module, name in ((stages, "kernel"), (ends, "climbs"), (ends, "survey"), (middle_kernel, "kernel")):
         monkeypatch.setattr(module, name, lowering(module, name))
     with devices.standard_settings():
         maps = stages.tabulate(boxes, taus, 15)
         ends.Ends(boxes, taus, maps, 23).find(Goal.COST, owners, orders)
-        stacked, _ = lowering(tables, "checked")(2, maps, maps, orders)
-        lowering(run, "scores")(stacked, (owners, orders[:, None]))
-        lowering(descent, "kicked")(stacked, (owners, orders, np.zeros((2, 2, 4), int), taus, kicks))
-        halves.best_by_halves(tables.Batch(stacked, {}, None), Groups(mission_of(BOXES, 1)), owners)
+        stacked, _ = lowering(stacking, "checked")(2, maps, maps, orders)
+        lowering(rounds, "scores")(stacked, (owners, orders[:, None]))
+        lowering(insertions_kernel, "kicked")(
+            stacked, (owners, orders, np.zeros((2, 2, 4), int), taus, kicks)
+        )
+        middle_kernel.best_by_halves(stacking.Batch(stacked, {}, None), Groups(mission_of(BOXES, 1)), owners)
     assert len(lowered) == 7
     assert all("f64" in module and "callback" not in module for module in lowered.values())

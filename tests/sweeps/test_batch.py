@@ -10,15 +10,15 @@ import pytest
 import jaxstandby as js
 from jaxstandby import devices
 from jaxstandby.model.progress import Deadline
-from jaxstandby.paper.batch import bounds, graphs, tables
-from jaxstandby.paper.batch.tables import tabulate
-from jaxstandby.paper.groups import CornerGroups
+from jaxstandby.orders.running import run_search
+from jaxstandby.orders.scorer import Scorer
+from jaxstandby.orders.search_request import Search
+from jaxstandby.paper.batch import graph_kernel, stagewise_kernel, transform_kernel
+from jaxstandby.paper.batch.transform_kernel import tabulate
+from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.stagewise import stagewise_costs, stagewise_reliability
 from jaxstandby.paper.states import halves_of
 from jaxstandby.paper.transform import ACCURACY, build_tables, common_circle
-from jaxstandby.search.methods import run_search
-from jaxstandby.search.request import Search
-from jaxstandby.search.scorer import Scorer
 from jaxstandby.sweeps import batch
 from tests import systems, truth
 from tests.systems import generate, mission_of
@@ -108,11 +108,13 @@ def test_the_kernels_lower_for_cuda():
         return export
 
     with devices.standard_settings(), mock.patch.object(devices, "block_size", lambda _: 1 << 15):
-        with mock.patch.object(tables, "kernel", lowering(tables.kernel)):
+        with mock.patch.object(transform_kernel, "kernel", lowering(transform_kernel.kernel)):
             chain, lives, found = tabulate(missions, 1e-10, 16)
-        states = lowering(graphs.by_state)(found, 0, np.arange(5), halves_of(CornerGroups(missions[0])))
-        value, corner, chosen = lowering(graphs.forward)(states, np.zeros(8, np.int32))
-        lowering(graphs.backward)(np.zeros((2, 16, 2)), np.int32(0), value, corner, chosen.astype(np.int32))
-        lowering(bounds.kernel)(4, chain, lives, np.zeros(4, np.int32), np.zeros((4, 5), np.int32))
+        states = lowering(graph_kernel.by_state)(found, 0, np.arange(5), halves_of(CornerGroups(missions[0])))
+        value, corner, chosen = lowering(graph_kernel.forward)(states, np.zeros(8, np.int32))
+        lowering(graph_kernel.backward)(
+            np.zeros((2, 16, 2)), np.int32(0), value, corner, chosen.astype(np.int32)
+        )
+        lowering(stagewise_kernel.kernel)(4, chain, lives, np.zeros(4, np.int32), np.zeros((4, 5), np.int32))
     assert len(lowered) == 5
     assert all("f64" in module and "callback" not in module for module in lowered)

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby.bounds.guaranteed import shared
-from jaxstandby.bounds.kinds import Analysis
-from jaxstandby.search import ga
+from jaxstandby.analysis.evaluation import Analysis
+from jaxstandby.orders import ga
+from jaxstandby.solvers.guaranteed import shared
 from jaxstandby.sweeps import searches
 from tests.sweeps.cases import SMALL, WEAK_GA, rows
 from tests.systems import copies, generate

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxstandby.bounds import series
 from jaxstandby.designs.allocation.knapsack import Choice, Knapsack
 from jaxstandby.designs.allocation.options import Options
 from jaxstandby.designs.allocation.question import COST, FAILURE, Aim, Question
@@ -15,6 +14,7 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.progress import Deadline
 from jaxstandby.stages.rule import Goal
+from jaxstandby.structure import series
 
 _HOPELESS = 40.0
 """The hazard of a design whose unreliability is 1 as a float."""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from jaxstandby.bounds.groups.methods import has_markov_chain
-from jaxstandby.bounds.groups.walks import walk_copies
 from jaxstandby.designs.allocation.tree import NEVER, Listed, Stock
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
-from jaxstandby.search.prefixes import LEVELS, extrapolated, is_rough, scenarios
-from jaxstandby.stages import exponential
+from jaxstandby.solvers.methods import has_markov_chain
+from jaxstandby.solvers.prefixes import LEVELS, extrapolated, is_rough, scenarios
+from jaxstandby.solvers.walks import walk_copies
+from jaxstandby.stages import uniformization
 
 _FIRST_SPARES = 32
 _STEPS, _STEPS_A_LIFE, _MOST_STEPS = 256, 16, 8192
@@ -22,7 +22,7 @@ def listed(unit: Spare, kind: int, stock: Stock, tau: float) -> Listed | None:
         return None
     units, rough = [unit.fixed_at(point) for (point,) in scenarios([unit], tau)], False
     if has_markov_chain(unit, required, len(sizes) - 1, tau):
-        values = np.array([[exponential.totals(one, required, len(sizes) - 1, tau)[:2] for one in units]])
+        values = np.array([[uniformization.totals(one, required, len(sizes) - 1, tau)[:2] for one in units]])
     elif unit.service.dormancy.hi:
         return None
     else:

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from jaxstandby.bounds import series
 from jaxstandby.designs.allocation.options import Options
 from jaxstandby.designs.allocation.question import COST, FAILURE, Aim, Question
 from jaxstandby.designs.front import MOST
 from jaxstandby.designs.judge import Ruling
-from jaxstandby.designs.pareto import staircase
 from jaxstandby.designs.problem import ROUND_OFF
 from jaxstandby.model.design_result import Alternative
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval, key_of
+from jaxstandby.numerics.pareto import staircase
 from jaxstandby.stages import rule
+from jaxstandby.structure import series
 
 _PRICES = np.geomspace(1e-14, 1e2, 161)
 """In hazard, for as much as the chosen design spends."""

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from jaxstandby.bounds import series
-from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.allocation.question import Question
 from jaxstandby.designs.judge import Ruling, surely_reached, upper_end
 from jaxstandby.designs.problem import Rows
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
 from jaxstandby.model.progress import Deadline
 from jaxstandby.stages.rule import Goal
+from jaxstandby.structure import series
 
 _WITHIN_REACH = 0.1
 """Guaranteed bounds are refined if this share of their excess would still meet the cap."""

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.designs.pareto import unbeaten
 from jaxstandby.designs.problem import ROUND_OFF
 from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
+from jaxstandby.numerics.pareto import unbeaten
 
 _EXPANSIONS, _LEAST_WIDTH = 4e7, 200
 """Partial choices that one listing may look at, and that it keeps for each group in any case."""

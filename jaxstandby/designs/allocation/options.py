@@ -5,12 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxstandby.bounds.availability import BEYOND_METHODS
-from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.allocation import copies
 from jaxstandby.designs.allocation.question import COST, FAILURE, Aim, Question
 from jaxstandby.designs.allocation.tree import Listed, Stock, grow, joined
-from jaxstandby.designs.pareto import rounded, staircase
 from jaxstandby.designs.problem import ROUND_OFF, Rows
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.errors import InputError
@@ -20,7 +18,9 @@ from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.model.remarks import warn
-from jaxstandby.search.prefixes import Estimates, Prefixes, counts_survivors
+from jaxstandby.numerics.pareto import rounded, staircase
+from jaxstandby.solvers.availability import BEYOND_METHODS
+from jaxstandby.solvers.prefixes import Estimates, Prefixes, counts_survivors
 from jaxstandby.stages import rule
 from jaxstandby.stages.layouts import MOST_POSITIONS
 from jaxstandby.stages.rule import Goal

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.allocation.choice import Chooser
 from jaxstandby.designs.allocation.front import front_of
 from jaxstandby.designs.allocation.judge import judge
@@ -16,8 +16,8 @@ from jaxstandby.designs.problem import ROUND_OFF
 from jaxstandby.model import progress
 from jaxstandby.model.design_result import MET, UNDECIDED
 from jaxstandby.model.progress import Deadline, OutOfTimeError
-from jaxstandby.search.methods import run_search
-from jaxstandby.search.request import Search
+from jaxstandby.orders.running import run_search
+from jaxstandby.orders.search_request import Search
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 

@@ -8,7 +8,7 @@ import numpy as np
 from jaxstandby.designs.allocation.question import COST, FAILURE
 from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
-from jaxstandby.search.prefixes import Estimates, Prefixes
+from jaxstandby.solvers.prefixes import Estimates, Prefixes
 
 NEVER = 1e-30
 """With a smaller chance that a further spare is called, no more are added."""

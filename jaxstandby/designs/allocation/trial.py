@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.bounds.extrapolation import ACCURACY, RELATIVE
-from jaxstandby.bounds.kinds import Analysis
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.allocation.choice import Chooser
 from jaxstandby.designs.allocation.judge import joined, judge, total
 from jaxstandby.designs.allocation.options import Options
@@ -20,7 +19,8 @@ from jaxstandby.model import progress
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
 from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
-from jaxstandby.search.attained.run import PROVING_ERROR
+from jaxstandby.orders.attained.one_mission import PROVING_ERROR
+from jaxstandby.solvers.accuracy import ACCURACY, RELATIVE
 from jaxstandby.stages.rule import Goal
 
 _ROUNDS = 24

@@ -5,15 +5,15 @@ A design that passes the cap at a probe, by more than the numerical error, can n
 
 import numpy as np
 
-from jaxstandby.bounds.extrapolation import ACCURACY
 from jaxstandby.designs.exact.paths import Paths, Sets
 from jaxstandby.designs.problem import Problem
 from jaxstandby.model.boxes import life_of
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Points
 from jaxstandby.model.progress import Deadline
+from jaxstandby.numerics.quadrature import pmf_of, step_means
 from jaxstandby.paper.selections import Sums, failures, stage_costs
-from jaxstandby.stages.quadrature import pmf_of, step_means
+from jaxstandby.solvers.accuracy import ACCURACY
 
 _LEVELS = 3
 _SAFETY = 2

@@ -18,9 +18,9 @@ from jaxstandby.designs.screen import Screen
 from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Points
 from jaxstandby.model.progress import Deadline
-from jaxstandby.paper.lattice import DIRECT_STEPS
 from jaxstandby.paper.selections import halves
-from jaxstandby.stages.grid import extreme_points
+from jaxstandby.paper.ugf import DIRECT_STEPS
+from jaxstandby.stages.box_grid import extreme_points
 
 _MOST_EDGES = 12 * 3**12
 """States × groups: 12 distinct components with two corners for each pass, or 18 with one."""

@@ -12,7 +12,8 @@ import numpy as np
 
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
-from jaxstandby.stages import band, rule
+from jaxstandby.numerics import banded
+from jaxstandby.stages import rule
 from jaxstandby.stages.enclosure.cover import FLOOR, either_end
 from jaxstandby.stages.enclosure.reading import EPS, Reading
 from jaxstandby.stages.rule import Goal, Terms
@@ -165,7 +166,7 @@ class _Call:
         late = slice(0 if self._ageing else max(0, self._steps - self._width), None)
         # For earlier calls the cdf is 1 at τ, and these two terms cancel.
         shared[late] -= h[-1]
-        by_row[late] += band.between(reading.cdf, self._ends[late])[..., None] * h[-1]
+        by_row[late] += banded.between(reading.cdf, self._ends[late])[..., None] * h[-1]
         # The running cost comes last, or it would lose its digits beside a dear later spare.
         return (shared + terms.runs * terms.running * self._step * (reach - self._nodes)[:, None])[:, None]
 
@@ -180,11 +181,11 @@ class _Call:
         # Kinks that bend down give concave terms. The last is where the slope drops to 0, at τ.
         concave = np.maximum(-np.diff(self._slopes, axis=0, append=0 * last[None]), 0)
         error += self._product(sweep.sag, concave, offsets + reading.cells - back)
-        radius, above, below = (band.cells(table, ends)[..., None] for table in sweep[:3])
+        radius, above, below = (banded.cells(table, ends)[..., None] for table in sweep[:3])
         error += radius * np.abs(last) + above * np.maximum(last, 0) + below * np.maximum(-last, 0)
         if self._can_die:
             error += (
-                band.cells(reading.window(self._ageing).sag, offsets)[..., None]
+                banded.cells(reading.window(self._ageing).sag, offsets)[..., None]
                 * np.maximum(-self._slopes, 0)[:, None]
             )
         return error
@@ -193,9 +194,9 @@ class _Call:
         """The chance to be dead at each node; and the errors of reading it, of the wait, and of chords."""
         if not self._can_die:
             return np.zeros((self._steps + 1, 1, 1)), 0.0, 0.0, 0.0
-        dead = band.between(self._reading.cdf, self._offsets)[..., None]
+        dead = banded.between(self._reading.cdf, self._offsets)[..., None]
         radius, above, below = (
-            band.cells(table, self._offsets[:-1])[..., None]
+            banded.cells(table, self._offsets[:-1])[..., None]
             for table in self._reading.window(self._ageing)[:3]
         )
         off, rise = radius + np.maximum(above, below), np.diff(dead, axis=0)
@@ -208,7 +209,7 @@ class _Call:
         self, table: Floats, values: Floats, offsets: Floats, between: bool = False, out: Floats | None = None
     ) -> Floats:
         """Entry (i, row, curve) is Σ_k table[offsets[i] + k steps, row] · values[i + k, curve]."""
-        ahead = band.windows(values, len(offsets), self._width)
+        ahead = banded.windows(values, len(offsets), self._width)
         result = np.empty((len(offsets), table.shape[1], values.shape[1])) if out is None else out
         for rows, matrix in self._matrices(table, offsets, between):
             np.matmul(matrix.swapaxes(-1, -2), ahead[rows, : matrix.shape[-2]], out=result[rows])
@@ -219,13 +220,15 @@ class _Call:
         if not self._ageing:
             yield (
                 slice(None),
-                (band.between if between else band.cells)(table, offsets[0] + cells * np.arange(self._width)),
+                (banded.between if between else banded.cells)(
+                    table, offsets[0] + cells * np.arange(self._width)
+                ),
             )
             return
-        for rows, indices, shares in band.blocks(offsets, cells, self._width, table.shape[1]):
+        for rows, indices, shares in banded.blocks(offsets, cells, self._width, table.shape[1]):
             yield (
                 rows,
-                band.interpolated(table, indices, shares)
+                banded.interpolated(table, indices, shares)
                 if between
                 else table.take(indices, axis=0, mode="clip"),
             )

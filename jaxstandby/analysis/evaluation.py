@@ -1,0 +1,161 @@
+"""Lists the kinds of bounds, and computes the ones asked for."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+from jaxstandby.model import progress
+from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.mission import Mission
+from jaxstandby.model.progress import Deadline
+from jaxstandby.model.results import (
+    INTERRUPTED,
+    Attained,
+    Bounds,
+    Evaluation,
+    Guaranteed,
+    Sampling,
+    Subsystem,
+)
+from jaxstandby.paper.naive import naive
+from jaxstandby.paper.stagewise import stagewise
+from jaxstandby.solvers.accuracy import Solution
+from jaxstandby.solvers.attained.ends import attained
+from jaxstandby.solvers.availability import unavailable
+from jaxstandby.solvers.base import Prover, Solver
+from jaxstandby.solvers.guaranteed.refine import DEFAULT_SECONDS
+from jaxstandby.solvers.solver_list import solver_for
+from jaxstandby.stages.rule import Goal
+from jaxstandby.structure import series
+
+T = TypeVar("T")
+_LONG_STAGEWISE = 100_000
+"""From so many components × steps, stagewise bounds are worth a second core."""
+
+
+class Analysis:
+    """One mission in its activation order. Each result is computed at most once."""
+
+    def __init__(
+        self,
+        mission: Mission,
+        tolerance: float | None = None,
+        seconds: float | None = None,
+        parts: Sequence["Analysis"] | None = None,
+    ) -> None:
+        """`parts` are the analyses of its subsystems, if they exist already."""
+        self.mission, self.tolerance, self.seconds = mission, tolerance, seconds
+        self._known: dict[str, Bounds] = {}
+        if mission.is_series and parts is None:
+            share = (DEFAULT_SECONDS if seconds is None else seconds) / len(mission.parts)
+            parts = [Analysis(part, tolerance, share) for part in mission.parts]
+        self._parts = parts
+
+    @property
+    def parts(self) -> Sequence["Analysis"]:
+        return self._parts or (self,)
+
+    @cached_property
+    def solver(self) -> Solver:
+        """Of a single subsystem."""
+        return solver_for(self.mission)
+
+    @cached_property
+    def nominal(self) -> Solution:
+        if self.mission.is_series:
+            return series.solution(self._each(lambda part: part.nominal))
+        return self.solver.solve(self.mission.nominal_points)
+
+    @cached_property
+    def attained(self) -> Attained:
+        if self.mission.is_series:
+            return series.attained(self._each(lambda part: part.attained))
+        return attained(self.solver, self.nominal)
+
+    @cached_property
+    def guaranteed(self) -> Guaranteed:
+        if self.mission.is_series:
+            return series.guaranteed(self._each(lambda part: part.guaranteed), self.attained, self.tolerance)
+        return self.prover.guaranteed(self.attained, self.tolerance, self.seconds)
+
+    @property
+    def sampling(self) -> Sampling | None:
+        return series.sampling([(part.nominal, part.solver.sampling()) for part in self.parts])
+
+    @property
+    def prover(self) -> Prover:
+        assert isinstance(self.solver, Prover), "guaranteed bounds were not checked to be available"
+        return self.solver
+
+    def refine_to_cap(self, goal: Goal, cap: float, deadline: Deadline) -> None:
+        """For one subsystem: tighten `guaranteed` until its upper end is within `cap`, if that is cheap."""
+        self.guaranteed = self.prover.refined_to_cap(self.attained, self.guaranteed, goal, cap, deadline)
+        self._known.pop("guaranteed", None)
+
+    def bounds(self, kind: str) -> Bounds:
+        if kind not in self._known:
+            self._known[kind] = _KINDS[kind](self)
+        return self._known[kind]
+
+    def evaluation(self, kinds: Iterable[str]) -> Evaluation:
+        return self._report({kind: unavailable(self.mission, kind) for kind in kinds})
+
+    def evaluation_so_far(self, kinds: Iterable[str]) -> Evaluation:
+        """The same for an order that took a search to find, and that Ctrl-C must therefore not lose."""
+        try:
+            return self.evaluation(kinds)
+        except KeyboardInterrupt:
+            late = {kind: INTERRUPTED for kind in kinds if kind not in ("stagewise", *self._known)}
+            return self._report({kind: unavailable(self.mission, kind) or late.get(kind) for kind in kinds})
+
+    def _report(self, reasons: dict[str, str | None]) -> Evaluation:
+        """`reasons` has, for each kind, why it is left out, or None."""
+        mission = self.mission
+        others = [kind for kind, reason in reasons.items() if not reason and kind != "stagewise"]
+        if (
+            others
+            and reasons.get("stagewise", "") is None
+            and len(mission) * mission.steps >= _LONG_STAGEWISE
+        ):
+            with progress.alongside(lambda: self.bounds("stagewise")):
+                for kind in others:
+                    self.bounds(kind)
+        kinds = [kind for kind, reason in reasons.items() if not reason]
+        bounds = Frozen((kind, self.bounds(kind)) for kind in kinds)
+        return Evaluation(
+            tau=mission.tau,
+            time_unit=mission.system.time_unit,
+            order=mission.system.names,
+            steps=mission.steps,
+            **vars(mission.flags),
+            nominal=self.nominal.outcome,
+            bounds=bounds,
+            required=None if mission.is_series else mission.required,
+            subsystems=Frozen(
+                (name, part._as_subsystem(kinds)) for part in self.parts if (name := part.mission.subsystem)
+            ),
+            simulated=self.sampling,
+            unavailable=Frozen((kind, reason) for kind, reason in reasons.items() if reason),
+        )
+
+    def _as_subsystem(self, kinds: Sequence[str]) -> Subsystem:
+        bounds = Frozen((kind, self.bounds(kind)) for kind in kinds)
+        mission = self.mission
+        return Subsystem(
+            mission.required, mission.system.names, self.nominal.outcome, bounds, self.solver.sampling()
+        )
+
+    def _each(self, compute: Callable[["Analysis"], T]) -> list[T]:
+        found = []
+        for done, part in enumerate(self.parts):
+            with progress.within("subsystems", done, len(self.parts)):
+                found.append(compute(part))
+        return found
+
+
+_KINDS: dict[str, Callable[[Analysis], Bounds]] = {
+    "stagewise": lambda of: stagewise(of.mission),
+    "naive": lambda of: naive(of.mission),
+    "attained": lambda of: of.attained,
+    "guaranteed": lambda of: of.guaranteed,
+}

@@ -1,0 +1,98 @@
+"""Both durations with their bounds, as a result has them."""
+
+import math
+from collections.abc import Mapping
+from statistics import NormalDist
+from typing import NamedTuple
+
+from jaxstandby.analysis.life import guaranteed_mean, safe_time
+from jaxstandby.analysis.life.attained_mean import mean_lives
+from jaxstandby.analysis.life.settings import Setting, Spans, in_words, nominal_setting, priced
+from jaxstandby.analysis.life.survival import Survival
+from jaxstandby.analysis.life.tail import has_bounded_tail
+from jaxstandby.model import remarks
+from jaxstandby.model.decisions import Duration, LifeSampling
+from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.mission import Mission
+from jaxstandby.solvers.accuracy import ACCURACY
+from jaxstandby.solvers.availability import unavailable
+from jaxstandby.solvers.methods import Method, method_for
+
+_STATED_ACCURACY = 10 * ACCURACY
+_NO_TAIL = "nothing bounds how long its longest lives can last"
+
+
+class Durations(NamedTuple):
+    mttf: Duration
+    time: Duration
+    may_never_fail: bool
+    unavailable: Mapping[str, str]
+    simulated: LifeSampling | None
+
+
+def durations(mission: Mission, reliability: float) -> Durations:
+    mission = priced(mission)
+    survivals, nominal = mean_lives(mission), nominal_setting(mission)
+    shortest, longest = (pick(survivals.values(), key=lambda one: one.mean) for pick in (min, max))
+    _say_if_unsettled([survivals[nominal], shortest, longest])
+    is_finite = 0 < survivals[nominal].mean < math.inf
+    guess = survivals[nominal].falls_to(reliability) if is_finite else Spans(mission, nominal).typical
+    crossings = safe_time.crossings(mission, reliability, guess)
+
+    horizon = float(max([guess, *(one.times[-1] for one in survivals.values() if len(one.times))]))
+    if reason := unavailable(mission.until(horizon), "guaranteed"):
+        mean, time, reasons = None, None, {"mttf": reason, "time": reason}
+    else:
+        mean, time = (
+            _enclosed_mean(mission, shortest, longest),
+            safe_time.enclose(mission, reliability, crossings),
+        )
+        reasons = {} if mean else {"mttf": _NO_TAIL}
+    return Durations(
+        _duration(mission, {setting: one.mean for setting, one in survivals.items()}, mean),
+        _duration(mission, {setting: one.time for setting, one in crossings.items()}, time),
+        bool(longest.mean == math.inf),
+        Frozen(reasons),
+        _sampling(mission.until(horizon), survivals[nominal]) if is_finite else None,
+    )
+
+
+def _enclosed_mean(mission: Mission, shortest: Survival, longest: Survival) -> Interval | None:
+    """A system that may never fail needs no bound on its tail, since its upper end is infinite anyway."""
+    if shortest.mean == math.inf or (longest.mean < math.inf and not has_bounded_tail(mission)):
+        return None
+    with remarks.gathered(aloud=False):
+        return guaranteed_mean.enclose(mission, shortest, longest)
+
+
+def _duration(mission: Mission, values: dict[Setting, float], guaranteed: Interval | None) -> Duration:
+    lo, hi = (pick(values, key=values.__getitem__) for pick in (min, max))
+    witness = Frozen({"lo": in_words(mission, lo), "hi": in_words(mission, hi)})
+    nominal, *ends = (float(values[setting]) for setting in (nominal_setting(mission), lo, hi))
+    return Duration(nominal, Interval(*ends), guaranteed and Interval(*map(float, guaranteed)), witness)
+
+
+def _say_if_unsettled(survivals: list[Survival]) -> None:
+    error = max((one.error / one.mean for one in survivals if 0 < one.mean < math.inf), default=0)
+    if error == math.inf:
+        remarks.warn(
+            "the reliability falls so slowly that the MTTF may be infinite; the figure counts only the time "
+            "until it is 1e-12, and is too low"
+        )
+    elif error > _STATED_ACCURACY:
+        remarks.notify(
+            f"the MTTF did not settle: its nominal and attained values may be off by {100 * error:.2g}%"
+        )
+
+
+def _sampling(mission: Mission, nominal: Survival) -> LifeSampling | None:
+    """By the normal approximation. The life's whole spread counts, though only some subsystems are drawn."""
+    if not (parts := [part for part in mission.parts if method_for(part) is Method.SIMULATED]):
+        return None
+    from jaxstandby.simulation.ranges import CONFIDENCE
+    from jaxstandby.solvers.monte_carlo import Simulated
+
+    samples = min(Simulated(part).curve_samples for part in parts)
+    margin = NormalDist().inv_cdf((1 + CONFIDENCE) / 2) * nominal.spread / math.sqrt(samples)
+    return LifeSampling(samples, CONFIDENCE, Interval(nominal.mean - margin, nominal.mean + margin))

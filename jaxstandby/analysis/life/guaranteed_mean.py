@@ -1,0 +1,94 @@
+"""Guaranteed bounds on the mean life (docs/guarantee.md, step 10)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxstandby.analysis.evaluation import Analysis
+from jaxstandby.analysis.life.settings import priced
+from jaxstandby.analysis.life.survival import Survival
+from jaxstandby.analysis.life.tail import tail_bound
+from jaxstandby.model import progress
+from jaxstandby.model.family import Floats
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.mission import Mission
+from jaxstandby.solvers.availability import unavailable
+from jaxstandby.solvers.chain import Chain
+from jaxstandby.solvers.k_out_of_n import Group
+from jaxstandby.solvers.methods import Method
+from jaxstandby.stages import rule
+from jaxstandby.structure import series
+
+_ROUND_OFF = 1e-10
+"""Relative: far more than sums of a million terms can lose."""
+_FOLLOWED = 1e-5
+"""Panels reach at least to where the longest life has this share of its reliability left."""
+_FIRST_FALL = 0.3
+"""If the shortest life loses more of its reliability in the first quarter of a panel, that gets its own."""
+_TAIL_SHARE = 1e-4
+"""Panels are added until the tail's bound is this share of the mean, or no longer falls."""
+_RATIO, _MOST_PANELS = 4, 24
+
+
+class _Panel(NamedTuple):
+    end: float
+    area: Interval
+    left: float
+    """The most reliability at the end."""
+
+
+def enclose(mission: Mission, shortest: Survival, longest: Survival) -> Interval:
+    """The upper end is infinite if the tail has no bound. The two survivals only guide the effort."""
+    ends, panels = _ends_of_panels(shortest, longest if longest.mean < math.inf else shortest), []
+    for done, end in enumerate(ends):
+        with progress.within("guaranteed mean life", done, len(ends)):
+            panels.append(_panel(mission, end, is_first=not done))
+    area = sum((panel.area for panel in panels), Interval(0, 0))
+    if not mission.is_series and mission.required == 1:
+        area = Interval(*np.clip(area, *_time_run(mission.until(ends[-1]))).tolist())
+    whole = area + _beyond(mission, panels[-1], _TAIL_SHARE * area.hi)
+    return Interval(whole.lo * (1 - _ROUND_OFF), whole.hi * (1 + _ROUND_OFF))
+
+
+def _ends_of_panels(shortest: Survival, longest: Survival) -> list[float]:
+    ends = [longest.falls_to(_FOLLOWED * longest.at_once)]
+    early = shortest.falls_to((1 - _FIRST_FALL) * shortest.at_once)
+    while ends[0] / _RATIO > early and len(ends) < _MOST_PANELS:
+        ends.insert(0, ends[0] / _RATIO)
+    return ends
+
+
+def _beyond(mission: Mission, last: _Panel, negligible: float) -> Interval:
+    """The mean life past a panel: the tail's bound, or one more panel and what follows, if that is less."""
+    tail, end = _tail(mission, last), _RATIO * last.end
+    if negligible < tail < math.inf and not unavailable(mission.until(end), "guaranteed"):
+        further = _panel(mission, end, is_first=False)
+        if further.area.hi + _tail(mission, further) < tail:
+            return further.area + _beyond(mission, further, negligible)
+    return Interval(0, tail)
+
+
+def _tail(mission: Mission, last: _Panel) -> float:
+    return min(tail_bound(part, last.end, last.left) for part in mission.parts)
+
+
+def _panel(mission: Mission, end: float, is_first: bool) -> _Panel:
+    """Reliability only falls, so within a step it lies between its values at the step's two ends."""
+    least, most = series.enclosing_curves([_enclosing_curves(part.until(end)) for part in mission.parts])
+    shares = np.linspace(0, 1, len(least))
+    lengths = end * np.diff(shares if is_first else shares.clip(min=1 / _RATIO))
+    area = Interval(float(lengths @ (1 - most[1:])), float(lengths @ (1 - least[:-1])))
+    return _Panel(end, area, float(1 - least[-1]))
+
+
+def _enclosing_curves(part: Mission) -> Floats:
+    prover = Analysis(part).prover
+    if isinstance(prover, Chain) and rule.ages(part.spares):  # its own curves have only a few times
+        prover = Group(part, Method.POSITIONS)
+    return prover.enclosing_curves()
+
+
+def _time_run(chain: Mission) -> Interval:
+    """One unit runs for as long as a chain works, so at a running cost of 1 its cost is its life up to τ."""
+    return Analysis(priced(chain, running_cost=1.0)).guaranteed.cost

@@ -1,0 +1,157 @@
+"""The time at which the reliability falls to a given value. It only falls, so there is one such time."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from jaxstandby.analysis.evaluation import Analysis
+from jaxstandby.analysis.life.settings import Setting, Spans, corner_setting, nominal_setting
+from jaxstandby.model import progress, remarks
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.mission import Mission
+from jaxstandby.solvers.attained.witnesses import witnesses_of
+from jaxstandby.solvers.availability import unavailable
+from jaxstandby.solvers.solver_list import solver_for
+from jaxstandby.stages.rule import Goal
+from jaxstandby.structure import series
+
+_TIME_ACCURACY = 1e-8
+_CLOSE_SHARE = 0.02
+"""Of the error of a solution: a reliability that is this close to the one wanted is taken."""
+_ROUND_OFF = 1e-12
+_PLATEAU = 0.05
+"""A reliability that is still at the level after a time longer by this share rests there."""
+_EARLY_SHARE = 1e-6
+"""A time by which lives add only this share of the unreliability allowed stands for 0."""
+_SLOPES = 0.05, 1000.0
+"""The limits on d ln hazard / d ln t, where it only sizes the next step."""
+_SEARCHES = 3
+_GAIN = 1e-6
+_PROOFS, _MARGIN = 8, 1.1
+"""The most tries for one guaranteed end. Each steps outward by a little more than should be enough."""
+
+
+class Crossing(NamedTuple):
+    time: float
+    slope: float
+    """Of ln(−ln reliability) against ln t, near there."""
+
+
+def crossings(mission: Mission, reliability: float, guess: float) -> dict[Setting, Crossing]:
+    """At the nominal setting, and at the candidates for either end."""
+    nominal, aim = nominal_setting(mission), _level(1 - reliability)
+    found = {nominal: _crossing(mission, nominal, aim, Crossing(guess, 2.0))}
+    near = found[nominal] if 0 < found[nominal].time < math.inf else Crossing(guess, 2.0)
+    for done, direction in enumerate(() if mission.is_point else (-1, +1)):
+        with progress.within("mission time", done, 2):
+            setting = corner_setting(mission, near.time, direction)
+            best = found[setting] = found.get(setting) or _crossing(mission, setting, aim, near)
+            for _ in range(_SEARCHES):
+                if (
+                    not 0 < best.time < math.inf
+                    or (setting := _searched(mission, best.time, direction)) in found
+                ):
+                    break
+                found[setting] = _crossing(mission, setting, aim, best)
+                if direction * (found[setting].time - best.time) <= _GAIN * best.time:
+                    break
+                best = found[setting]
+    return found
+
+
+def enclose(mission: Mission, reliability: float, found: dict[Setting, Crossing]) -> Interval:
+    """From a time at which the guaranteed reliability is still enough, to one at which it no longer is."""
+    ends = []
+    for pick, direction in ((min, -1), (max, +1)):
+        setting = pick(found, key=lambda setting: found[setting].time)
+        with progress.within("guaranteed mission time", direction > 0, 2), remarks.gathered(aloud=False):
+            ends.append(_proven(mission, reliability, setting, found[setting], direction))
+    return Interval(*ends)
+
+
+def _proven(
+    mission: Mission, reliability: float, setting: Setting, reached: Crossing, direction: int
+) -> float:
+    plain = math.inf if direction > 0 else 0.0
+    if reached.time == plain:
+        return plain
+    time = reached.time
+    if not 0 < time < math.inf:
+        time = _window(mission, setting, _level(1 - reliability))[direction < 0]
+    for attempt in range(_PROOFS):
+        if unavailable(mission.until(time), "guaranteed"):
+            break
+        bounds = Analysis(mission.until(time)).guaranteed
+        if bounds.reliability.hi < reliability if direction > 0 else bounds.reliability.lo >= reliability:
+            return time
+        short = abs(_level(bounds.unreliability[direction < 0]) - _level(1 - reliability))
+        step = _MARGIN * 2**attempt * min(short / reached.slope, 1 / 4) + _TIME_ACCURACY
+        time *= math.exp(direction * step)
+    return plain
+
+
+def _searched(mission: Mission, time: float, direction: int) -> Setting:
+    """The most (+1) or least (-1) reliable setting for a mission of this length."""
+    with remarks.gathered(aloud=False):
+        parts = [Analysis(part.until(time)) for part in mission.parts]
+        return tuple(witnesses_of(part.mission, part.attained, Goal.FAILURE)[direction < 0] for part in parts)
+
+
+def _level(failure: float) -> float:
+    """ln(−ln reliability), which is close to a straight line in ln t."""
+    return math.log(np.clip(series.hazard(failure), 1e-300, 1e3))
+
+
+def _window(mission: Mission, setting: Setting, aim: float) -> tuple[float, float]:
+    """The reliability hardly changes before the first of these times, or after the second."""
+    spans = Spans(mission, setting)
+    shortest = spans.shortest(_EARLY_SHARE * min(math.exp(aim), 1))
+    return shortest, max(spans.longest, shortest)
+
+
+def _crossing(mission: Mission, setting: Setting, aim: float, near: Crossing) -> Crossing:
+    said, wanted = {}, -math.expm1(-math.exp(aim))
+
+    @functools.cache
+    def excess(log_time: float) -> float:
+        with remarks.gathered(aloud=False) as said[log_time]:
+            solvers = (solver_for(part.until(math.exp(log_time))) for part in mission.parts)
+            solution = series.solution([one.solve(x) for one, x in zip(solvers, setting, strict=True)])
+        failure = solution.outcome.unreliability
+        is_close = abs(failure - wanted) <= max(_CLOSE_SHARE * solution.errors[1], _ROUND_OFF * wanted)
+        return 0.0 if is_close else _level(failure) - aim
+
+    first, last = map(math.log, _window(mission, setting, aim))
+    ends = _bracket(excess, float(np.clip(math.log(near.time), first, last)), near.slope, first, last)
+    if excess(ends[0]) > 0 or excess(ends[1]) < 0:
+        return Crossing(0.0 if excess(ends[0]) > 0 else math.inf, near.slope)
+    root, slope = ends[0], near.slope
+    if ends[0] < ends[1]:
+        root = scipy.optimize.brentq(excess, *ends, xtol=_TIME_ACCURACY)
+        nearest = min((x for x in said if excess(x) and x != root), key=lambda x: abs(x - root))
+        slope = float(np.clip((excess(nearest) - excess(root)) / (nearest - root), *_SLOPES))
+    remarks.record(said[root].remarks)
+    if not excess(root) and not excess(min(root + _PLATEAU, last)):
+        root = _end_of_plateau(excess, root, last)
+    return Crossing(math.exp(root), slope)
+
+
+def _end_of_plateau(excess: Callable[[float], float], start: float, last: float) -> float:
+    """The reliability can rest at the level: in a failure-free time, or once all that can fail has."""
+    if excess(last) <= 0:
+        return math.inf
+    return scipy.optimize.bisect(lambda x: 1 if excess(x) > 0 else -1, start, last, xtol=_TIME_ACCURACY)
+
+
+def _bracket(
+    excess: Callable[[float], float], start: float, slope: float, first: float, last: float
+) -> tuple[float, float]:
+    """Two places from `first` to `last` that enclose the root of a rising function, if it has one."""
+    before, now, stride = start, start, -float(np.clip(_MARGIN * excess(start) / slope, -1, 1))
+    while excess(now) * excess(start) > 0 and now != (last if stride > 0 else first):
+        before, now, stride = now, float(np.clip(now + stride, first, last)), 2 * stride
+    return min(before, now), max(before, now)

@@ -1,0 +1,102 @@
+"""The parameter points of a whole system, and the rough size of its lives at one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from jaxstandby.model import family as families
+from jaxstandby.model.boxes import life_of, service_of
+from jaxstandby.model.family import Floats
+from jaxstandby.model.mission import Mission, Points, named
+from jaxstandby.model.results import NamedPoint
+from jaxstandby.stages.box_grid import extreme_points
+
+Setting = tuple[Points, ...]
+"""The points of each subsystem."""
+
+AGES = 2.0 ** np.arange(-340, 341)
+"""They span all input numbers. A life that outlasts them counts as endless."""
+_ENDED = 1e-15
+"""A life is over once its survival function is below this."""
+
+
+def priced(mission: Mission, running_cost: float = 0.0) -> Mission:
+    """With this running cost for every unit, and no other cost."""
+    prices = {"startup_cost": 0.0, "running_cost": running_cost, "standby_cost": 0.0}
+    units = [
+        replace(unit, **prices, nominal={name: x for name, x in unit.nominal.items() if name not in prices})  # type: ignore[arg-type]
+        for unit in mission.system
+    ]
+    return replace(mission, system=replace(mission.system, components=units))
+
+
+def nominal_setting(mission: Mission) -> Setting:
+    return tuple(part.nominal_points for part in mission.parts)
+
+
+def corner_setting(mission: Mission, horizon: float, direction: int) -> Setting:
+    """Each unit at the corner that serves longest (+1) or shortest (-1) up to `horizon`."""
+    return tuple(extreme_points(part.spares, horizon, direction) for part in mission.parts)
+
+
+def in_words(mission: Mission, setting: Setting) -> NamedPoint:
+    return named(mission, tuple(point for points in setting for point in points))
+
+
+class Spans:
+    """Times that are right to a factor of about 2, from each unit's life alone."""
+
+    def __init__(self, mission: Mission, setting: Setting) -> None:
+        self._parts = list(zip(mission.parts, setting, strict=True))
+        lives = [
+            [(spare.family, life_of(point)) for spare, point in zip(part.spares, points, strict=True)]
+            for part, points in self._parts
+        ]
+        survivals = {life: families.survival(life[0], AGES, life[1]) for own in lives for life in own}
+        self._survivals = [np.array([survivals[life] for life in own]) for own in lives]
+
+    @property
+    def typical(self) -> float:
+        """The least time for which a subsystem's median lives could keep it going."""
+        return min(self._served(0.5), default=1.0)
+
+    @property
+    def longest(self) -> float:
+        """After this, nothing fails any more."""
+        return (max if self.may_be_endless else min)(self._served(_ENDED), default=float(AGES[-1]))
+
+    def shortest(self, chance: float) -> float:
+        """Before this, the chance that any life has ended is less than `chance`."""
+        ended = sum((1 - survivals).sum(axis=0) for survivals in self._survivals)
+        return float(AGES[max(int(np.sum(ended < chance)) - 1, 0)])
+
+    @property
+    def may_be_endless(self) -> bool:
+        pairs = zip(self._parts, self._survivals, strict=True)
+        return all(_may_be_endless(*part, survivals[:, -1]) for part, survivals in pairs)
+
+    def _served(self, survival: float) -> list[float]:
+        """For each subsystem: the ages at which its lives fall to `survival`, shared among the positions."""
+        totals = []
+        for (part, _), curves in zip(self._parts, self._survivals, strict=True):
+            falls = curves[:, -1] <= survival
+            ages = AGES[np.count_nonzero(curves[falls] > survival, axis=1)]
+            if (positions := part.required - int(np.sum(~falls))) > 0 or self.may_be_endless:
+                totals.append(math.fsum(ages) / max(positions, 1))
+        return [total for total in totals if total]
+
+
+def _may_be_endless(part: Mission, points: Points, lasting: Floats) -> bool:
+    """Whether k units that may never fail can all get to run. `lasting` is each one's chance of that."""
+    running = 0
+    for place, (point, lasts) in enumerate(zip(points, lasting, strict=True)):
+        service = service_of(point)
+        if place >= part.required and not service.switch_probability:
+            if not service.dormancy or lasts == 1:  # or else it may be dead, and need no switch
+                return False
+        elif lasts > _ENDED and service.start_probability:
+            running += 1
+        if running == part.required:
+            return True
+    return False

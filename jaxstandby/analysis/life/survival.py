@@ -1,0 +1,200 @@
+"""The mean life at one setting: the integral of the reliability, over panels that double in length.
+
+A panel ends at a power of two, and has a lattice from 0 to there for each subsystem. Lattices are
+extrapolated (Richardson), and the one that adds most to the estimated error is refined.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxstandby.analysis.life.settings import Setting, Spans
+from jaxstandby.analysis.life.tail import LEAST_POWER
+from jaxstandby.model.family import Floats
+from jaxstandby.model.mission import Mission, Points
+from jaxstandby.solvers.accuracy import ACCURACY
+from jaxstandby.solvers.base import Solver
+from jaxstandby.solvers.methods import Method, method_for
+from jaxstandby.solvers.solver_list import solver_for
+from jaxstandby.structure import series
+
+_FLOOR = 1e-12
+"""A reliability is computed as 1 − unreliability, so a smaller one has too few digits."""
+_UNFOLLOWED_SHARE = 0.1
+"""Of the accuracy, the part for what lies past the last panel."""
+_LEAST_SHARE = 0.02
+"""With less of its integral in its second half, the first panel is too long to resolve the lives."""
+_MOST_SPLITS = 80
+_WORST_SHARE = 1 / 8
+"""One round refines the lattices whose error is at least this share of the worst."""
+
+
+class Survival(NamedTuple):
+    mean: float
+    error: float
+    """Estimated. It is infinite if the tail is too long to follow."""
+    times: Floats
+    by_part: Floats
+    """(subsystems, times): their reliabilities."""
+
+    @property
+    def at_once(self) -> float:
+        """The reliability at time 0."""
+        return float(self.by_part[:, 0].prod())
+
+    @property
+    def spread(self) -> float:
+        """Roughly, the standard deviation of the life."""
+        second_moment = 2 * np.trapezoid(self.times * self.by_part.prod(axis=0), self.times)
+        return math.sqrt(max(second_moment - self.mean**2, 0))
+
+    def falls_to(self, reliability: float) -> float:
+        """Roughly when, or else the last time."""
+        reached = np.flatnonzero(self.by_part.prod(axis=0) <= reliability)
+        return float(self.times[max(reached[0], 1) if len(reached) else -1])
+
+
+class Curves:
+    """Keeps the reliability curves of a system's subsystems, which its settings largely share."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission = mission
+        self.solver = functools.cache(self._solver)
+        self.of = functools.cache(self._curve)
+
+    def _solver(self, part: int, horizon: float) -> Solver:
+        return solver_for(self.mission.parts[part].until(horizon))
+
+    def _curve(self, part: int, points: Points, horizon: float, steps: int) -> Floats:
+        return 1 - self.solver(part, horizon).curve(points, steps)
+
+
+def survival(curves: Curves, setting: Setting) -> Survival:
+    spans = Spans(curves.mission, setting)
+    if spans.may_be_endless:
+        return Survival(math.inf, 0.0, np.zeros(0), np.zeros((len(setting), 0)))
+    panels = [_Panel(curves, setting, 2.0 ** math.floor(math.log2(spans.typical)))]
+    for _ in range(_MOST_SPLITS):
+        if panels[0].areas[1] > _LEAST_SHARE * panels[0].areas[0]:
+            break
+        panels = [panels[0].first_half(), *panels]
+    while (last := panels[-1]).left > _FLOOR:
+        if last.left * (spans.longest - last.end) <= _UNFOLLOWED_SHARE * ACCURACY * _total(panels):
+            break
+        panels.append(_Panel(curves, setting, 2 * last.end, is_first=False))
+    _refine(panels)
+    tail, doubt = _tail(panels[-1], spans.longest)
+    error = sum(panel.errors.sum() for panel in panels) + doubt
+    times, by_part = (np.concatenate(each, axis=-1) for each in zip(*map(_Panel.curves, panels), strict=True))
+    return Survival(max(_total(panels) + tail, 0.0), float(error), times, by_part)
+
+
+def _total(panels: list["_Panel"]) -> float:
+    return math.fsum(area for panel in panels for area in panel.areas)
+
+
+def _refine(panels: list["_Panel"]) -> None:
+    """Halve steps, or the first panel if its error lies early, until the error is small or nothing can."""
+    for _ in range(_MOST_SPLITS):
+        allowed, first = ACCURACY * _total(panels), panels[0]
+        early, late = first.errors.sum(axis=0)
+        removable = [panel.errors.sum(axis=1) * panel.can_refine for panel in panels]
+        worst = max(errors.max() for errors in removable)
+        if early > late and early > max(worst, allowed / 4):
+            panels.insert(0, first.first_half())
+        elif np.sum(removable) > allowed:
+            for panel, errors in zip(panels, removable, strict=True):
+                panel.refine(errors >= _WORST_SHARE * worst)
+        else:
+            return
+
+
+def _tail(last: "_Panel", longest: float) -> tuple[float, float]:
+    """What lies past the last panel if the reliability goes on falling as a power of time; and its error."""
+    reliability = last.curves()[1].prod(axis=0)
+    before, left = reliability[0 if not last.is_first else len(reliability) // 2], last.left
+    if left <= 0 or last.end >= longest:
+        return 0.0, 0.0
+    power = math.log2(max(before, left) / left)
+    if power <= LEAST_POWER:
+        plateau = left * (longest - last.end)
+        return (0.0, plateau) if left > _FLOOR else (0.0, math.inf if before > _FLOOR else 0.0)
+    tail = left * min(last.end / (power - 1), longest - last.end)
+    return tail, tail / 4
+
+
+def _simpson(values: Floats) -> Floats:
+    """Along the last axis, in steps of 1. Importing SciPy's takes longer than a whole mean life does."""
+    return (values[..., :-1:2] + 4 * values[..., 1::2] + values[..., 2::2]).sum(axis=-1) / 3
+
+
+class _Panel:
+    """The time up to `end`: from 0 for the first panel, and from half of `end` for the others."""
+
+    def __init__(
+        self,
+        curves: Curves,
+        setting: Setting,
+        end: float,
+        is_first: bool = True,
+    ) -> None:
+        self._curves, self._setting, self.end, self.is_first = curves, setting, end, is_first
+        solvers = [curves.solver(part, end) for part in range(len(setting))]
+        least, self._most = np.array([solver.curve_steps for solver in solvers]).T
+        self._is_sampled = np.array([method_for(solver.part) is Method.SIMULATED for solver in solvers])
+        self._steps = 4 * least
+        self._weigh()
+
+    @property
+    def can_refine(self) -> np.ndarray:
+        return self._steps < self._most
+
+    @property
+    def left(self) -> float:
+        """The reliability at the end."""
+        return math.prod(self._lattice(part, 1)[-1] for part in range(len(self._steps)))
+
+    def refine(self, parts: np.ndarray) -> None:
+        if parts.any():
+            self._steps[parts] *= 2
+            self._weigh()
+
+    def first_half(self) -> "_Panel":
+        """A new first panel. This one keeps its second half."""
+        self.is_first = False
+        self._weigh()
+        return _Panel(self._curves, self._setting, self.end / 2)
+
+    def curves(self) -> tuple[Floats, Floats]:
+        """Times, and each subsystem's reliability on its finest lattice."""
+        shares = self._shares()
+        return self.end * shares, self._sampled(shares, 1).clip(0, 1)
+
+    def _weigh(self) -> None:
+        """Sets `areas` (halves,) and `errors` (subsystems, halves)."""
+        shares = self._shares()
+        fine, middle, coarse = (self._sampled(shares, divisor) for divisor in (1, 2, 4))
+        best, before = fine + (fine - middle) / 3, middle + (middle - coarse) / 3
+
+        def by_half(values: Floats) -> Floats:
+            centre, step = len(shares) // 2, self.end * (shares[1] - shares[0])
+            halves = values[..., : centre + 1], values[..., centre:]
+            return step * np.stack([_simpson(half) for half in halves], axis=-1)
+
+        self.areas = by_half(best.prod(axis=0))
+        self.errors = np.abs(by_half((best - before) * series.others(best))) / 3
+        self.errors[self._is_sampled] = 0  # no lattice can lessen a sampling error
+
+    def _shares(self) -> Floats:
+        """Of `end`: the nodes of the finest lattice, and the middles of its steps."""
+        cells = 2 * int(self._steps.max())
+        return np.arange(0 if self.is_first else cells // 2, cells + 1) / cells
+
+    def _sampled(self, shares: Floats, divisor: int) -> Floats:
+        lattices = (self._lattice(part, divisor) for part in range(len(self._steps)))
+        return np.array([np.interp(shares, np.linspace(0, 1, len(curve)), curve) for curve in lattices])
+
+    def _lattice(self, part: int, divisor: int) -> Floats:
+        return self._curves.of(part, self._setting[part], self.end, int(self._steps[part]) // divisor)

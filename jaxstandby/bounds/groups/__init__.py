@@ -1,1 +1,0 @@
-"""Subsystems with k running units. `methods` says which way each is worked out."""

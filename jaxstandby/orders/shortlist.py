@@ -1,0 +1,72 @@
+"""Ranks a few good orders from the fast search by a slower kind of bounds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from jaxstandby.analysis.evaluation import Analysis
+from jaxstandby.model import progress
+from jaxstandby.model.interval import cost_key
+from jaxstandby.model.mission import Mission, Orders
+from jaxstandby.model.progress import Deadline, OutOfTimeError
+from jaxstandby.numerics import local_search
+from jaxstandby.numerics.hull import Hull
+from jaxstandby.orders.scorer import scorer_for
+from jaxstandby.solvers.availability import unavailable, usual_ranking
+
+SIZE = 8
+_MOST_MOVES = 4096
+
+
+def shortlist(mission: Mission, hull: Hull, rho0: float) -> Orders:
+    """The best by the usual key of the hull and the winner's neighbours, with no two that cost the same."""
+    best = hull.orders[hull.index(rho0)]
+    if mission.required > 1:  # there is no quick scorer
+        return np.unique(np.vstack([best, hull.orders[:SIZE]]), axis=0)
+    moves = local_search.all_moves(len(best))
+    moves = moves[np.argsort(moves[:, 1] - moves[:, 0], kind="stable")[:_MOST_MOVES]]
+    orders = np.concatenate([best[None], hull.orders, local_search.neighbours(best, moves)])
+    lo, hi = scorer_for(mission, usual_ranking(mission))(orders).T
+    keys = cost_key(lo, hi, rho0)
+    _, distinct = np.unique(np.round(1e7 * (keys / (keys[0] or 1) - 1)), return_index=True)
+    return orders[[0, *distinct[distinct > 0][: SIZE - 1]]]
+
+
+def best_by(
+    mission: Mission, hull: Hull, rho0: float, kind: str, deadline: Deadline
+) -> tuple[Orders, str, bool]:
+    """The shortlisted order with the least key by `kind`, the kind that chose it, and if all were tried."""
+    if mission.is_series:
+        return _by_subsystem(mission, hull, rho0, kind, deadline)
+    best, least = hull.orders[hull.index(rho0)], np.inf
+    try:
+        deadline.check()
+        # With many running units, only some orders have guaranteed bounds. The one given is known to.
+        orders = [
+            np.arange(len(order), dtype=order.dtype) if unavailable(mission.ordered(order), kind) else order
+            for order in shortlist(mission, hull, rho0)
+        ]
+        for done, order in enumerate(orders):
+            deadline.check()
+            progress.report(f"ranking by {kind} bounds", done, len(orders))
+            with progress.listening(None):
+                cost = Analysis(mission.ordered(order)).bounds(kind).cost
+            if (key := cost_key(cost.lo, cost.hi, rho0)) < least:
+                best, least = order, key
+    except (OutOfTimeError, KeyboardInterrupt):
+        return best, kind if least < np.inf else usual_ranking(mission), False
+    return best, kind, True
+
+
+def _by_subsystem(
+    mission: Mission, hull: Hull, rho0: float, kind: str, deadline: Deadline
+) -> tuple[Orders, str, bool]:
+    found, first = [], 0
+    for part in mission.parts:
+        own = replace(hull, orders=hull.orders[:, first : first + len(part)] - first)
+        order, _, finished = best_by(part, own, rho0, kind, deadline)
+        found.append(order + first)
+        first += len(part)
+        if not finished:
+            return hull.orders[hull.index(rho0)], usual_ranking(mission), False
+    return np.concatenate(found), kind, True

@@ -1,0 +1,129 @@
+"""Exact search for interval systems: every order is either scored or soundly ruled out.
+
+Orders grow from shared prefixes, in blocks. The key only rises with either pass's total, so a prefix
+is dropped when
+- even the least that each pass can still add leaves it off the hull, or
+- another prefix reached the same state in both passes at no more cost in either.
+A prefix whose completions all cost the same is finished at once, in file order.
+"""
+
+import functools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jaxstandby import devices
+from jaxstandby.model.family import Floats
+from jaxstandby.model.limits import require_memory
+from jaxstandby.model.progress import Deadline
+from jaxstandby.numerics.hull import Archive, Contest
+from jaxstandby.paper.corner_groups import CornerGroups
+from jaxstandby.paper.graph import Ahead, explore
+from jaxstandby.paper.states import Codes, expand, state_tables
+from jaxstandby.paper.transform import ACCURACY, Tables
+
+_BLOCK_EDGES = 1 << 21
+_BEAM, _LEAST_BEAM = 64, 4
+"""Prefixes that the first pass keeps for each key: in all, and at least for each mission."""
+
+
+class _Prefixes(NamedTuple):
+    """Rows are sorted by their missions, and then by their sequences of groups, which is what breaks ties."""
+
+    missions: NDArray[np.intp]
+    groups: NDArray[np.int16]
+    states: Codes
+    totals: Floats
+
+    def take(self, which: Any) -> "_Prefixes":
+        return _Prefixes(*(part[which] for part in self))
+
+
+def search_orders(groups: CornerGroups, tables: Tables, archive: Archive, deadline: Deadline) -> None:
+    """Put the whole ρ₀ hull, and its close calls, into `archive`."""
+    require_memory(40.0 * groups.states * len(groups), "exact search", "use --method auto")
+    graphs = []
+    with devices.standard_settings():
+        for side in range(2):
+            graph = explore(groups, functools.partial(expand, state_tables(groups, tables, side)), deadline)
+            graphs.append(
+                Ahead(*(part[None] for part in (graph.value, graph.following, *graph.still_to_come())))
+            )
+    search_graphs(groups, graphs, [archive], deadline)
+
+
+def search_graphs(
+    groups: CornerGroups, graphs: list[Ahead], archives: Sequence[Archive], deadline: Deadline
+) -> None:
+    """The same for each of several missions, from their graphs for the two passes."""
+    search, count = _Search(groups, graphs, archives), len(archives)
+    # A quick, narrow pass comes first, so that the full one has much to prune with.
+    for beam in (max(_BEAM // count, _LEAST_BEAM), None):
+        start = np.zeros((count, 0), np.int16), np.zeros((count, 2), np.int32), np.zeros((count, 2))
+        stack = [_Prefixes(np.arange(count), *start)]
+        while stack:
+            deadline.check()
+            longer = search.extend(stack.pop(), beam)
+            block = _BLOCK_EDGES // len(groups)
+            stack += [longer.take(slice(i, i + block)) for i in range(0, len(longer.totals), block)][::-1]
+
+
+class _Search:
+    def __init__(self, groups: CornerGroups, graphs: list[Ahead], archives: Sequence[Archive]) -> None:
+        self.groups, self.graphs, self.archives = groups, graphs, archives
+        self.least, self.most = [graph.least for graph in graphs], [graph.most for graph in graphs]
+        scale = np.max([self.least[0][:, 0], self.least[1][:, 0], 1e-4 * self.most[0][:, 0]], axis=0)
+        self.quantum = ACCURACY * np.maximum(scale, 1e-200) / max(10, sum(groups.counts))
+        """Totals this close count as equal. Summed over all stages, that stays within `ACCURACY`."""
+        self.contest = Contest(archives)
+
+    def extend(self, prefixes: _Prefixes, beam: int | None) -> _Prefixes:
+        """The prefixes, one stage longer, that are still open. Finished ones go to the archives."""
+        parent, group = np.nonzero(self.graphs[0].following[prefixes.missions, prefixes.states[:, 0]])
+        missions = prefixes.missions[parent]
+        edges = [
+            (graph, (missions, prefixes.states[parent, side], group))
+            for side, graph in enumerate(self.graphs)
+        ]
+        states = np.stack([graph.following[edge] for graph, edge in edges], axis=1)
+        totals = prefixes.totals[parent] + np.stack([graph.value[edge] for graph, edge in edges], axis=1)
+        keep = np.flatnonzero(
+            self.contest.contends(missions, np.sort(totals + _at(self.least, missions, states), axis=1))
+        )
+        keep = keep[self._undominated(missions[keep], states[keep], totals[keep])]
+        sequences = np.column_stack([prefixes.groups[parent[keep]], group[keep].astype(np.int16)])
+        longer = _Prefixes(missions[keep], sequences, states[keep], totals[keep])
+
+        least, most = (_at(ends, longer.missions, longer.states) for ends in (self.least, self.most))
+        best_case = np.maximum(np.sort(longer.totals + least, axis=1), 0)
+        finished = (most - least).max(axis=1) <= self.quantum[longer.missions]
+        if finished.any():
+            self.contest.add(
+                longer.missions[finished], self.groups.orders(longer.groups[finished]), best_case[finished]
+            )
+        open_ = np.flatnonzero(~finished)
+        if beam:
+            owners = longer.missions[open_]
+            is_early = np.arange(len(owners)) - np.searchsorted(owners, owners) < beam
+            keys = best_case[open_] @ np.array([[0, 1, 1], [1, 1, 0]])
+            open_ = open_[np.unique([np.lexsort((key, owners))[is_early] for key in keys.T])]
+        return longer.take(open_)
+
+    def _undominated(self, missions: NDArray[np.intp], states: Codes, totals: Floats) -> NDArray[np.intp]:
+        """Among a mission's rows with one pair of states, those on the Pareto front of the two totals."""
+        span, size = 1 << 40, max(least.shape[1] for least in self.least)
+        first, second = (
+            np.clip(np.round(totals / self.quantum[missions, None]), 0, span - 1).astype(np.int64).T
+        )
+        pair = (missions.astype(np.int64) * size + states[:, 0]) * size + states[:, 1]
+        by_pair = np.lexsort((second, first, pair))
+        run = np.cumsum(np.diff(pair[by_pair], prepend=-1) != 0)
+        # Each run lies wholly below the one before, so one running minimum serves them all.
+        record = np.minimum.accumulate(second[by_pair] - run * span)
+        return np.sort(by_pair[np.diff(record, prepend=span) < 0])
+
+
+def _at(by_pass: list[Floats], missions: NDArray[np.intp], states: Codes) -> Floats:
+    return np.stack([by_pass[side][missions, states[:, side]] for side in range(2)], axis=1)

@@ -1,0 +1,48 @@
+"""Confidence ranges for simulated costs and reliabilities."""
+
+import math
+from collections.abc import Sequence
+
+import scipy
+
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.mission import Mission
+from jaxstandby.model.results import Trial
+from jaxstandby.simulation.simulator import Tally
+from jaxstandby.stages import rule
+
+CONFIDENCE = 0.999
+"""The chance that every range of every point holds its true value, so that no true bound is refuted."""
+
+
+def trials_of(mission: Mission, labels: Sequence[str], tally: Tally, samples: int) -> list[Trial]:
+    possible = sum(
+        (rule.possible_cost(part.spares, part.tau, part.required) for part in mission.parts), Interval(0, 0)
+    )
+    risk = (1 - CONFIDENCE) / (4 * len(labels))  # Bonferroni: two ends of two ranges for each point
+    return [
+        Trial(
+            label=label,
+            cost=float(mean),
+            cost_range=mean_range(float(mean), float(variance), samples, possible, risk),
+            reliability=float(1 - failures / samples),
+            reliability_range=1 - chance_range(int(failures), samples, risk),
+            failures=int(failures),
+        )
+        for label, failures, mean, variance in zip(labels, *tally, strict=True)
+    ]
+
+
+def chance_range(events: int, samples: int, risk: float) -> Interval:
+    """Clopper and Pearson's exact range, which keeps a width when nothing was seen. `risk` is for one end."""
+    lo = scipy.special.betaincinv(events, samples - events + 1, risk) if events else 0.0
+    hi = scipy.special.betainccinv(events + 1, samples - events, risk) if events < samples else 1.0
+    return Interval(float(lo), float(hi))
+
+
+def mean_range(mean: float, variance: float, samples: int, possible: Interval, risk: float) -> Interval:
+    """The empirical Bernstein range (Maurer and Pontil, 2009), which allows for rare, costly events."""
+    log = math.log(2 / risk)
+    half = math.sqrt(2 * variance * log / samples) + 7 * possible.width * log / (3 * (samples - 1))
+    half += 1e-12 * abs(mean)  # round-off in the mean, where every mission costs the same
+    return Interval(float(max(mean - half, 0)), float(mean + half))

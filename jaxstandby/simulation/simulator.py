@@ -1,0 +1,218 @@
+"""Flies missions with real random lifetimes. It shares no code with the lattices that it checks.
+
+All parameter points use the same random draws, so that one draw serves them all. Draws follow from the seed
+and the number of a block of missions, whose size is fixed, so they are the same on any devices.
+"""
+
+import functools
+import math
+import operator
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jax.sharding import Mesh, PartitionSpec
+from jaxtyping import Array, Bool, Float, Int
+
+from jaxstandby import devices
+from jaxstandby.model import progress
+from jaxstandby.model.boxes import life_of, service_of
+from jaxstandby.model.family import Floats
+from jaxstandby.model.limits import require_memory
+from jaxstandby.model.mission import Mission, Points
+from jaxstandby.model.service import Service
+from jaxstandby.simulation import draw, lives
+
+_BLOCK = 1024
+_BATCHES_A_LAUNCH = 16
+_MISDRAWN = 0.01
+"""A tabulated cdf errs by so little that about this many of all missions are drawn otherwise."""
+
+
+class Spares(NamedTuple):
+    """A lifetime is location + scale × a standard draw with this shape."""
+
+    sampler: Int[Any, " components"]
+    shape: Float[Any, "components points"]
+    scale: Float[Any, "components points"]
+    location: Float[Any, "components points"]
+    table: Int[Any, " components"]
+    stream: Int[Any, " components"]
+    """Which random numbers it draws."""
+    is_first: Bool[Any, " components"]
+    """Among the k that open its subsystem."""
+    is_last: Bool[Any, " components"]
+    service: Service
+    """(components, points, 1) for each property that some spare has, and None for the others."""
+
+
+class Flight(NamedTuple):
+    spares: Spares
+    cdfs: Float[Any, "tables points 2 ages"]
+    tau: Any
+    samples: Any
+
+
+class Tally(NamedTuple):
+    """For each parameter point."""
+
+    failures: Floats
+    mean_cost: Floats
+    cost_variance: Floats
+
+
+class Shape(NamedTuple):
+    """What a kernel is compiled for."""
+
+    samplers: tuple[str, ...]
+    runs: tuple[tuple[int, int], ...]
+    """(positions to follow, components): subsystems that need equally many are flown in one scan."""
+    is_series: bool
+
+
+def simulate(
+    mission: Mission, points: Sequence[Points], samples: int, seed: int, streams: Sequence[int] | None = None
+) -> Tally:
+    """With `streams`, a component draws the same lives wherever it stands in an order."""
+    flight, shape = prepare(mission, points, samples, streams)
+    mesh, block = devices.mesh(), _BLOCK
+    batch = max(1, devices.block_size(4 * len(points) * max(shape.runs[-1][0], 1)) // block)
+    kernel = launcher(mesh, shape, batch)
+    count, failures, mean, squares = 0, *np.zeros((3, len(points)))
+    blocks = -(-samples // block)
+    per_launch = batch * mesh.size * min(_BATCHES_A_LAUNCH, -(-blocks // (batch * mesh.size)))
+    with devices.standard_settings():
+        flight = jax.device_put(flight, jax.NamedSharding(mesh, PartitionSpec()))
+        for first in range(0, blocks, per_launch):
+            progress.report("simulating", first, blocks)
+            tallies = np.asarray(kernel(flight, devices.random_key(seed), first + np.arange(per_launch)))
+            for block_failures, block_mean, block_squares in tallies[: blocks - first]:
+                size = min(block, samples - count)
+                # Chan's update of a mean and a sum of squared deviations.
+                squares = squares + block_squares + (block_mean - mean) ** 2 * (count * size / (count + size))
+                mean = mean + (block_mean - mean) * (size / (count + size))
+                count, failures = count + size, failures + block_failures
+    return Tally(failures, mean, squares / max(count - 1, 1))
+
+
+@functools.cache
+def launcher(mesh: Mesh, shape: Shape, batch: int) -> Callable[..., Array]:
+    """The jitted kernel: (flight, key, block numbers) → a tally for each block."""
+
+    def on_device(flight: Flight, key: Array, numbers: Array) -> Array:
+        return lax.map(
+            functools.partial(_fly, flight, key, shape), numbers, batch_size=batch if batch > 1 else None
+        )
+
+    whole, split = PartitionSpec(), PartitionSpec(devices.AXIS)
+    return jax.jit(
+        jax.shard_map(on_device, mesh=mesh, in_specs=(whole, whole, split), out_specs=split, check_vma=False)
+    )
+
+
+def _fly(flight: Flight, key: Array, shape: Shape, number: Array) -> Array:
+    """One block of missions: failures, mean cost and squared deviations for each point."""
+    draws = [functools.partial(lives.SAMPLERS[name], block=_BLOCK) for name in shape.samplers]
+
+    def call(positions: int, so_far: tuple[Any, Array], turn: tuple[Spares, Array]) -> tuple[Any, None]:
+        (missions, failed), (spare, own_key) = so_far, turn
+        life_key, call_key = jax.random.split(own_key)
+        standard = lax.switch(spare.sampler, draws, life_key, spare.shape[:, None], flight.cdfs[spare.table])
+        life, location = spare.scale[:, None] * standard, spare.location[:, None]
+        step: Any = draw.call_earliest if positions else draw.call
+        missions = step(missions, life, location, spare.service, spare.is_first, flight.tau, call_key)
+        if shape.is_series:
+            failed |= spare.is_last & missions.failed
+            missions = lax.cond(
+                spare.is_last, lambda old: draw.set_out(positions, old.cost), lambda old: old, missions
+            )
+        return (missions, failed), None
+
+    count, points = flight.spares.shape.shape
+    turns = flight.spares, jax.random.split(jax.random.fold_in(key, number), count)[flight.spares.stream]
+    cost, failed, done = jnp.zeros((points, _BLOCK)), jnp.zeros((points, _BLOCK), bool), 0
+    for positions, length in shape.runs:
+        own = jax.tree.map(operator.itemgetter(slice(done, done := done + length)), turns)
+        start = draw.set_out(positions, cost), failed
+        (missions, failed), _ = lax.scan(functools.partial(call, positions), start, own)
+        cost, failed = missions.cost, failed if shape.is_series else missions.failed
+    counted = number * _BLOCK + jnp.arange(_BLOCK) < flight.samples
+    mean = jnp.sum(cost * counted, axis=1) / jnp.maximum(counted.sum(), 1)
+    squares = jnp.sum((cost - mean[:, None]) ** 2 * counted, axis=1)
+    return jnp.stack([jnp.sum(failed & counted, axis=1), mean, squares])
+
+
+def prepare(
+    mission: Mission, points: Sequence[Points], samples: int, streams: Sequence[int] | None = None
+) -> tuple[Flight, Shape]:
+    names, shapes, scales, locations, tables = [], [], [], [], []
+    cdfs: dict[Any, list[Floats]] = {}
+    for j, lifetime in enumerate(mission.lifetimes):
+        values = np.array([life_of(point[j]) for point in points])
+        name, shape, scale = lives.standard_form(lifetime, values)
+        key = lifetime.family, values.tobytes()
+        if name == "inverted" and key not in cdfs:
+            cdfs[key] = [
+                lives.cdf_table(lifetime, point, mission.tau, _MISDRAWN / samples) for point in values
+            ]
+            size = max(table.nbytes for each in cdfs.values() for table in each)
+            require_memory(
+                3.0 * len(cdfs) * len(points) * size, "simulation", "use fewer components or samples"
+            )
+        names.append(name)
+        shapes.append(np.broadcast_to(shape, len(points)))
+        scales.append(np.broadcast_to(scale, len(points)))
+        # Rounded up to the spacing of floats at τ, locations add up exactly.
+        locations.append(
+            np.ceil(np.minimum(values[:, -1], 2 * mission.tau) / math.ulp(mission.tau))
+            * math.ulp(mission.tau)
+        )
+        tables.append(list(cdfs).index(key) if key in cdfs else 0)
+    samplers = tuple(sorted(set(names)))
+    places = [
+        (j < part.required, j + 1 == len(part), _positions(part))
+        for part in mission.parts
+        for j in range(len(part))
+    ]
+    firsts, lasts, positions = zip(*places, strict=True)
+    needed = 40.0 * max(positions) * len(points) * _BLOCK * len(devices.in_use())
+    require_memory(needed, "simulation", "use fewer running units")
+    streams = range(len(mission)) if streams is None else streams
+    columns = (
+        [samplers.index(name) for name in names],
+        shapes,
+        scales,
+        locations,
+        tables,
+        streams,
+        firsts,
+        lasts,
+    )
+    services = np.array([[service_of(spare) for spare in point] for point in points]).T[..., None]
+    service = Service(
+        *(None if np.all(x == usual) else x for x, usual in zip(services, Service(), strict=True))
+    )
+    spares = Spares(*map(np.array, columns), service)  # type: ignore[call-arg, arg-type]
+    spares = jax.tree.map(operator.itemgetter(np.argsort(positions, kind="stable")), spares)
+    kernel_shape = Shape(samplers, tuple(sorted(Counter(positions).items())), mission.is_series)
+    return Flight(spares, _stacked(list(cdfs.values())), mission.tau, samples), kernel_shape
+
+
+def _positions(part: Mission) -> int:
+    """With n spares, only the n + 1 earliest ends matter. That is rounded up, so that few sizes compile."""
+    needed = min(part.required, len(part) - part.required + 1)
+    coarse = 1 << max(needed.bit_length() - 3, 0)
+    return -(-needed // coarse) * coarse if part.required > 1 else 0
+
+
+def _stacked(cdfs: list[list[Floats]]) -> Floats:
+    """Shorter tables repeat their last node."""
+    size = max((table.shape[1] for each in cdfs for table in each), default=1)
+    padded = [
+        [np.pad(table, ((0, 0), (0, size - table.shape[1])), "edge") for table in each] for each in cdfs
+    ]
+    return np.array(padded or np.zeros((1, 1, 2, 1)))

@@ -1,0 +1,35 @@
+"""Solves the four extreme points, and reports the ends that they reach."""
+
+from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.mission import Mission, named
+from jaxstandby.model.results import Attained
+from jaxstandby.solvers.accuracy import Solution
+from jaxstandby.solvers.base import Solver
+from jaxstandby.solvers.solver_list import solver_for
+from jaxstandby.stages.rule import Goal
+
+
+def attained(solver: Solver, nominal: Solution) -> Attained:
+    mission = solver.part
+    outcomes = {mission.nominal_points: nominal.outcome}
+    if not mission.is_point:
+        points = [point for goal in Goal for point in solver.extremes(goal, nominal.steps)]
+        outcomes |= {point: solver.solve(point).outcome for point in dict.fromkeys(points)}
+    cheapest, dearest = (pick(outcomes, key=lambda point: outcomes[point].cost) for pick in (min, max))
+    safest, weakest = (pick(outcomes, key=lambda point: outcomes[point].unreliability) for pick in (min, max))
+    ends = {"cost_lo": cheapest, "cost_hi": dearest, "reliability_lo": weakest, "reliability_hi": safest}
+    return Attained(
+        cost=Interval(outcomes[cheapest].cost, outcomes[dearest].cost),
+        reliability=Interval(outcomes[weakest].reliability, outcomes[safest].reliability),
+        unreliability=Interval(outcomes[safest].unreliability, outcomes[weakest].unreliability),
+        witness=Frozen((end, named(mission, point)) for end, point in ends.items()),
+    )
+
+
+def attained_cost(mission: Mission) -> Interval:
+    """The cost of one subsystem alone, in half the time."""
+    solver = solver_for(mission)
+    points = [] if mission.is_point else solver.extremes(Goal.COST, 0)
+    costs = [solver.cost_at(point) for point in (mission.nominal_points, *points)]
+    return Interval(min(costs), max(costs))

@@ -1,0 +1,108 @@
+"""Guaranteed bounds for k running units, from an early and a late subsystem (docs/guarantee.md, step 7)."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxstandby.model.boxes import Spare
+from jaxstandby.model.family import Floats
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.mission import Mission
+from jaxstandby.model.progress import Deadline
+from jaxstandby.model.service import Service
+from jaxstandby.solvers.methods import Method, layout_for
+from jaxstandby.stages import renewal, rule
+from jaxstandby.stages.enclosure.cover import FLOOR
+from jaxstandby.stages.enclosure.reading import EPS
+from jaxstandby.stages.rounded import Rounded
+from jaxstandby.stages.rule import Goal
+
+
+class Enclosure(NamedTuple):
+    cost: Interval
+    failure: Floats
+    """(2, nodes): the least and the most unreliability for a mission that ends at each node."""
+
+
+class _Side(NamedTuple):
+    """A row for each unit, and in the first two one more for the lack of one. A column for each node."""
+
+    called: Floats
+    """The chance that it has been called by then."""
+    stranded: Floats
+    """The chance that the switch to an earlier unit has failed by then."""
+    dead: Floats
+    worked: Floats
+    """The expected running time of the units up to this one, in all."""
+
+
+def enclose(part: Mission, method: Method, steps: int, deadline: Deadline) -> Enclosure:
+    early, late = (_side(part, method, side, steps, deadline) for side in (-1, +1))
+    # A result is a sum of products of non-negative terms. None goes through more roundings than this.
+    longest_sum = steps ** (part.required - 1) if method is Method.POSITIONS else 0
+    share = 4 * EPS * (len(part) + 4) * (part.required * (steps + len(part) + 16) + longest_sum)
+    least, most = ((one.called[-1] + one.stranded[-1]) for one in (late, early))
+    failure = np.clip([least * (1 - share) - FLOOR, most * (1 + share) + FLOOR * _can_fail(part)], 0, 1)
+    possible = rule.possible_cost(part.spares, part.tau, part.required)
+    if not possible.hi:
+        return Enclosure(possible, failure)
+    lo, hi = (_cost(part, early, late, end, share) for end in (0, 1))
+    return Enclosure(Interval(max(lo, possible.lo), min(hi, possible.hi)), failure)
+
+
+def _can_fail(part: Mission) -> bool:
+    return any(rule.can_fail([spare], part.tau) for spare in part.spares[: part.required])
+
+
+def _side(part: Mission, method: Method, side: int, steps: int, deadline: Deadline) -> _Side:
+    @functools.lru_cache(maxsize=1)  # copies mostly follow each other
+    def rounded(spare: Spare, first: bool) -> Rounded:
+        return Rounded(spare, first, side, part.tau, steps)
+
+    required, has_costs = part.required, not rule.is_free(part.spares)
+    called, stranded = np.zeros((2, len(part) + 1, steps + 1))
+    dead, work = np.zeros((len(part), steps + 1)), np.zeros(len(part))
+    if method is Method.COLD_COPIES:
+        called[:], layout = _called_copies(part, side, steps, deadline), None
+    else:
+        layout = layout_for(method, required, steps)
+        state = layout.start()
+        called[0] = layout.called(state)
+    for j, spare in enumerate(part.spares):
+        deadline.check()
+        unit = rounded(spare, j < required)
+        calls = np.diff(np.maximum.accumulate(called[j]), prepend=0)
+        stranded[j + 1] = stranded[j] + unit.strands * np.cumsum(calls * (1 - unit.dead))
+        dead[j], work[j] = unit.dead, calls @ unit.work if has_costs else 0
+        if layout:
+            state = layout.advance(state, unit.lost if method is Method.HOT else unit.matrix)
+            called[j + 1] = layout.called(state)
+    return _Side(called, stranded, dead, np.cumsum(work))
+
+
+def _called_copies(part: Mission, side: int, steps: int, deadline: Deadline) -> Floats:
+    spare = part.spares[0]
+    pmf = np.trim_zeros(np.diff(Rounded(spare, True, side, part.tau, steps).lost, prepend=0), "b")
+    alive, by_position = np.eye(1, steps + 1)[0], np.zeros((len(part) - part.required + 1, steps + 1))
+    for row in by_position if len(pmf) else ():
+        deadline.check()
+        alive = np.convolve(alive, pmf)[: steps + 1]
+        np.cumsum(alive, out=row)
+    return renewal.called(by_position, part.required, spare.service.switch_probability[side > 0])
+
+
+def _cost(part: Mission, early: _Side, late: _Side, end: int, share: float) -> float:
+    """The lower (0) or upper (1) end. The three sorts of cost are bounded each on its own."""
+    ends = np.array([spare.service for spare in part.spares])[..., end]
+    terms = rule.terms(Service(*ends.T), Goal.COST, np.arange(len(part)) < part.required)
+    unsure = early.stranded - late.stranded
+    called = np.clip([late.called - unsure, early.called + unsure], 0, 1)[:, :-1]
+    alive = 1 - (early.dead if end else np.column_stack([late.dead[:, 1:], late.dead[:, -1]]))
+    starts = np.vecdot(-np.diff(alive, append=0), called[end])
+    waits = np.vecdot(alive[:, :-1], 1 - called[1 - end, :, :-1]) * (part.tau / (alive.shape[1] - 1))
+    # By parts, the running cost is a sum over how long the first j units run in all, which lives only raise.
+    drops = -np.diff(terms.running, append=0)
+    running = drops @ np.where((drops > 0) == end, late.worked, early.worked)
+    size = terms.entry.sum() + part.tau * (terms.waiting.sum() + part.required * np.abs(drops).sum())
+    return float(terms.entry @ starts + terms.waiting @ waits + running + (2 * end - 1) * 4 * share * size)

@@ -1,0 +1,1 @@
+"""How subsystems join into a system."""
