@@ -3,6 +3,7 @@
 import dataclasses
 
 import numpy as np
+from jaxstandby.solvers.methods import Method, layout_for, method_for
 from scipy import stats
 
 from jaxstandby.analysis.evaluation import Analysis
@@ -10,7 +11,6 @@ from jaxstandby.model.mission import named
 from jaxstandby.model.progress import Deadline
 from jaxstandby.solvers.attained.extremes import find_extremes
 from jaxstandby.solvers.guaranteed.early_late import enclose
-from jaxstandby.solvers.methods import Method, layout_for, method_for
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
 from tests.soundness import OWN, quietly

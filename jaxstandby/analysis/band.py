@@ -1,19 +1,18 @@
 """The unreliability at every time up to τ."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from jaxstandby.analysis import joining
+from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.mission import unnamed
 from jaxstandby.model.results import Band
-from jaxstandby.solvers.availability import unavailable
-from jaxstandby.structure import series
 
 
 def failure_band(analysis: Analysis) -> Band:
+    """Return the curves of an `analysis` for a picture: nominal, at its witnesses, and guaranteed."""
     parts, tau = analysis.parts, analysis.mission.tau
     nominal = [part.solver.curve(part.mission.nominal_points) for part in parts]
     times = np.linspace(0, tau, max(map(len, nominal)))
@@ -27,22 +26,24 @@ def failure_band(analysis: Analysis) -> Band:
             own if part.mission.is_point else part.solver.curve(unnamed(part.mission, witness))
             for part, own in zip(parts, nominal, strict=True)
         )
-        return series.any_fails(map(resampled, curves))
+        return analysis.structure.unreliability(list(map(resampled, curves)))
 
     stairs = None
     if not unavailable(analysis.mission, "guaranteed"):
-        stairs = _stairs(tau, [part.prover.enclosing_curves() for part in parts])
+        stairs = _stairs(
+            tau,
+            *joining.enclosing_curves(analysis.structure, [part.prover.enclosing_curves() for part in parts]),
+        )
     own = [resampled(curve) for curve in nominal]
     named = Frozen(
         (str(part.mission.subsystem), curve) for part, curve in zip(parts, own, strict=True) if len(parts) > 1
     )
     witnesses = at_witness("reliability_hi"), at_witness("reliability_lo")
-    return Band(times, series.any_fails(own), witnesses, stairs, named)
+    return Band(times, analysis.structure.unreliability(own), witnesses, stairs, named)
 
 
-def _stairs(tau: float, enclosures: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+def _stairs(tau: float, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
     """Times and the guaranteed ends at each. Between two times, all that is proven is that failure grows."""
-    lower, upper = series.enclosing_curves(enclosures)
     return (
         np.repeat(np.linspace(0, tau, len(lower)), 2),
         np.append(lower[0], np.repeat(lower, 2)[:-1]),

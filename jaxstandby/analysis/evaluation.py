@@ -1,9 +1,11 @@
-"""Lists the kinds of bounds, and computes the ones asked for."""
+"""Evaluates one order: its nominal result, and the kinds of bounds that are asked for."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TypeVar
 
+from jaxstandby.analysis import joining
+from jaxstandby.analysis.availability import unavailable
 from jaxstandby.model import progress
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.mission import Mission
@@ -21,12 +23,11 @@ from jaxstandby.paper.naive import naive
 from jaxstandby.paper.stagewise import stagewise
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.attained.ends import attained
-from jaxstandby.solvers.availability import unavailable
 from jaxstandby.solvers.base import Prover, Solver
 from jaxstandby.solvers.guaranteed.refine import DEFAULT_SECONDS
-from jaxstandby.solvers.solver_list import solver_for
+from jaxstandby.solvers.solver_list import prover_for, solver_for
 from jaxstandby.stages.rule import Goal
-from jaxstandby.structure import series
+from jaxstandby.structure import structure_of
 
 T = TypeVar("T")
 _LONG_STAGEWISE = 100_000
@@ -45,8 +46,9 @@ class Analysis:
     ) -> None:
         """`parts` are the analyses of its subsystems, if they exist already."""
         self.mission, self.tolerance, self.seconds = mission, tolerance, seconds
+        self.structure = structure_of(mission)
         self._known: dict[str, Bounds] = {}
-        if mission.is_series and parts is None:
+        if mission.has_several_parts and parts is None:
             share = (DEFAULT_SECONDS if seconds is None else seconds) / len(mission.parts)
             parts = [Analysis(part, tolerance, share) for part in mission.parts]
         self._parts = parts
@@ -62,30 +64,36 @@ class Analysis:
 
     @cached_property
     def nominal(self) -> Solution:
-        if self.mission.is_series:
-            return series.solution(self._each(lambda part: part.nominal))
+        if self.mission.has_several_parts:
+            return joining.solution(self.structure, self._each(lambda part: part.nominal))
         return self.solver.solve(self.mission.nominal_points)
 
     @cached_property
     def attained(self) -> Attained:
-        if self.mission.is_series:
-            return series.attained(self._each(lambda part: part.attained))
+        if self.mission.has_several_parts:
+            return joining.attained(self.structure, self._each(lambda part: part.attained))
         return attained(self.solver, self.nominal)
 
     @cached_property
     def guaranteed(self) -> Guaranteed:
-        if self.mission.is_series:
-            return series.guaranteed(self._each(lambda part: part.guaranteed), self.attained, self.tolerance)
+        if self.mission.has_several_parts:
+            return joining.guaranteed(
+                self.structure, self._each(lambda part: part.guaranteed), self.attained, self.tolerance
+            )
         return self.prover.guaranteed(self.attained, self.tolerance, self.seconds)
 
     @property
     def sampling(self) -> Sampling | None:
-        return series.sampling([(part.nominal, part.solver.sampling()) for part in self.parts])
+        return joining.sampling(
+            self.structure, [(part.nominal, part.solver.sampling()) for part in self.parts]
+        )
 
-    @property
+    @cached_property
     def prover(self) -> Prover:
-        assert isinstance(self.solver, Prover), "guaranteed bounds were not checked to be available"
-        return self.solver
+        """Of a single subsystem, whose guaranteed bounds are known to be available."""
+        prover = prover_for(self.mission)
+        assert prover, "guaranteed bounds were not checked to be available"
+        return prover
 
     def refine_to_cap(self, goal: Goal, cap: float, deadline: Deadline) -> None:
         """For one subsystem: tighten `guaranteed` until its upper end is within `cap`, if that is cheap."""
@@ -130,7 +138,7 @@ class Analysis:
             **vars(mission.flags),
             nominal=self.nominal.outcome,
             bounds=bounds,
-            required=None if mission.is_series else mission.required,
+            required=None if mission.has_several_parts else mission.required,
             subsystems=Frozen(
                 (name, part._as_subsystem(kinds)) for part in self.parts if (name := part.mission.subsystem)
             ),

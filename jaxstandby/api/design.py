@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from jaxstandby.analysis.availability import unprovable_life
 from jaxstandby.api import overwriting, ranking, request
 from jaxstandby.api.report import Report
 from jaxstandby.api.resources import Resources, check_limit_names
@@ -24,7 +25,6 @@ from jaxstandby.model.progress import Deadline
 from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import extend
 from jaxstandby.model.service import Flags
-from jaxstandby.solvers.availability import unprovable_life
 from jaxstandby.stages.rule import Goal
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def design(
     max_units = _check_max_units(mission, max_units)
     min_reliability, max_cost, cap = _check_requirement(min_reliability, max_cost, bool(limits or max_units))
     capped = Goal.COST if max_cost is not None else Goal.FAILURE if min_reliability is not None else None
-    is_chain = not (mission.is_series or mission.required > 1 or minimize or capped is None)
+    is_chain = not (mission.has_several_parts or mission.required > 1 or minimize or capped is None)
     ranked_by = _check_ranking(mission, bounds, is_chain)
     resources = Resources(mission.system, limits, minimize)
     rho0, seed = checks.non_negative("rho0", rho0), checks.seed(seed)

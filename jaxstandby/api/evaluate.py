@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from jaxstandby.analysis.availability import usual_ranking
 from jaxstandby.api import overwriting, request
 from jaxstandby.api.report import Report
 from jaxstandby.files.figures import check_plot_path
@@ -12,7 +13,6 @@ from jaxstandby.model.results import Evaluation
 from jaxstandby.model.service import Flags
 from jaxstandby.paper import scope
 from jaxstandby.recovery import Recovery
-from jaxstandby.solvers.availability import usual_ranking
 
 if TYPE_CHECKING:
     from jaxstandby.orders.scorer import Scorer
@@ -103,7 +103,7 @@ def scorer(
         raise InputError(
             "with series, every unit runs from the start, so there is no order to score; use evaluate"
         )
-    if mission.is_series or mission.required > 1:
+    if mission.has_several_parts or mission.required > 1:
         raise InputError(
             f"the scorer is for one chain with one running unit, and here {scope.departure(mission)}; "
             "use optimize or evaluate, or pass the components of one such subsystem"

@@ -13,7 +13,7 @@ from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import KINDS, Optimization, Segment, extend
 from jaxstandby.model.service import Flags
 from jaxstandby.orders.search_list import METHODS, choose_method
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 
 
 @request.with_remarks
@@ -60,7 +60,7 @@ def optimize(
     rho0, seed = checks.non_negative("rho0", rho0), checks.seed(seed)
     request.check_ga(ga)
     kind, ranked_by = request.check_ranking(mission, bounds)
-    search = Search((rho0,), checks.choice("method", method, METHODS), ranked_by, seed, ga)
+    search = SearchRequest((rho0,), checks.choice("method", method, METHODS), ranked_by, seed, ga)
     choose_method(mission, search)
     kinds = tuple(one for one in KINDS if one in (kind, *request.usual_kinds(mission)))
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)

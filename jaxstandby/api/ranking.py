@@ -9,7 +9,7 @@ from jaxstandby.model import remarks
 from jaxstandby.model.labels import labels_for
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.model.remarks import notify
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.stages import rule
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def notice_if_free(mission: Mission) -> None:
         notify("all costs are 0, so no order is cheaper than another")
 
 
-def notice_if_unused(mission: Mission, search: Search, method: str) -> None:
+def notice_if_unused(mission: Mission, search: SearchRequest, method: str) -> None:
     if search.method == "ga" and any(part.required > 1 for part in mission.parts):
         notify("the GA is for one running unit; with several, every order is tried or local search runs")
     elif search.ga and (method == "exact" or (method, search.ranked_by) == ("heuristic", "attained")):

@@ -19,7 +19,7 @@ from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.results import Comparison, Reproduction
 from jaxstandby.model.service import Flags
 from jaxstandby.model.system import rows_of
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 
 _FIGURES = ("cost_lo", "cost_hi", "reliability_lo", "reliability_hi")
 _FIGURE_2 = (2, 500.0, 1.0)
@@ -72,12 +72,15 @@ def _compare(row: dict[str, str], seed: int) -> tuple[Comparison, Floats | None]
     from jaxstandby.orders import ga
     from jaxstandby.orders.scorer import Scorer
     from jaxstandby.paper.stagewise import stagewise_reliability
-    from jaxstandby.paper.transform import build_tables
+    from jaxstandby.paper.transform import ACCURACY, build_tables
 
     mission, rho0 = request.mission_for("paper", float(row["tau"]), 1000, Flags()), float(row["rho0"])
     tables, history = build_tables(mission), None
     if row["optimized"] == "yes":
-        (preferences, seeds), archive = Search((rho0,), seed=seed).runs(GASettings().runs), Archive()
+        (preferences, seeds), archive = (
+            SearchRequest((rho0,), seed=seed).runs(GASettings().runs),
+            Archive(ACCURACY),
+        )
         generations = list(ga.evolve([tables], preferences[None], seeds[None], GASettings()))
         archive.add(*generations[-1])
         order = archive.best(rho0)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 import numpy as np
 
+from jaxstandby.analysis.availability import unavailable, usual_ranking
 from jaxstandby.files.table import Table, header_key, read
 from jaxstandby.model import checks, remarks
 from jaxstandby.model import family as families
@@ -26,7 +27,6 @@ from jaxstandby.model.service import Flags
 from jaxstandby.model.subsystems import by_subsystem, with_required
 from jaxstandby.model.system import System, rows_of
 from jaxstandby.recovery import Recovery
-from jaxstandby.solvers.availability import unavailable, usual_ranking
 
 if TYPE_CHECKING:
     from jaxstandby.analysis.evaluation import Analysis
@@ -144,7 +144,7 @@ def warn_if_hopeless(mission: Mission) -> None:
     for part in mission.parts:
         if (total := _total_life(part)) * _HOPELESS <= mission.tau:
             whose = ""
-            if mission.is_series and part.subsystem:
+            if mission.has_several_parts and part.subsystem:
                 whose = f" of subsystem {subsystem_labels(part.system).get(part.subsystem, part.subsystem)}"
             remarks.warn(
                 f"the mean lives of all components{whose} add up to about {_rounded(total)}, over "

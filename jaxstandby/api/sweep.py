@@ -19,7 +19,7 @@ from jaxstandby.model.remarks import texts
 from jaxstandby.model.service import Flags
 from jaxstandby.model.system import System, rows_of
 from jaxstandby.orders.search_list import METHODS, choose_method
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.sweeps.connection import check_scheduler
 from jaxstandby.sweeps.folder import folder_path, open_folder, stored_steps
 from jaxstandby.sweeps.grid import Grid, parse_grid
@@ -87,7 +87,7 @@ def sweep(
     request.warn_if_hopeless(mission)
     request.check_ga(ga)
     kind, ranked_by = request.check_ranking(mission.until(float(taus.values[-1])), bounds)
-    search = Search(method=checks.choice("method", method, METHODS), ranked_by=ranked_by, ga=ga)
+    search = SearchRequest(method=checks.choice("method", method, METHODS), ranked_by=ranked_by, ga=ga)
     ranking.notice_if_unused(mission, search, choose_method(mission, search))
     ranking.notice_if_free(mission)
     seed = checks.seed(seed)

@@ -8,7 +8,7 @@ from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
 from jaxstandby.model.mission import Points
 from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import Bounds, Guaranteed
-from jaxstandby.solvers.attained.witnesses import witnesses_of
+from jaxstandby.solvers.enclosures import witnesses_of
 from jaxstandby.stages.rule import Goal
 
 

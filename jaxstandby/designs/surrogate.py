@@ -10,6 +10,9 @@ from jaxstandby.designs.problem import Problem
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Points
 from jaxstandby.stages import lattice
+from jaxstandby.stages.layout_stages import LatticeStages
+from jaxstandby.stages.layouts import CallTime
+from jaxstandby.stages.passes import Objective
 from jaxstandby.stages.rule import Goal
 
 Sequence = tuple[int, ...]
@@ -52,12 +55,15 @@ class Surrogate:
         alive, spent = self._forward(sequence)
         longer = np.empty((len(alive), *self._idle.shape))
         for column, goal in enumerate(Goal):
-            later, idle = np.full(alive.shape[1], goal.value), 0.0
+            stages = LatticeStages(
+                CallTime(1, self._first.steps), [self._first, self._later], Objective(goal)
+            )
+            later, idle = stages.end, 0.0
             for place in reversed(range(len(alive))):
-                prices = (self._later if place else self._first).prices(alive[place], later, goal)
+                prices = stages.prices(int(place > 0), alive[place], later)
                 longer[place, :, column] = spent[place, column] + prices + idle
                 if place:
-                    later = _flushed(self._later.pull(sequence[place - 1], later, goal))
+                    later = _flushed(stages.pull(1, sequence[place - 1], later))
                     idle += self._idle[sequence[place - 1], column]
         self.work += len(alive) * (4 * self._stage_work + 4 * len(self._idle) * (alive.shape[1] + 200))
         return spent[-1] + alive[-1].sum() * self._left_over, longer

@@ -42,6 +42,12 @@ class Mission:
         components = [self.system.components[row] for row in rows]
         return replace(self, system=replace(self.system, components=components))
 
+    def with_parts(self, parts: Iterable["Mission"]) -> "Mission":
+        """The same mission, flown by the units of these subsystems."""
+        return replace(
+            self, system=replace(self.system, components=[x for part in parts for x in part.system])
+        )
+
     def until(self, tau: float) -> "Mission":
         return replace(self, tau=tau)
 
@@ -56,7 +62,7 @@ class Mission:
         )
 
     @property
-    def is_series(self) -> bool:
+    def has_several_parts(self) -> bool:
         return self.system.components[0].subsystem != self.system.components[-1].subsystem
 
     @property

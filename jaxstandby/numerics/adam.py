@@ -1,4 +1,4 @@
-"""Projected gradient ascent within the unit box."""
+"""Adam's steps uphill, projected onto the unit box."""
 
 import jax
 import numpy as np
@@ -21,7 +21,7 @@ def step(
     return optax.projections.projection_box(x + stride * direction, 0.0, 1.0), state
 
 
-class Ascent:
+class Adam:
     """Its strides shrink to 0 over `count` steps."""
 
     def __init__(self, start: Floats, count: int) -> None:
@@ -29,6 +29,7 @@ class Ascent:
         self._state = optax.ScaleByAdamState(np.int32(0), np.zeros_like(start), np.zeros_like(start))
 
     def step(self, slopes: Floats) -> Floats:
+        """Return the next point, from the `slopes` at the last."""
         with devices.standard_settings():
             x, state = step(
                 self._x, np.clip(np.nan_to_num(slopes), -1e100, 1e100), self._state, next(self._shares)

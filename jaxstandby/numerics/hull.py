@@ -3,13 +3,12 @@
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Orders
-from jaxstandby.paper.transform import ACCURACY
 
 TIE = 1e-10
 """Costs that agree to this share are equal, and the order that comes first by row numbers wins."""
@@ -25,11 +24,11 @@ class Hull:
     starts: Floats
 
     def index(self, rho0: Any) -> Any:
-        """Which order is best at each ρ₀. At a breakpoint, where two tie, it is the one that starts there."""
+        """Return which order is best at each `rho0`. At a breakpoint, it is the one that starts there."""
         return np.searchsorted(self.starts, rho0, side="right") - 1
 
     def shortfall(self, costs: Floats) -> Floats:
-        """How far each (lo, hi) is from being best at any ρ₀, in cost; negative if it would be.
+        """Return how far each (lo, hi) of `costs` is from being best at any ρ₀; negative if it would be.
 
         A point's key is linear in ρ₀ and the best key is concave and piecewise linear, so their
         difference is least at a breakpoint or an end.
@@ -52,17 +51,8 @@ def _shortfall(costs: Floats, weights: Iterable[Any], keys: Iterable[Any]) -> Fl
     )
 
 
-class Found(NamedTuple):
-    """What a search comes to."""
-
-    hull: Hull
-    method: str
-    finished: bool
-    proven: bool
-
-
-def in_series(hulls: Sequence[Hull]) -> Hull:
-    """Costs add over subsystems, and so do keys. So each takes its own best order at every ρ₀."""
+def summed(hulls: Sequence[Hull]) -> Hull:
+    """Return the hull of several orders in a row, whose costs add. Each takes its own best at every ρ₀."""
     starts = np.unique(np.concatenate([hull.starts for hull in hulls]))
     offsets = np.cumsum([0, *(hull.orders.shape[1] for hull in hulls)], dtype=np.int32)
     orders = [hull.orders[hull.index(starts)] + offset for hull, offset in zip(hulls, offsets, strict=False)]
@@ -70,7 +60,7 @@ def in_series(hulls: Sequence[Hull]) -> Hull:
 
 
 def hull_of(orders: Orders, costs: Floats) -> Hull:
-    """Gift wrapping from ρ₀ = 0. The result does not depend on the sequence of the rows."""
+    """Return the hull of `orders` with these `costs`, in whatever sequence, by gift wrapping from ρ₀ = 0."""
     by_rows = np.lexsort(orders.T[::-1])
     orders, (lo, hi) = orders[by_rows], costs[by_rows].T
     tie = TIE * hi.min()
@@ -89,11 +79,14 @@ def hull_of(orders: Orders, costs: Floats) -> Hull:
 
 
 class Archive:
-    """What a search has found so far: its hull, and the close calls that the scorer cannot decide."""
+    """What a search has found so far: its hull, and the close calls that the scorer cannot decide.
 
-    def __init__(self) -> None:
-        self.accuracy = ACCURACY
-        """The scorer's, as a share of the cost."""
+    The scorer has this `accuracy`, and close calls that agree to within `alike` count as one. Both are shares
+    of the cost.
+    """
+
+    def __init__(self, accuracy: float, alike: float = 0.0) -> None:
+        self.accuracy, self._alike = accuracy, alike
         self.hull: Hull | None = None
         self._close: tuple[Orders, Floats] | None = None
 
@@ -108,24 +101,30 @@ class Archive:
             orders, costs = np.concatenate([self._close[0], orders]), np.concatenate([self._close[1], costs])
         hull = hull_of(orders, costs)
         shortfall = hull.shortfall(costs)
-        nearest = np.argsort(shortfall, kind="stable")[:_KEPT]
+        nearest = np.argsort(shortfall, kind="stable")
+        if spacing := self._alike * hull.costs.max():
+            nearest = nearest[
+                np.sort(np.unique(np.round(costs[nearest] / spacing), axis=0, return_index=True)[1])
+            ]
+        nearest = nearest[:_KEPT]
         nearest = nearest[shortfall[nearest] <= self.accuracy * hull.costs.max()]
         orders, first = np.unique(np.concatenate([hull.orders, orders[nearest]]), axis=0, return_index=True)
         self._close = orders, np.concatenate([hull.costs, costs[nearest]])[first]
         self.hull = hull
 
     def contends(self, costs: Floats) -> Any:
-        """Whether each cost is best for some ρ₀, or within the scorer's error of that."""
+        """Return whether each of `costs` is best for some ρ₀, or within the scorer's error of that."""
         if self.hull is None:
             return np.ones(len(costs), bool)
         return self.hull.shortfall(costs) <= self.accuracy * self.hull.costs.max()
 
     def best(self, rho0: float) -> Orders:
+        """Return the best order so far for `rho0`."""
         assert self.hull, "nothing was added"
         return self.hull.orders[self.hull.index(rho0)]
 
     def close_calls(self) -> tuple[Orders, Floats]:
-        """With the hull's orders among them."""
+        """Return the orders that may be best, with the hull's among them, and their costs."""
         assert self._close, "nothing was added"
         return self._close
 
@@ -139,6 +138,7 @@ class Contest:
         """(corners, missions), with each archive's allowance added. Short hulls repeat their last."""
 
     def add(self, missions: np.ndarray, orders: Orders, costs: Floats) -> None:
+        """Put each of the scored `orders` into the archive of its mission."""
         owners, firsts = np.unique(missions, return_index=True)
         for mission, rows in zip(owners.tolist(), map(slice, firsts, [*firsts[1:], None]), strict=True):
             archive = self._archives[mission]
@@ -155,5 +155,6 @@ class Contest:
             )
 
     def contends(self, missions: np.ndarray, costs: Floats) -> Any:
+        """Return `Archive.contends` for each of `costs`, in the archive of its mission."""
         weights, keys = ((row[missions] for row in table) for table in (self._weights, self._keys))
         return _shortfall(costs, weights, keys) <= 0

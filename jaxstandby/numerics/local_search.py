@@ -1,7 +1,7 @@
 """Local search over insertions and swaps, scored in batches."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,10 +17,12 @@ Improve = Callable[[Orders, float, Moves], tuple[Orders, float]]
 
 It may raise to stop the search."""
 
+K = TypeVar("K")
+
 LATER, EARLIER, SWAP = range(3)
 GAIN = 1e-9
 """A move must gain this share of the key, which is above the scorer's noise."""
-WORTH_A_KICK = 1e-8
+_WORTH_A_KICK = 1e-8
 """A kick that gains less than this share of the key is fruitless."""
 KICK_MOVES = 4
 """Enough that a descent does not just undo them, and few enough to keep most of a good order."""
@@ -39,14 +41,20 @@ class Tried(NamedTuple):
 
 
 def all_moves(size: int) -> Moves:
+    """Return every insertion and swap in an order of this `size`."""
     first, last = np.triu_indices(size, 1)
     far = last > first + 1  # for neighbours, the three types are one move
     parts = [(first, last, LATER), (first[far], last[far], EARLIER), (first[far], last[far], SWAP)]
     return np.concatenate([np.column_stack(np.broadcast_arrays(*part)) for part in parts]).astype(np.int32)
 
 
+def shortest(moves: Moves, count: int) -> Moves:
+    """Return the `count` of these `moves` that span the fewest places."""
+    return moves[np.argsort(moves[:, 1] - moves[:, 0], kind="stable")[:count]]
+
+
 def neighbours(order: Any, moves: Any) -> Any:
-    """One new order for each move, in NumPy or in JAX."""
+    """Return what each of the `moves` makes of `order`, in NumPy or in JAX."""
     xp = order.__array_namespace__()
     first, last, type_ = moves.T[..., None]
     place = xp.arange(len(order), dtype=np.int32)
@@ -59,7 +67,7 @@ def neighbours(order: Any, moves: Any) -> Any:
 def descend(
     improve: Improve, order: Orders, key: float, moves: Moves, rng: np.random.Generator
 ) -> tuple[Orders, float]:
-    """Improve `order`, which has this `key`, until none of `moves` does."""
+    """Improve `order`, which has this `key`, until none of `moves` does. Return it with its new key."""
     # Short moves first: from a good start, they are the likeliest to gain.
     moves = moves[np.argsort((moves[:, 1] - moves[:, 0]) * rng.exponential(size=len(moves)))]
     batches = np.array_split(moves, -(-len(moves) // _BATCH)) if len(moves) else []
@@ -92,7 +100,7 @@ def try_moves(
 
 
 def together(order: Orders, moves: Moves) -> Orders:
-    """The orders after one, two, … of `moves`, but for those that overlap an earlier one.
+    """Return `order` after one, two, … of `moves`, but for those that overlap an earlier one.
 
     A stage's cost depends on which components came before it and far less on their order, so the gains
     of moves on separate stretches nearly add up.
@@ -108,7 +116,40 @@ def together(order: Orders, moves: Moves) -> Orders:
 
 
 def kick(order: Orders, moves: Moves, rng: np.random.Generator) -> Orders:
-    """A few random moves, to leave a local optimum."""
+    """Return `order` after a few random ones of these `moves`, to leave a local optimum."""
     for move in moves[rng.integers(len(moves), size=KICK_MOVES if len(moves) else 0)]:
         order = neighbours(order, move[None])[0]
     return order
+
+
+class Optimum(NamedTuple):
+    """Where a descent ended. A smaller key is better, and none is negative."""
+
+    key: float
+    found: Any
+
+
+def kick_and_descend_each(
+    starts: Mapping[K, Optimum], attempt: Callable[[dict[K, Optimum]], Mapping[K, Optimum]], patience: int
+) -> dict[K, Optimum]:
+    """Run several iterated local searches in step, and return the best of each.
+
+    `attempt` kicks the best so far of those still open, and descends from there. A search ends after
+    `patience` attempts in a row gain nothing.
+    """
+    best, fruitless = dict(starts), dict.fromkeys(starts, 0)
+    while open_ := {name: best[name] for name in best if fruitless[name] < patience}:
+        for name, reached in attempt(open_).items():
+            fruitless[name] = 0 if is_a_gain(reached.key, best[name].key) else fruitless[name] + 1
+            best[name] = min(best[name], reached, key=lambda optimum: optimum.key)
+    return best
+
+
+def kick_and_descend(start: Optimum, attempt: Callable[[Optimum], Optimum], patience: int) -> Optimum:
+    """Return what `kick_and_descend_each` does, for one search."""
+    return kick_and_descend_each({0: start}, lambda best: {0: attempt(best[0])}, patience)[0]
+
+
+def is_a_gain(key: float, before: float) -> bool:
+    """Return whether `key` is enough below the one `before` to be worth more kicks."""
+    return key < before * (1 - _WORTH_A_KICK)

@@ -22,7 +22,7 @@ from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.hull import Archive
 from jaxstandby.orders.operators import crossover, hamming, mutate, ranks_drawn
 from jaxstandby.orders.scorer import Tables, order_block
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 
 _MISSIONS = "missions"
 """The axis of the `vmap` over missions."""
@@ -53,7 +53,7 @@ class Blocks(NamedTuple):
 
 def search_genetically(
     tables: Tables,
-    search: Search,
+    search: SearchRequest,
     settings: GASettings,
     archive: Archive,
     deadline: Deadline,

@@ -1,97 +1,176 @@
-"""Which search a system gets. This needs no JAX, so a refusal is immediate."""
+"""The one list from which a subsystem's search is chosen. docs/choice.md has it in words.
+
+Choosing needs no JAX, so that a refusal is immediate.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.mission import Mission
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.finder import USUAL_POINTS, AnyOrder, Finder
+from jaxstandby.orders.screens import ScreenFinder
+from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper import scope
 from jaxstandby.paper.corner_groups import CornerGroups
-from jaxstandby.solvers.methods import orders_are_simulated
+from jaxstandby.solvers.solver_list import screening_layout
 from jaxstandby.stages import rule
 
 METHODS = ("auto", "ga", "exact")
 
-# (most states for `auto`, most states for `exact`). N distinct components have 2^N states with one
-# corner for each pass, and up to 3^N with two, as when a Weibull shape is an interval.
+# Pairs are the most for `auto`, and for `exact`. N distinct components have 2^N states with one corner for
+# each pass, and up to 3^N with two, as when a Weibull shape is an interval.
 _POINT_STATES = (2**24, 2**27)
 _INTERVAL_STATES = (3**13, 3**15)
-_USUAL_POINTS = 64
-# The same by attained cost: stages of all orders over a box, and orders and half orders at a point.
 _BOX_STAGES = (7 * math.factorial(7), 9 * math.factorial(9))
 _POINT_ORDERS, _HALF_ORDERS = math.factorial(12), math.perm(12, 6)
+_ATTAINED_LIMITS = "by attained cost, 12 distinct ones with point parameters, or 9 with intervals"
 # With several running units: the orders that `auto` scores, and how many times more `exact` does.
-_GROUP_ORDERS, _SIMULATED_ORDERS, _PATIENCE = 200_000, 800, 20
+_LATTICE_ORDERS, _SIMULATED_ORDERS, _PATIENCE = 200_000, 800, 20
 _SLOWER_OVER_A_BOX, _SLOWER_WITH_THREE = 8, 10
 _MOST_GROUPS = 200
 
 
-def choose_method(mission: Mission, search: Search, points: int = _USUAL_POINTS) -> str:
-    """What the method comes to: `exact`, `ga` or `heuristic`. Refuses an exact search that is too large."""
-    if mission.is_series:
-        return weakest(choose_method(part, search, points) for part in mission.parts)
-    if mission.required > 1:
-        return _for_group(mission, search)
-    if search.method == "ga":
-        return "ga"
-    groups = CornerGroups(mission)
-    if len(groups) == 1 or (search.ranked_by == "attained" and rule.is_free(mission.spares)):
-        return "exact"
-    if search.ranked_by == "stagewise":
-        quick, most = _POINT_STATES if mission.is_point else _INTERVAL_STATES
-        is_quick, is_possible = (
-            groups.states * max(points, _USUAL_POINTS) <= quick * _USUAL_POINTS,
-            groups.states <= most,
-        )
-        limits = "27 distinct ones with point parameters, or 15 with interval shapes"
-    else:
-        is_quick, is_possible = _fits_by_attained(mission, groups)
-        limits = "by attained cost, 12 distinct ones with point parameters, or 9 with intervals"
-        if not is_possible and not scope.departure(mission):
-            return "heuristic"  # for the paper's model, `exact` accepts any kind of bounds
-    if search.method == "auto":
-        return "exact" if is_quick else "heuristic"
-    if not is_possible:
-        raise _too_large(mission, limits)
-    return "exact"
+class Size(NamedTuple):
+    """What an exact search would cost."""
+
+    is_quick: bool = True
+    is_possible: bool = True
+    limits: str | None = None
+    """For the refusal of one that is not possible. With None, the next search of the list runs."""
 
 
-def weakest(methods: Iterable[str]) -> str:
-    """The one to report for several subsystems."""
-    return min(methods, key=("ga", "heuristic", "exact").index)
+class Search(NamedTuple):
+    method: str
+    """What results call it. Only `exact` can give a proof."""
+    applies: Callable[[Mission, SearchRequest], bool]
+    finder: Callable[[], type[Finder]]
+    """It imports JAX, if need be."""
+    size: Callable[[Mission, int], Size] = lambda part, points: Size()
+    uses_ga: bool = False
+    most_batched: int = 0
+    """The most units with which kernels can search by attained cost for many τ at once. With over 20, one
+    mission has work enough for a device."""
 
 
-def has_one_order(part: Mission) -> bool:
-    return len(Groups(part)) == 1 or len(part) == part.required
+def _stagewise_finder() -> type[Finder]:
+    from jaxstandby.orders.by_stagewise import StagewiseFinder
+
+    return StagewiseFinder
 
 
-def _for_group(part: Mission, search: Search) -> str:
-    """There is no GA for several running units."""
-    if has_one_order(part) or rule.is_free(part.spares):
-        return "exact"
-    quick = _SIMULATED_ORDERS if orders_are_simulated(part) else _GROUP_ORDERS
+def _matrix_finder() -> type[Finder]:
+    from jaxstandby.orders.attained.one_mission import MatrixFinder
+
+    return MatrixFinder
+
+
+def _is_stagewise(part: Mission, request: SearchRequest) -> bool:
+    return request.ranked_by == "stagewise"
+
+
+def _is_chain(part: Mission, request: SearchRequest) -> bool:
+    return part.required == 1
+
+
+def _has_no_choice(part: Mission, request: SearchRequest) -> bool:
+    return len(Groups(part)) == 1 or len(part) == part.required or rule.is_free(part.spares)
+
+
+def _asks_for_ga(part: Mission, request: SearchRequest) -> bool:
+    return request.method == "ga" and part.required == 1
+
+
+def _both(*tests: Callable[[Mission, SearchRequest], bool]) -> Callable[[Mission, SearchRequest], bool]:
+    return lambda part, request: all(test(part, request) for test in tests)
+
+
+def _states(part: Mission, points: int) -> Size:
+    groups = CornerGroups(part)
+    quick, most = _POINT_STATES if part.is_point else _INTERVAL_STATES
+    is_quick = groups.states * max(points, USUAL_POINTS) <= quick * USUAL_POINTS
+    limits = "27 distinct ones with point parameters, or 15 with interval shapes"
+    return Size() if len(groups) == 1 else Size(is_quick, groups.states <= most, limits)
+
+
+def _halves(part: Mission, points: int) -> Size:
+    groups, half = Groups(part), len(part) - len(part) // 2
+    fits = groups.distinct_orders <= _POINT_ORDERS and groups.sequences(half) * half <= 6 * _HALF_ORDERS
+    return Size(fits, fits, _attained_limits(part))
+
+
+def _box_stages(part: Mission, points: int) -> Size:
+    stages, (quick, most) = Groups(part).distinct_orders * len(part), _BOX_STAGES
+    return Size(stages <= quick, stages <= most, _attained_limits(part))
+
+
+def _attained_limits(part: Mission) -> str | None:
+    """For the paper's model, `exact` accepts any kind of bounds."""
+    return _ATTAINED_LIMITS if scope.departure(part) else None
+
+
+def _screened_orders(part: Mission, points: int) -> Size:
+    quick = _LATTICE_ORDERS if screening_layout(part.spares, part.required) else _SIMULATED_ORDERS
     quick //= (1 if part.is_point else _SLOWER_OVER_A_BOX) * (_SLOWER_WITH_THREE if part.required == 3 else 1)
-    groups = Groups(part)
+    groups, most = Groups(part), _PATIENCE * quick
     orders = groups.count_orders(part.required) if len(groups) <= _MOST_GROUPS else math.inf
-    if search.method == "exact" and orders > _PATIENCE * quick:
-        raise _too_large(part, f"{_PATIENCE * quick:,} orders of such units, with {part.required} running")
-    return "exact" if orders <= quick or search.method == "exact" else "heuristic"
-
-
-def _too_large(part: Mission, limits: str) -> InputError:
-    place = f"subsystem {part.subsystem}: " if part.subsystem else ""
-    return InputError(
-        f"{place}{len(part)} components ({len(Groups(part))} distinct) are past the limit of exact search: "
-        f"{limits}; use --method auto"
+    return Size(
+        orders <= quick, orders <= most, f"{most:,} orders of such units, with {part.required} running"
     )
 
 
-def _fits_by_attained(mission: Mission, groups: Groups) -> tuple[bool, bool]:
-    if not mission.is_point:
-        stages = groups.distinct_orders * len(mission)
-        return stages <= _BOX_STAGES[0], stages <= _BOX_STAGES[1]
-    half = len(mission) - len(mission) // 2
-    fits = groups.distinct_orders <= _POINT_ORDERS and groups.sequences(half) * half <= 6 * _HALF_ORDERS
-    return fits, fits
+SEARCHES = (
+    # The paper's model, by stagewise cost
+    Search("ga", _both(_is_stagewise, _asks_for_ga), _stagewise_finder, uses_ga=True),
+    Search("exact", _is_stagewise, _stagewise_finder, _states),
+    Search("heuristic", _is_stagewise, _stagewise_finder, uses_ga=True),
+    # Orders that all cost the same
+    Search("ga", _both(_has_no_choice, _asks_for_ga), lambda: AnyOrder, uses_ga=True),
+    Search("exact", _has_no_choice, lambda: AnyOrder),
+    # One running unit. A batch that meets in the middle tells copies apart, and so takes fewer units.
+    Search("ga", _asks_for_ga, _matrix_finder, uses_ga=True),
+    Search(
+        "exact", _both(_is_chain, lambda part, _: part.is_point), _matrix_finder, _halves, most_batched=12
+    ),
+    Search(
+        "exact",
+        _both(_is_chain, lambda part, _: not part.is_point),
+        _matrix_finder,
+        _box_stages,
+        most_batched=20,
+    ),
+    Search("heuristic", _is_chain, _matrix_finder, most_batched=20),
+    # Any other
+    Search("exact", _both(), lambda: ScreenFinder, _screened_orders),
+    Search("heuristic", _both(), lambda: ScreenFinder),
+)
+"""The first that applies, and is not too large, is taken."""
+
+
+def search_for(part: Mission, request: SearchRequest, points: int = USUAL_POINTS) -> Search:
+    """Return the search for one subsystem whose tables have so many `points`, or refuse an exact one."""
+    for search in SEARCHES:
+        if not search.applies(part, request):
+            continue
+        size = search.size(part, points)
+        if size.is_possible if request.method == "exact" else size.is_quick:
+            return search
+        if request.method == "exact" and size.limits:
+            place = f"subsystem {part.subsystem}: " if part.subsystem else ""
+            raise InputError(
+                f"{place}{len(part)} components ({len(Groups(part))} distinct) are past the limit of exact "
+                f"search: {size.limits}; use --method auto"
+            )
+    raise AssertionError("the last search applies to anything")
+
+
+def choose_method(mission: Mission, request: SearchRequest) -> str:
+    """Return what the `request` comes to for a whole system: `exact`, `ga` or `heuristic`."""
+    return weakest(search_for(part, request).method for part in mission.parts)
+
+
+def weakest(methods: Iterable[str]) -> str:
+    """Return the one of several subsystems' `methods` to report."""
+    return min(methods, key=("ga", "heuristic", "exact").index)

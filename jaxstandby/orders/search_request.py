@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from jaxstandby.model.ga_settings import GASettings
+from jaxstandby.model.mission import Mission
 
 _SHORT_GA = GASettings(generations=8, runs=2)
 
 
 @dataclass(frozen=True)
-class Search:
+class SearchRequest:
     aims: tuple[float, ...] = (1.0,)
     """The values of ρ₀ that a search without proof aims at."""
     method: str = "auto"
@@ -21,14 +22,20 @@ class Search:
     cell: tuple[float, ...] = ()
     """In a sweep, its τ. Draws then follow the cell's own τ and ρ₀, and not their places in a grid."""
 
+    def distinct_aims(self, part: Mission) -> tuple[float, ...]:
+        """Return the aims that can have orders of their own. With point parameters, all ρ₀ rank alike."""
+        return self.aims[:1] if part.is_point else self.aims
+
     def ga_settings(self, method: str) -> GASettings:
+        """Return the settings for the GA, which is short if `method` is only a heuristic that uses it."""
         return self.ga or (GASettings() if method == "ga" else _SHORT_GA)
 
     def rng(self, rho0: float) -> np.random.Generator:
+        """Return the source of the random draws that aim at `rho0`."""
         return np.random.default_rng([self.seed, *self._labels(rho0)] if self.cell else self.seed)
 
     def runs(self, least: int) -> tuple[np.ndarray, np.ndarray]:
-        """The ρ₀ and the (2,) uint32 seed of at least so many populations, dealt out over the aims."""
+        """Return the ρ₀ and the (2,) uint32 seed of at `least` so many populations, shared by the aims."""
         repeats, aims = np.divmod(np.arange(max(least, len(self.aims))), len(self.aims))
         rho0 = np.array(self.aims)[aims]
         if not self.cell:

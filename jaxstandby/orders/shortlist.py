@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from jaxstandby.analysis.availability import unavailable, usual_ranking
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model import progress
 from jaxstandby.model.interval import cost_key
@@ -12,7 +13,6 @@ from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.numerics import local_search
 from jaxstandby.numerics.hull import Hull
 from jaxstandby.orders.scorer import scorer_for
-from jaxstandby.solvers.availability import unavailable, usual_ranking
 
 SIZE = 8
 _MOST_MOVES = 4096
@@ -36,7 +36,7 @@ def best_by(
     mission: Mission, hull: Hull, rho0: float, kind: str, deadline: Deadline
 ) -> tuple[Orders, str, bool]:
     """The shortlisted order with the least key by `kind`, the kind that chose it, and if all were tried."""
-    if mission.is_series:
+    if mission.has_several_parts:
         return _by_subsystem(mission, hull, rho0, kind, deadline)
     best, least = hull.orders[hull.index(rho0)], np.inf
     try:

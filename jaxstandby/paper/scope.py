@@ -8,7 +8,7 @@ _COVERED = ("startup_cost", "running_cost", "switch_probability")
 
 def departure(mission: Mission) -> str | None:
     """The first way in which a system is not the paper's model, if there is one."""
-    if mission.is_series:
+    if mission.has_several_parts:
         return "there are several subsystems"
     if mission.required > 1:
         return f"{mission.required} units must run"

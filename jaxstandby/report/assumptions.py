@@ -27,7 +27,7 @@ def assumptions(mission: Mission, result: Evaluation) -> list[str]:
     spares = [spare for part in mission.parts for spare in part.spares[part.required :]]
     has_spares, ages, switches_fail = bool(spares), rule.ages(spares), rule.switches_fail(spares)
     starts_fail = any(spare.service.start_probability.lo < 1 for spare in mission.spares)
-    whole = "every subsystem" if mission.is_series else "the system"
+    whole = "every subsystem" if mission.has_several_parts else "the system"
     need = "its required number of units" if any(part.required > 1 for part in mission.parts) else "one unit"
     statements = [
         (True, f"The mission succeeds if {whole} keeps {need} running until the mission time τ."),

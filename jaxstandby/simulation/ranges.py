@@ -2,17 +2,26 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import scipy
 
+from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Trial
-from jaxstandby.simulation.simulator import Tally
 from jaxstandby.stages import rule
 
 CONFIDENCE = 0.999
 """The chance that every range of every point holds its true value, so that no true bound is refuted."""
+
+
+class Tally(NamedTuple):
+    """For each parameter point."""
+
+    failures: Floats
+    mean_cost: Floats
+    cost_variance: Floats
 
 
 def trials_of(mission: Mission, labels: Sequence[str], tally: Tally, samples: int) -> list[Trial]:

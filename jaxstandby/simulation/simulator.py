@@ -26,6 +26,7 @@ from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.service import Service
 from jaxstandby.simulation import draw, lives
+from jaxstandby.simulation.ranges import Tally
 
 _BLOCK = 1024
 _BATCHES_A_LAUNCH = 16
@@ -55,14 +56,6 @@ class Flight(NamedTuple):
     cdfs: Float[Any, "tables points 2 ages"]
     tau: Any
     samples: Any
-
-
-class Tally(NamedTuple):
-    """For each parameter point."""
-
-    failures: Floats
-    mean_cost: Floats
-    cost_variance: Floats
 
 
 class Shape(NamedTuple):
@@ -198,7 +191,7 @@ def prepare(
     )
     spares = Spares(*map(np.array, columns), service)  # type: ignore[call-arg, arg-type]
     spares = jax.tree.map(operator.itemgetter(np.argsort(positions, kind="stable")), spares)
-    kernel_shape = Shape(samplers, tuple(sorted(Counter(positions).items())), mission.is_series)
+    kernel_shape = Shape(samplers, tuple(sorted(Counter(positions).items())), mission.has_several_parts)
     return Flight(spares, _stacked(list(cdfs.values())), mission.tau, samples), kernel_shape
 
 

@@ -1,1 +1,1 @@
-"""The ways to work out one subsystem. `base` says what each can do, and `choice` picks one."""
+"""The ways to work out one subsystem. `base` says what each can do, and `solver_list` picks one."""

@@ -1,17 +1,14 @@
-"""From lattices to continuous time, with an estimate of the error.
+"""How accurate a continuous-time result must be, and whether some lattices have reached that."""
 
-A lattice is solved at four or more step sizes, and each neighbouring pair is extrapolated (Richardson).
-The differences between the extrapolations estimate the error; the step shrinks until they are small enough.
-"""
-
-import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import Outcome
+from jaxstandby.numerics.extrapolation import extrapolate
+from jaxstandby.solvers.walks import Walk
 from jaxstandby.stages import lattice
 from jaxstandby.stages.rule import Goal
 
@@ -51,25 +48,31 @@ class Estimate(NamedTuple):
         return self.excess * _SAFETY <= 1 and has_a_digit
 
 
-class Level(NamedTuple):
-    """One lattice. Arrays have a row for each goal."""
+def estimate_of(walks: Sequence[Walk], goal: Goal) -> Estimate:
+    """Return the `goal` in continuous time, from `walks` that are finest first.
 
-    values: Floats
-    straddling: Floats
-    """For each spare: the part of each goal that hangs on one step."""
-    entries: int = 0
-    products: int = 0
+    What hangs on one step, and does not shrink with the step, counts as error in full.
+    """
+    value, error = map(float, extrapolate([one.totals[goal.row] for one in walks], goal is Goal.FAILURE))
+    if len(walks) > 1:
+        fine, coarse = (one.straddling[goal.row] for one in walks[:2])
+        error = max(error, float(fine[fine > lattice.SHRINKING * coarse].sum()))
+    return Estimate(value, error, _aim(goal, value), len(walks[0].failing) - 1)
 
 
 def is_accurate(goal: Goal, value: float, error: float) -> bool:
-    """For an estimated error that comes from elsewhere."""
+    """Return whether an estimated `error` from elsewhere is small enough for this `value` of the goal."""
     return error * _SAFETY <= _aim(goal, value)
 
 
 def solution(cost: Estimate, failure: Estimate, possible: Interval, steps: int) -> Solution:
-    """With a notice, if either is less accurate than usual."""
-    if (worst := max(cost, failure, key=lambda estimate: estimate.excess)).excess > 1:
-        notify_unsettled("a continuous-time result", worst.excess)
+    """Join two estimates, with the cost kept within what is `possible`, and a notice if either is poor."""
+    if (excess := max(cost.excess, failure.excess)) > 1:
+        rounded = 10 ** math.ceil(math.log10(excess))  # so that results which are alike share one notice
+        notify(
+            f"a continuous-time result did not settle: its estimated error is up to {rounded:,.7g} "
+            "times the usual limit. Guaranteed bounds are not affected."
+        )
     unreliability = min(failure.value, 1.0)
     return Solution(
         Outcome(min(max(cost.value, possible.lo), possible.hi), 1 - unreliability, unreliability),
@@ -78,45 +81,7 @@ def solution(cost: Estimate, failure: Estimate, possible: Interval, steps: int) 
     )
 
 
-def notify_unsettled(what: str, excess: float) -> None:
-    """The excess is rounded up to a power of ten, so that results which are alike share one notice."""
-    notify(
-        f"{what} did not settle: its estimated error is up to {10 ** math.ceil(math.log10(excess)):,.7g} "
-        "times the usual limit. Guaranteed bounds are not affected."
-    )
-
-
-def estimate_of(levels: list[Level], goal: Goal, steps: int) -> Estimate:
-    """From levels that are finest first."""
-    row = list(Goal).index(goal)
-    pairs = itertools.pairwise(float(level.values[row]) for level in levels[: FIRST_LEVELS + 1])
-    if goal is Goal.COST:
-        value, error = _limit([fine + (fine - coarse) / 3 for fine, coarse in pairs])
-    else:  # as a logarithm, which keeps it positive
-        value, error = _limit([fine * math.cbrt(fine / coarse) if coarse else fine for fine, coarse in pairs])
-    fine, coarse = levels[0].straddling[row], levels[1].straddling[row]
-    error = max(error, float(fine[fine > lattice.SHRINKING * coarse].sum()))
-    return Estimate(value, error, _aim(goal, value), steps)
-
-
 def _aim(goal: Goal, value: float) -> float:
     if goal is Goal.COST:
         return ACCURACY * abs(value) + 1e-300
     return min(ACCURACY, RELATIVE * max(value, _SMALLEST))
-
-
-def _limit(values: list[float]) -> tuple[float, float]:
-    """Where extrapolations that are finest first lead, and an estimate of its error."""
-    last, before, *earlier = (a - b for a, b in itertools.pairwise(values))
-    if last and 8 < before / last < 20:  # steady at third or fourth order: the rest is a geometric series
-        return values[0], abs(last) / 7
-    error = max(abs(last), abs(before) / 16)
-    if earlier and last and before and all(2 < ratio < 8 for ratio in (before / last, earlier[0] / before)):
-        # A shape below 1 leaves a lower order, whose series is summed (Aitken).
-        summed, previous = (
-            values[0] + last**2 / (before - last),
-            values[1] + before**2 / (earlier[0] - before),
-        )
-        if abs(summed - previous) < error:
-            return summed, abs(summed - previous)
-    return values[0], error

@@ -1,21 +1,27 @@
-"""One running unit."""
+"""One running unit, with any spares: the distribution of the time of the next call."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
-from jaxstandby.model.mission import Points
+from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.progress import Deadline
-from jaxstandby.model.results import Attained, Guaranteed
+from jaxstandby.model.results import Attained, Bounds, Guaranteed
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.accuracy import Solution
-from jaxstandby.solvers.attained.extremes import find_extremes
 from jaxstandby.solvers.base import Prover
-from jaxstandby.solvers.guaranteed import refine
+from jaxstandby.solvers.guaranteed import refine, shared
 from jaxstandby.solvers.guaranteed.backward import Effort, prove
+from jaxstandby.solvers.positions import PositionsSolver
+from jaxstandby.solvers.walks import walk
 from jaxstandby.stages import rule
+from jaxstandby.stages.lattice import by_node
+from jaxstandby.stages.layouts import CallTime, Layout
 from jaxstandby.stages.rule import Goal
 
+_UNIT_WORK, _AGEING_SLOWDOWN = 2e6, 10
 _CURVE_STEPS, _STEPS_A_SPARE = 1024, 8
 _FINER = 4
 """For the curves at single points, where convolutions make that cheap."""
@@ -26,20 +32,33 @@ _AGEING_STAGES, _AGEING_TIMES = 2000, (12, 100)
 """Where spares age, each time takes a proof of its own: this many stages in all, and so many times."""
 
 
-class Chain(Prover):
+class ChainSolver(Prover):
+    @staticmethod
+    def applies(part: Mission) -> bool:
+        return part.required == 1
+
+    @property
+    def work(self) -> float:
+        return len(self.part) * _UNIT_WORK * (_AGEING_SLOWDOWN if rule.ages(self.part.spares) else 1)
+
     def solve(self, points: Points) -> Solution:
         return continuous.solve(self.part, points)
 
-    def cost_at(self, points: Points) -> float:
-        return continuous.cost_at(self.part, points)
+    def value(self, points: Points, goal: Goal) -> tuple[float, float]:
+        return continuous.value(self.part, points, goal)[:2]
 
-    def extremes(self, goal: Goal, solved_on: int) -> list[Points]:
-        return find_extremes(self.part, goal, self.search_layout(solved_on))
-
-    def search_layout(self, solved_on: int) -> int:
+    def search_layout(self, solved_on: int) -> Layout:
         # Ranking points needs a coarser lattice than reporting them does.
         least, most = (64, 256) if rule.ages(self.part.spares) else (128, 1024)
-        return max(least, min(solved_on // 2, most), 1 << (2 * len(self.part)).bit_length())
+        return CallTime(1, max(least, min(solved_on // 2, most), 1 << (2 * len(self.part)).bit_length()))
+
+    @classmethod
+    def guaranteed_together(cls, parts: Sequence[Mission]) -> list[Bounds]:
+        def extremes(part: Mission, goal: Goal) -> list[Points]:
+            solver, nominal = cls(part), part.nominal_points
+            return [nominal] if part.is_point else solver.extremes(goal, solver.solve(nominal).steps)
+
+        return shared.guaranteed_together(parts, extremes)
 
     def guaranteed(self, reached: Attained, tolerance: float | None, seconds: float | None) -> Guaranteed:
         return refine.guaranteed(self.part, reached, tolerance, seconds)
@@ -51,15 +70,18 @@ class Chain(Prover):
 
     @property
     def curve_steps(self) -> tuple[int, int]:
-        least = self.search_layout(0) // 2
+        least = self.search_layout(0).steps // 2
         return least, max(_MOST_STEPS // (_AGEING_WORK if rule.ages(self.part.spares) else 1), 8 * least)
 
     def curve(self, points: Points, steps: int | None = None) -> Floats:
         steps = steps or self._picture_steps * (1 if rule.ages(self.part.spares) else _FINER)
-        return continuous.calls(self.part.spares_at(points), self.part.tau, steps)[1]
+        failing = walk(CallTime(1, steps), self.part.spares_at(points), self.part.tau)[0].failing
+        return by_node(failing, failing[0])
 
-    def enclosing_curves(self) -> Floats:
+    def enclosing_curves(self, to_integrate: bool = False) -> Floats:
         spares, tau = self.part.spares, self.part.tau
+        if rule.ages(spares) and to_integrate:  # rounding the lives gives every time from one pass
+            return PositionsSolver(self.part).enclosing_curves()
         if rule.ages(spares):
             count = int(np.clip(_AGEING_STAGES // len(spares), *_AGEING_TIMES))
             effort, ends = Effort(self._picture_steps // 8, rows=_ROWS), np.zeros((2, count + 1))

@@ -1,10 +1,19 @@
-"""Guaranteed bounds as a result, from the proven ends of cost and unreliability."""
+"""Between bounds as a result has them, and their ends and witnesses by goal."""
 
 import math
 
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
+from jaxstandby.model.mission import Mission, Points, unnamed
 from jaxstandby.model.results import Attained, Guaranteed
+from jaxstandby.stages.rule import Goal
+
+_WITNESSES = {Goal.COST: ("cost_lo", "cost_hi"), Goal.FAILURE: ("reliability_hi", "reliability_lo")}
+
+
+def witnesses_of(mission: Mission, reached: Attained, goal: Goal) -> list[Points]:
+    """Return the points of `mission` at which `reached` has the least and the largest `goal`."""
+    return [unnamed(mission, reached.witness[name]) for name in _WITNESSES[goal]]
 
 
 def enclosure_of(cost: Interval, failure: Interval, reached: Attained, tolerance: float | None) -> Guaranteed:

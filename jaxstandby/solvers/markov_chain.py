@@ -1,34 +1,51 @@
-"""Copies of one exponential unit, with any number running."""
+"""Copies of one exponential unit, for any k: a Markov chain on the number of live spares."""
 
 import numpy as np
 
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.mission import Points
+from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import Attained, Guaranteed, Outcome
 from jaxstandby.solvers.accuracy import Solution
-from jaxstandby.solvers.attained.common import common_extremes
-from jaxstandby.solvers.base import Prover
+from jaxstandby.solvers.attained.common_point import common_extremes
+from jaxstandby.solvers.base import CopiesProver
 from jaxstandby.solvers.enclosures import enclosure_of
+from jaxstandby.solvers.prefixes import Estimates, estimates_of, scenarios
 from jaxstandby.stages import rule, uniformization
 from jaxstandby.stages.enclosure.cover import FLOOR
 from jaxstandby.stages.rule import Goal
 from jaxstandby.stages.uniformization import ROUND_OFF
 
+_JUMP_WORK = 1e5
 _CURVE_STEPS = 32, 512
 """The least and the most. One pass serves all times."""
 
 
-class ExponentialCopies(Prover):
+class MarkovSolver(CopiesProver):
+    @staticmethod
+    def applies(part: Mission) -> bool:
+        if len(set(part.spares)) > 1 or not uniformization.rate_of(part.spares[0]):
+            return False
+        return _mean_jumps(part) <= uniformization.MOST_JUMPS
+
+    @property
+    def work(self) -> float:
+        return _JUMP_WORK * (_mean_jumps(self.part) + len(self.part))
+
+    def by_size(self) -> Estimates:
+        spare, required, tau = self.part.spares[0], self.part.required, self.part.tau
+        units = [spare.fixed_at(point) for (point,) in scenarios([spare], tau)]
+        totals = [uniformization.totals(unit, required, len(self.part) - required, tau)[:2] for unit in units]
+        return estimates_of(np.swapaxes([totals], -1, -2), np.zeros(len(Goal), bool))
+
     def solve(self, points: Points) -> Solution:
         cost, failure, _ = self._totals(self.part.spares_at(points)[0])
         return Solution(Outcome(cost, 1 - failure, failure), 0, (ROUND_OFF * cost, ROUND_OFF * failure))
 
     def extremes(self, goal: Goal, solved_on: int) -> list[Points]:
-        row = list(Goal).index(goal)
-        return common_extremes(self.part, goal, lambda unit: self._totals(unit)[row])
+        return common_extremes(self.part, goal, lambda unit: self._totals(unit)[goal.row])
 
     def guaranteed(self, reached: Attained, tolerance: float | None, seconds: float | None) -> Guaranteed:
         """There is nothing to refine."""
@@ -46,7 +63,7 @@ class ExponentialCopies(Prover):
     def curve(self, points: Points, steps: int | None = None) -> Floats:
         return np.minimum(self._failures(self.part.spares_at(points)[0], steps or _CURVE_STEPS[1])[0], 1)
 
-    def enclosing_curves(self) -> Floats:
+    def enclosing_curves(self, to_integrate: bool = False) -> Floats:
         (least, _), (most, left_out) = (
             self._failures(self.part.spares[0], _CURVE_STEPS[1], sign) for sign in (-1, +1)
         )
@@ -73,6 +90,10 @@ class ExponentialCopies(Prover):
             unit, required, stock, self.part.tau, sign, least=stock
         )
         return float(cost[-1]), min(float(failure[-1]), 1.0), left_out
+
+
+def _mean_jumps(part: Mission) -> float:
+    return uniformization.mean_jumps(part.spares[0], part.required, len(part) - part.required, part.tau)
 
 
 def _outward(least: Floats | float, most: Floats | float, left_out: float) -> Floats:

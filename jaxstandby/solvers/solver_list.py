@@ -1,23 +1,72 @@
-"""The solver for each method."""
+"""The one list from which a subsystem's solver is chosen. docs/choice.md has it in words."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
+from jaxstandby.model.boxes import Spare
 from jaxstandby.model.mission import Mission
-from jaxstandby.solvers.base import Solver
-from jaxstandby.solvers.chain import Chain
-from jaxstandby.solvers.k_out_of_n import Group
-from jaxstandby.solvers.markov_chain import ExponentialCopies
-from jaxstandby.solvers.methods import Method, method_for
+from jaxstandby.model.results import Bounds
+from jaxstandby.solvers.base import CopiesProver, Prover, Solver
+from jaxstandby.solvers.chain import ChainSolver
+from jaxstandby.solvers.cold_copies import ColdCopiesSolver
+from jaxstandby.solvers.markov_chain import MarkovSolver
+from jaxstandby.solvers.monte_carlo import MonteCarloSolver
+from jaxstandby.solvers.positions import PositionsSolver
+from jaxstandby.solvers.survivors import SurvivorsSolver
+from jaxstandby.stages.layouts import MOST_POSITIONS, MovedLayout
+
+SOLVERS: tuple[type[Solver], ...] = (
+    SurvivorsSolver,
+    ChainSolver,
+    MarkovSolver,
+    ColdCopiesSolver,
+    PositionsSolver,
+    MonteCarloSolver,
+)
+"""The first that applies, and can give what is asked for, is taken. The last applies to anything."""
+
+BEYOND_PROVERS = (
+    f"over {MOST_POSITIONS} of its units must run, and they are neither all hot with perfect switches nor "
+    "copies of one cold or exponential unit"
+)
+S = TypeVar("S", bound=Solver)
 
 
-def solver_for(part: Mission) -> Solver:
-    assert not part.is_series
-    match method_for(part):
-        case Method.CHAIN:
-            return Chain(part)
-        case Method.EXPONENTIAL_COPIES:
-            return ExponentialCopies(part)
-        case Method.SIMULATED:
-            from jaxstandby.solvers.monte_carlo import Simulated  # the others do without JAX
+def solver_for(part: Mission, unit_by_unit: bool = False) -> Solver:
+    """Return the solver for the values of one subsystem.
 
-            return Simulated(part)
-        case method:
-            return Group(part, method)
+    With `unit_by_unit`, or where their nominal values differ, copies may each be at a point of their own.
+    """
+    assert not part.has_several_parts
+    may_differ = unit_by_unit or len(set(part.nominal_points)) > 1
+    suited = (kind for kind in SOLVERS if not (may_differ and kind.needs_copies))
+    return next(kind(part) for kind in suited if kind.applies(part))
+
+
+def prover_for(part: Mission) -> Prover | None:
+    """Return the solver for the guaranteed bounds of one subsystem, which nominal values have no part in."""
+    return _first(Prover, part)  # type: ignore[type-abstract]
+
+
+def copies_prover_for(part: Mission) -> CopiesProver | None:
+    """Return a solver that gives every size of a stock of copies at once, if there is one for `part`."""
+    return _first(CopiesProver, part)  # type: ignore[type-abstract]
+
+
+def screening_layout(spares: Sequence[Spare], required: int) -> type[MovedLayout] | None:
+    """Return the layout for all orders with `required` running units and any of these `spares`, if any."""
+    return next(filter(None, (kind.screening_layout(spares, required) for kind in SOLVERS)), None)
+
+
+def guaranteed_together(missions: Sequence[Mission]) -> list[Bounds] | None:
+    """Return bounds for `missions` that differ only in τ and in their order, if they can share proofs."""
+    if missions[0].has_several_parts:
+        return None
+    first, *others = map(prover_for, missions)
+    if first and all(type(other) is type(first) for other in others):
+        return first.guaranteed_together(missions)
+    return None
+
+
+def _first(ability: type[S], part: Mission) -> S | None:
+    return next((kind(part) for kind in SOLVERS if issubclass(kind, ability) and kind.applies(part)), None)

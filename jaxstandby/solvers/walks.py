@@ -1,80 +1,95 @@
-"""One subsystem at one parameter point, on one lattice that keeps mean lives."""
+"""One subsystem at one parameter point, on lattices that keep mean lives."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from jaxstandby.model.boxes import Spare, service_of
+from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
-from jaxstandby.solvers.accuracy import Level
-from jaxstandby.stages import lattice, renewal
-from jaxstandby.stages.layout_stages import GroupStages
-from jaxstandby.stages.layouts import Layout, masses
+from jaxstandby.stages.layout_stages import Stages, tabulate
+from jaxstandby.stages.layouts import Layout
 from jaxstandby.stages.rule import Goal
 
 _BATCH_NODES = 1 << 16
+_UNMET = np.array([goal.value for goal in Goal])
+"""What a call that finds no unit adds to each goal."""
 
 
-class Walk(NamedTuple):
-    calls: Floats
-    """(units + 1, nodes): when each unit is called, and then the lack of one."""
-    rewards: Floats
-    """(goals, units, nodes)."""
-    idle: Floats
-    """(goals, units)."""
-    straddling: Floats
-    """(units,)."""
+@dataclass
+class Walk:
+    """What a forward pass over one lattice has met so far."""
+
+    totals: Floats
+    """(goals,)."""
+    failing: Floats
+    """(nodes,): when the subsystem fails, as masses."""
+    undecided: Floats
+    """(units,): the chance that one step decides whether the unit ends by τ."""
+    at_tau: Floats
+    """(goals, units + 1): what calling each unit at τ adds, and then the lack of one."""
+    entries: int = 0
+    products: int = 0
+    """These two count the work, as in `lattice.Stages`."""
+
+    @classmethod
+    def empty(cls, units: int, steps: int) -> "Walk":
+        return cls(
+            np.zeros(len(Goal)), np.zeros(steps + 1), np.zeros(units), np.zeros((len(Goal), units + 1))
+        )
 
     @property
-    def by_size(self) -> Floats:
-        """(goals, units): the results with the first unit alone, with the first two, and so on."""
-        values = np.cumsum(np.vecdot(self.rewards, self.calls[:-1]) + self.idle, axis=1)
-        return values + np.outer([goal.value for goal in Goal], self.calls[1:].sum(axis=1))
+    def straddling(self) -> Floats:
+        """(goals, units): the part of each goal that hangs on one step."""
+        return self.undecided * self.at_tau[:, 1:]
 
-    @property
-    def level(self) -> Level:
-        at_tau = np.column_stack([self.rewards[:, 1:, -1], [goal.value for goal in Goal]])
-        return Level(self.by_size[:, -1], self.straddling * at_tau)
+    def add(self, stages: Stages, calls: Floats, places: slice) -> None:
+        """Count the units at these `places`, which are the rows of `stages`, and have these `calls`."""
+        for goal in filter(stages.adds_to, Goal):
+            rewards = stages.rewards(goal)
+            self.totals[goal.row] += np.vdot(calls, rewards) + stages.idle(goal).sum()
+            self.at_tau[goal.row, places] = rewards[:, -1]
+            if goal is Goal.FAILURE:
+                self.failing += np.sum(calls * rewards, axis=0)
 
-    @property
-    def failing(self) -> Floats:
-        """When the subsystem fails, as masses at the nodes."""
-        return np.sum(self.rewards[1] * self.calls[:-1], axis=0) + self.calls[-1]
+    def close(self, unmet: Floats) -> None:
+        """Count the calls that find no unit left, which are these masses at the nodes."""
+        self.totals += _UNMET * unmet.sum()
+        self.failing += unmet
+        self.at_tau[:, -1] = _UNMET
 
 
-def walk(layout: Layout, units: Sequence[Spare], required: int, tau: float) -> Walk:
-    state, size, parts = layout.start(), max(1, _BATCH_NODES // layout.steps), []
+def walk(
+    layout: Layout,
+    units: Sequence[Spare],
+    tau: float,
+    levels: int = 1,
+    exact: bool = True,
+    calls_in_time: int | None = None,
+) -> list[Walk]:
+    """Return the walks over `layout`, over half as many steps, and so on for so many `levels`.
+
+    Args:
+        units: Each at a point, in their order.
+        exact: Use no FFT, so that tiny chances keep their digits.
+        calls_in_time: How many calls can come by `tau`. A lattice would smear failure-free times.
+    """
+    layouts = [layout, *(layout.on(layout.steps >> level) for level in range(1, levels))]
+    walks, states = [Walk.empty(len(units), one.steps) for one in layouts], [one.start() for one in layouts]
+    ending, size = (calls_in_time or len(units) + 1) - 1, max(1, _BATCH_NODES // layout.steps)
     for first in range(0, len(units), size):
         batch = units[first : first + size]
-        opens = first + np.arange(len(batch)) < required
-        stages = GroupStages(layout, [unit.family for unit in batch], [unit.lo for unit in batch], opens, tau)
-        calls = np.empty((len(batch), layout.steps + 1))
-        for row in range(len(batch)):
-            calls[row], state = layout.calls(state), stages.advance(row, state)
-        rewards, idle = ([table(goal) for goal in Goal] for table in (stages.rewards, stages.idle))
-        parts.append((calls, rewards, idle, stages.straddling(calls)))
-    all_calls, all_rewards, all_idle, straddling = zip(*parts, strict=True)
-    return Walk(
-        np.vstack([*all_calls, layout.calls(state)]),
-        np.concatenate(all_rewards, axis=1),
-        np.concatenate(all_idle, axis=1),
-        np.concatenate(straddling),
-    )
-
-
-def walk_copies(unit: Spare, count: int, required: int, tau: float, steps: int) -> Walk:
-    """For `count` copies of a cold unit."""
-    stages = lattice.tabulate([unit.family] * 2, [unit.lo] * 2, np.array([True, False]), tau, steps)
-    service, alive = service_of(unit.lo), lattice.at_start(steps)
-    by_position = np.zeros((count - required + 1, steps + 1))
-    for calls in range(len(by_position)):
-        alive = stages.advance(0, alive)  # as a first unit, since switches are counted afterward
-        by_position[calls] = lattice.by_node(alive, (1 - service.start_probability) ** (calls + 1))
-    history = masses(renewal.called(by_position, required, service.switch_probability).T).T
-    rows = (np.arange(count) >= required).astype(int)
-    straddling = stages.straddling(history[:-1], 1) * rows
-    rewards, idle = (
-        np.array([table(goal)[rows] for goal in Goal]) for table in (stages.rewards, stages.idle)
-    )
-    return Walk(history, rewards, idle, straddling)
+        places, opens = slice(first, first + len(batch)), first + np.arange(len(batch)) < layout.required
+        stages = tabulate(layout, [x.family for x in batch], [x.lo for x in batch], opens, tau, keep=False)
+        walks[0].entries += stages.entries
+        walks[0].products += stages.products
+        for level, one in enumerate(walks):
+            stages = stages.coarser() if level else stages
+            calls, states[level] = stages.walk(states[level], ending - first, exact)
+            one.add(stages, calls, places)
+            if level < 2:  # an estimate of the error reads no others
+                one.undecided[places] = stages.straddling(calls)
+    for one, own, state in zip(walks, layouts, states, strict=True):
+        one.close(own.calls(state))
+        one.undecided[ending:] = 0
+    return walks

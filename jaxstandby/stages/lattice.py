@@ -140,6 +140,7 @@ class Stages:
         return Stages(tables, self._goals, self._tau, self.steps // 2, self._cells)
 
     def adds_to(self, goal: Goal) -> bool:
+        """Return whether any `rewards` of this goal can differ from 0."""
         terms = self._goals[goal]
         return bool((terms.entry + terms.running + terms.waiting).any())
 
@@ -153,10 +154,6 @@ class Stages:
             )
             self._rewards[goal] = terms.reward(tables.dead, work, wait)
         return self._rewards[goal]
-
-    def charge_failures(self, losses: Floats) -> None:
-        """For spares that cost nothing: let the cost be `losses` at the node at which a switch fails."""
-        self._rewards[Goal.COST] = self.rewards(Goal.FAILURE) * losses
 
     def idle(self, goal: Goal) -> Floats:
         """(rows,): what a spare adds if it is never called."""
@@ -183,8 +180,11 @@ class Stages:
             following *= runs
         return following + self._passing[row] * alive if passes else following
 
-    def walk(self, alive: Floats, count: int, exact: bool = True) -> Floats:
-        """(rows + 1, nodes): `alive`, and what each of the first `count` rows makes of it in turn; then 0."""
+    def walk(self, alive: Floats, count: int, exact: bool) -> tuple[Floats, Floats]:
+        """Advance `alive` by each row in turn. Return when each is called, and the `alive` that is left.
+
+        No call follows the first `count` rows.
+        """
         rows, before = range(len(self._widths))[: max(count, 0)], max(self._widths) - 1
         padded = np.zeros((len(self._widths) + 1, before + self.steps + 1))
         history = padded[:, before:]
@@ -192,7 +192,7 @@ class Stages:
         if set(self._weights) != {_PLAIN} or before >= DIRECT_WIDTH:
             for row in rows:
                 history[row + 1] = self.advance(row, history[row], exact)
-            return history
+            return history[:-1], history[-1]
         # Small lattices spend most of `advance` on their last node. No other depends on it, so it can wait.
         for row in rows:
             pmf = self._pmfs[row, : self._widths[row]]
@@ -201,7 +201,7 @@ class Stages:
         last = float(alive[-1])
         for row, part, ending in zip(rows, rest.tolist(), self._ending[:, -1].tolist(), strict=False):
             history[row + 1, -1] = last = max(part + last * ending, 0.0)
-        return history
+        return history[:-1], history[-1]
 
     def matrix(self, row: int) -> Floats:
         """`advance` as a matrix, for many `alive` at once."""
@@ -215,8 +215,8 @@ class Stages:
         moves[:, -1] = np.maximum(self._ending[row] - moves[:, :-1].sum(axis=1), 0)
         return runs * moves + np.diag(np.broadcast_to(self._passing[row], len(nodes)))
 
-    def pull(self, row: int, later: Floats, goal: Goal) -> Floats:
-        """What is to come when this spare is called at each node, from the same for the next one."""
+    def pull(self, row: int, later: Floats) -> Floats:
+        """Return the transpose of `advance`: the mean of `later` at the next call, for each node of this."""
         ageing, runs, _ = self._weights[row]
         rise, onward = later - later[-1], later[-1] * self._ending[row]
         if ageing:
@@ -227,10 +227,10 @@ class Stages:
                 onward[rows] += np.vecdot(matrix, ahead[rows, : matrix.shape[1]])
         else:
             onward += _convolve(rise[::-1], self._unaged(row), exact=True)[::-1]
-        return runs * onward + self._passing[row] * later + self.rewards(goal)[row]
+        return runs * onward + self._passing[row] * later
 
-    def prices(self, alive: Floats, later: Floats, goal: Goal) -> Floats:
-        """For every row, `alive @ pull(row, later) + idle`, in little more than the time of one."""
+    def weigh(self, alive: Floats, later: Floats) -> Floats:
+        """Return `alive @ pull(row, later)` for every row, in little more than the time of one."""
         rise, width = later - later[-1], max(self._widths)
         onward = later[-1] * (self._ending @ alive)
         for ageing in {weights[0] for weights in self._weights}:
@@ -250,7 +250,7 @@ class Stages:
         passed = (
             np.broadcast_to(self._passing, self._ending.shape) @ (alive * later) if self._passing.any() else 0
         )
-        return self._terms.runs[:, 0] * onward + passed + self.rewards(goal) @ alive + self.idle(goal)
+        return self._terms.runs[:, 0] * onward + passed
 
     def straddling(self, alive: Floats, rows: int | slice = slice(None)) -> Floats:
         """For each row of `alive`: the chance that one step decides whether it ends by τ, or is dead."""

@@ -4,63 +4,115 @@ A *state* is a vector, or a column for each of several. A *move* is what one uni
 No term is negative, so tiny chances keep their digits.
 """
 
+import abc
 import functools
-from collections.abc import Iterable
-from typing import Protocol
+from collections.abc import Iterable, Sequence
+from typing import Self
 
 import numpy as np
 import scipy
 
+from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
+from jaxstandby.stages import rule
 
 MOST_POSITIONS = 3
 """The state of `Positions` grows like steps^k."""
 
 
-class Layout(Protocol):
-    steps: int
+class Layout(abc.ABC):
+    """The states of `required` running units, on a lattice of so many `steps`."""
+
     size: int
     work: float
     """Multiplications in one move."""
+    stage_size: int
+    """The values that one unit's stage holds, at most."""
 
-    def start(self) -> Floats: ...
+    def __init__(self, required: int, steps: int) -> None:
+        self.required, self.steps = required, steps
 
-    def advance(self, state: Floats, move: Floats) -> Floats: ...
+    def on(self, steps: int) -> Self:
+        """Return the same layout on a lattice of `steps`."""
+        return type(self)(self.required, steps)
 
-    def pull(self, later: Floats, move: Floats) -> Floats:
-        """The transpose of `advance`: what is to come in each state before a move."""
+    def start(self) -> Floats:
+        """Return the state in which the mission opens."""
+        return np.eye(1, self.size)[0]
 
-    def weigh(self, state: Floats, later: Floats, moves: Iterable[Floats]) -> list[float]:
-        """`state @ pull(later, move)` for each move, in little more than the time of one."""
+    @abc.abstractmethod
+    def calls(self, state: Floats) -> Floats:
+        """Return when the next spare is called in this `state`, as masses at the nodes that keep the mean."""
 
-    def called(self, state: Floats) -> Floats:
-        """The chance that the next spare has been called by each node."""
+    @abc.abstractmethod
+    def paid(self, rewards: Floats) -> Floats:
+        """Return the transpose of `calls`: what `rewards` for a call at each node come to in each state."""
+
+
+class CallTime(Layout):
+    """One running unit. The state is the time of the next call, on which the stages of `lattice` act."""
+
+    def __init__(self, required: int, steps: int) -> None:
+        super().__init__(required, steps)
+        self.size, self.work, self.stage_size = steps + 1, float(steps**2), steps
 
     def calls(self, state: Floats) -> Floats:
-        """That time as masses at the nodes, with its mean kept."""
+        return state
 
     def paid(self, rewards: Floats) -> Floats:
-        """The transpose of `calls`."""
+        return rewards
 
 
-class Positions:
+class MovedLayout(Layout):
+    """A layout on which a unit acts through an array, its move."""
+
+    has_exact_failure = False
+    """Whether the unreliability at τ is right on any number of steps."""
+    most_screening_steps = 512
+    """A search keeps the moves of all units."""
+
+    def __init__(self, required: int, steps: int) -> None:
+        super().__init__(required, steps)
+        self.stage_size = steps**2
+
+    @staticmethod
+    def needs_no_steps(units: Sequence[Spare]) -> bool:
+        """Return whether one step gives exact results for these `units`."""
+        return False
+
+    @abc.abstractmethod
+    def advance(self, state: Floats, move: Floats) -> Floats:
+        """Return the state after a unit's `move`."""
+
+    @abc.abstractmethod
+    def pull(self, later: Floats, move: Floats) -> Floats:
+        """Return the transpose of `advance`: what is to come in each state before the `move`."""
+
+    @abc.abstractmethod
+    def weigh(self, state: Floats, later: Floats, moves: Iterable[Floats]) -> list[float]:
+        """Return `state @ pull(later, move)` for each move, in little more than the time of one."""
+
+    @abc.abstractmethod
+    def called(self, state: Floats) -> Floats:
+        """Return the chance in this `state` that the next spare has been called by each node."""
+
+
+class Positions(MovedLayout):
     """The nodes at which the k positions next need a unit, sorted, with one more for "past τ".
 
     A move is the one-unit matrix over those nodes. It acts on the earliest, and they are sorted again.
     """
 
     def __init__(self, required: int, steps: int) -> None:
-        self.steps, self._required, self._nodes = steps, required, steps + 2
+        super().__init__(required, steps)
+        self._nodes = steps + 2
         self._others = (1, self._nodes, self._nodes * (self._nodes + 1) // 2)[required - 1]
         self.size = self._nodes * self._others
         self.work = float(self.size * self._nodes)
 
-    def start(self) -> Floats:
-        return np.eye(1, self.size)[0]
-
     def advance(self, state: Floats, move: Floats) -> Floats:
         moved = (move.T @ state.reshape(self._nodes, -1)).reshape(state.shape)
-        return moved if self._required == 1 else self._sorting @ moved
+        return moved if self.required == 1 else self._sorting @ moved
 
     def pull(self, later: Floats, move: Floats) -> Floats:
         return (move @ later[self._sorting.indices].reshape(self._nodes, -1)).ravel()
@@ -82,9 +134,9 @@ class Positions:
     def _sorting(self) -> "scipy.sparse.csc_array":
         """From (a new time, the sorted other times) to (the earliest, the sorted other times)."""
         new = np.arange(self._nodes, dtype=np.int32)[:, None]
-        if self._required == 1:
+        if self.required == 1:
             target = new
-        elif self._required == 2:
+        elif self.required == 2:
             target = np.minimum(new, new.T) * self._others + np.maximum(new, new.T)
         else:
             later, earlier = (index.astype(np.int32) for index in np.tril_indices(self._nodes))
@@ -94,16 +146,25 @@ class Positions:
         return scipy.sparse.csc_array((np.ones(self.size), target.ravel(), columns), (self.size, self.size))
 
 
-class Survivors:
+class Survivors(MovedLayout):
     """For hot units, and any k: at each node, the chances that 0, 1, …, k − 1 of those so far work.
 
     A move is the chance that a unit does not work at each node.
     """
 
+    has_exact_failure = True
+    most_screening_steps = 8192
+
     def __init__(self, required: int, steps: int) -> None:
-        self.steps, self._shape = steps, (required, steps + 1)
+        super().__init__(required, steps)
+        self._shape = required, steps + 1
         self.size = required * (steps + 1)
         self.work = 50.0 * self.size  # elementwise, which is that much slower than a matrix product
+
+    @staticmethod
+    def needs_no_steps(units: Sequence[Spare]) -> bool:
+        """With no costs, only the survivors at τ matter."""
+        return rule.is_free(units)
 
     def start(self) -> Floats:
         return (np.arange(self.size) <= self.steps).astype(float)
@@ -138,6 +199,6 @@ class Survivors:
 
 
 def masses(cdf: Floats) -> Floats:
-    """From a cdf at the nodes, along the first axis: half of each step's rise goes to either end."""
+    """Return the masses of a `cdf` along its first axis: half of each step's rise goes to either end."""
     halves = np.diff(cdf, axis=0) / 2
     return np.concatenate([cdf[:1], halves]) + np.concatenate([halves, 0 * cdf[:1]])

@@ -37,6 +37,52 @@ class Maps(NamedTuple):
     """(ends, points): the cost if it is never called, which `reward` leaves out."""
 
 
+class MatrixStages(NamedTuple):
+    """`passes.UnitStages` for one objective, in NumPy or in JAX."""
+
+    step: Any
+    """(units, rows, K + 1, K + 1)."""
+    reward: Any
+    never_called: Any
+
+    @property
+    def start(self) -> Any:
+        return arrays_like(self.step).eye(self.step.shape[-1])[-1]
+
+    @property
+    def end(self) -> Any:
+        return arrays_like(self.step).zeros(self.step.shape[-1])
+
+    def advance(self, unit: Any, row: Any, state: Any) -> Any:
+        matrix = self.step[unit, row]
+        return state @ matrix if isinstance(matrix, np.ndarray) else (state[:, None] * matrix).sum(axis=0)
+
+    def pull(self, unit: Any, row: Any, later: Any) -> Any:
+        matrix = self.step[unit, row]  # XLA fuses this look-up with a sum, but not with a matrix product
+        onward = matrix @ later if isinstance(matrix, np.ndarray) else (matrix * later).sum(axis=1)
+        return onward + self.reward[unit, row]
+
+    def idle(self, units: Any, rows: Any) -> Any:
+        return self.never_called[units, rows].sum()
+
+    def prices(self, unit: Any, state: Any, later: Any) -> Any:
+        return (self.step[unit] @ later + self.reward[unit]) @ state + self.never_called[unit]
+
+    def all_prices(self, states: Any, later: Any) -> Any:
+        """Return `prices` for all units at once, from the state before each and what comes after it."""
+        onward = arrays_like(self.step).einsum("urij,uj->uri", self.step, later)
+        return ((onward + self.reward) * states[:, None]).sum(axis=-1) + self.never_called
+
+    @property
+    def lives(self) -> Any:
+        """(units, rows): more for a longer life, which leaves less time to the others if it opens."""
+        return -(self.step[:, :, -1, :-1] @ (1 - node_times(self.step.shape[-1] - 1)))
+
+    def signed(self, sign: Any) -> "MatrixStages":
+        """Return these stages with all rewards times `sign`."""
+        return MatrixStages(self.step, sign * self.reward, sign * self.never_called)
+
+
 class Frame(NamedTuple):
     """What depends neither on a spare's life nor on τ, which is the unit of time here."""
 
@@ -123,13 +169,6 @@ def maps_on(
 def plain_frame(nodes: int) -> Frame:
     """For lives with no location."""
     return _frame(nodes, _calls(nodes).tobytes())
-
-
-def extreme_lives(step: Any) -> tuple[Any, Any]:
-    """For steps (spares, points, …): each spare's points with the shortest and with the longest life."""
-    # An opening spare that leaves the most time to the others has the shortest life.
-    time_left = step[:, :, -1, :-1] @ (1 - node_times(step.shape[-1] - 1))
-    return time_left.argmax(axis=1), time_left.argmin(axis=1)
 
 
 def node_times(count: int) -> Floats:

@@ -34,6 +34,15 @@ class Goal(enum.Enum):
     COST = 0.0
     FAILURE = 1.0
 
+    @property
+    def row(self) -> int:
+        """Its place along an axis of goals."""
+        return int(self is Goal.FAILURE)
+
+    def of(self, result: Any) -> Any:
+        """Return the cost or the unreliability of an `Outcome`, or of `Bounds`."""
+        return result.cost if self is Goal.COST else result.unreliability
+
 
 class Terms(NamedTuple):
     """Numbers, or arrays over spares."""
@@ -104,12 +113,12 @@ def longer_is_safer(spares: Sequence[Spare]) -> list[bool]:
     return [place > max(risky, default=-1) for place in range(len(spares))]
 
 
-def order_is_free(spares: Sequence[Spare]) -> bool:
-    """Whether any selection of these has one reliability in all its orders."""
+def order_is_free(spares: Sequence[Spare], required: int = 1) -> bool:
+    """Return whether any selection of `spares` has one reliability in all orders, with so many running."""
     services = [spare.service for spare in spares]
     ageing = {service.dormancy for service in services}
     perfect = all(service.switch_probability.lo == 1 for service in services)
-    return perfect and (ageing == {(0, 0)} or ageing == {(1, 1)})
+    return perfect and (ageing == {(1, 1)} or (ageing == {(0, 0)} and required == 1))
 
 
 def extreme_faces(spares: Sequence[Spare], goal: Goal, sign: int) -> list[Spare]:

@@ -10,38 +10,40 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.model.progress import Deadline
-from jaxstandby.numerics.hull import Hull, hull_of
 from jaxstandby.orders.attained.batch.rounds import BatchSearch
 from jaxstandby.orders.attained.batch.stacking import batches
-from jaxstandby.orders.attained.one_mission import reference_costs
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.final_round import FinalRound, evaluated_costs
+from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.solvers.accuracy import ACCURACY
 from jaxstandby.solvers.attained.many_missions import Ends
 from jaxstandby.stages.rule import Goal
 from jaxstandby.sweeps.batch import Settled
 
 
 def search_attained(
-    missions: Sequence[Mission], searches: Sequence[Search], method: str, size: int, with_bounds: bool
+    missions: Sequence[Mission], searches: Sequence[SearchRequest], method: str, size: int, with_bounds: bool
 ) -> list[Settled | None]:
     """None for one that must be searched alone. They are filled up to `size`, so that one shape compiles."""
     found: dict[int, Settled] = {}
     with devices.standard_settings():
         for batch in batches(missions, size):
             if batch.errors:
-                finalists = BatchSearch(batch, missions, searches).finalists(method)
-                found |= _settle(missions, finalists, batch.ends, with_bounds)
+                rounds = BatchSearch(batch, missions, searches).final_rounds(method)
+                found |= _settle(missions, rounds, batch.ends, with_bounds)
     return [found.get(owner) for owner in range(len(missions))]
 
 
 def _settle(
-    missions: Sequence[Mission], finalists: Mapping[int, Orders], ends: Ends | None, with_bounds: bool
+    missions: Sequence[Mission], rounds: Mapping[int, FinalRound], ends: Ends | None, with_bounds: bool
 ) -> dict[int, Settled]:
-    hulls, by_host = dict[int, Hull](), dict[int, set[bytes]]()
-    for owner, costs in _find(ends, Goal.COST, finalists).items():
-        orders, unknown = finalists[owner], np.isnan(costs[:, 0])
-        if unknown.any():
-            costs[unknown] = reference_costs(missions[owner], orders[unknown], Deadline())
-        hulls[owner], by_host[owner] = hull_of(orders, costs), {row.tobytes() for row in orders[unknown]}
+    by_host = {owner: set[bytes]() for owner in rounds}
+    while pending := {owner: final.pending for owner, final in rounds.items() if len(final.pending)}:
+        for owner, costs in _find(ends, Goal.COST, pending).items():
+            evaluated, unknown = np.column_stack([costs, ACCURACY * costs[:, 1]]), np.isnan(costs[:, 0])
+            evaluated[unknown] = evaluated_costs(missions[owner], pending[owner][unknown], Deadline())
+            by_host[owner].update(row.tobytes() for row in pending[owner][unknown])
+            rounds[owner].record(evaluated)
+    hulls = {owner: final.hull for owner, final in rounds.items()}
     failures = _find(ends if with_bounds else None, Goal.FAILURE, {i: one.orders for i, one in hulls.items()})
     # The host ranks orders on a coarser lattice than it reports them on, so it must go over those again.
     return {
@@ -51,6 +53,7 @@ def _settle(
                 None if order.tobytes() in by_host[owner] else _chances(*failure)
                 for order, failure in zip(hull.orders, failures[owner].tolist(), strict=True)
             ],
+            rounds[owner].is_proven,
         )
         for owner, hull in hulls.items()
     }

@@ -30,6 +30,7 @@ class Settled(NamedTuple):
     reliabilities: list[tuple[Interval, Interval] | None]
     """Of the kind that ranks, with the unreliability, for each order of the hull; None where the host must
     find them."""
+    is_proven: bool
 
 
 def search_together(missions: Sequence[Mission], size: int) -> list[Settled | None]:
@@ -37,12 +38,12 @@ def search_together(missions: Sequence[Mission], size: int) -> list[Settled | No
     damping, points = common_circle(missions)
     if points > _MOST_POINTS:
         return [None] * len(missions)
-    groups, archives = CornerGroups(missions[0]), [Archive() for _ in missions]
+    groups, archives = CornerGroups(missions[0]), [Archive(ACCURACY) for _ in missions]
     with devices.standard_settings():
         progress.report("exact search", 0, 1)
         chain, lives, tables = tabulate(_filled(missions, size), damping, points)
         search_graphs(groups, [graph_of(groups, tables, side) for side in range(2)], archives, Deadline())
-        return _settle(archives, chain, lives)
+        return _settle(archives, chain, lives, is_exact=True)
 
 
 def settle_together(missions: Sequence[Mission], archives: Sequence[Archive]) -> list[Settled | None]:
@@ -51,7 +52,7 @@ def settle_together(missions: Sequence[Mission], archives: Sequence[Archive]) ->
     with devices.standard_settings():
         for part in (slice(first, first + _SETTLED) for first in range(0, len(missions), _SETTLED)):
             chain, lives, _ = tabulate(_filled(missions[part], _SETTLED), damping=1.0, points=1)
-            found += _settle(archives[part], chain, lives)
+            found += _settle(archives[part], chain, lives, is_exact=False)
     return found
 
 
@@ -59,16 +60,19 @@ def _filled(missions: Sequence[Mission], size: int) -> list[Mission]:
     return [*missions, *[missions[-1]] * (size - len(missions))]
 
 
-def _settle(archives: Sequence[Archive], chain: Chain, lives: Lives) -> list[Settled | None]:
+def _settle(archives: Sequence[Archive], chain: Chain, lives: Lives, is_exact: bool) -> list[Settled | None]:
     orders, scores = zip(*(archive.close_calls() for archive in archives), strict=True)
-    return list(map(_settled, orders, scores, stagewise_bounds(chain, lives, orders)))
+    return [
+        _settled(*own, is_exact)
+        for own in zip(orders, scores, stagewise_bounds(chain, lives, orders), strict=True)
+    ]
 
 
-def _settled(orders: Orders, scores: Floats, bounds: Floats) -> Settled | None:
+def _settled(orders: Orders, scores: Floats, bounds: Floats, is_exact: bool) -> Settled | None:
     costs = bounds[:, 0]
     if not np.abs(costs - scores).max() <= ACCURACY * costs.max():  # the common circle did not suit it
         return None
     hull = hull_of(orders, costs)
     rows = (hull.orders[:, None] == orders).all(axis=2).argmax(axis=1)
     chances = [(Interval(*lo_hi), Interval(*other)) for lo_hi, other in bounds[rows, 1:].tolist()]
-    return Settled(hull, [None if math.isnan(sum(map(sum, pair))) else pair for pair in chances])
+    return Settled(hull, [None if math.isnan(sum(map(sum, pair))) else pair for pair in chances], is_exact)

@@ -76,15 +76,10 @@ def _slow_bounds(missions: list[Mission], kind: str) -> list[Bounds]:
         return []
     # A stagewise sweep starts sooner without these.
     from jaxstandby.analysis.evaluation import Analysis
-    from jaxstandby.solvers.guaranteed.shared import guaranteed_together
-    from jaxstandby.solvers.methods import Method, method_for
+    from jaxstandby.solvers.solver_list import guaranteed_together
 
-    if kind == "guaranteed" and all(
-        not one.is_series and method_for(one) is Method.CHAIN for one in missions
-    ):
-        found = guaranteed_together(missions)
-    else:
-        found = [Analysis(mission).bounds(kind) for mission in missions]
+    shared = guaranteed_together(missions) if kind == "guaranteed" else None
+    found = shared or [Analysis(mission).bounds(kind) for mission in missions]
     return [
         Bounds(*(Interval(float(lo), float(hi)) for lo, hi in (one.cost, one.reliability, one.unreliability)))
         for one in found

@@ -7,10 +7,9 @@ from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.service import Flags
 from jaxstandby.model.system import System
-from jaxstandby.orders.search_list import choose_method, has_one_order
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_list import search_for
+from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper.corner_groups import CornerGroups
-from jaxstandby.stages import rule
 from jaxstandby.sweeps.grid import Grid
 
 _MOST_CHUNKS = 100_000
@@ -32,10 +31,6 @@ LEAST_ATTAINED_BATCH, MOST_ATTAINED_BATCH = 4, 16
 """The mission times that are searched by attained cost at once."""
 _ATTAINED_BOX_TAUS, _ATTAINED_POINT_TAUS = 16, 128
 """Fewer do not repay the compilation. With point parameters, a search of one alone is quick."""
-_ATTAINED_COMPONENTS = 20
-"""With more, one mission has work enough for a device, and a batch gains little."""
-_HALVED_COMPONENTS = 12
-"""A batch's exact search of a point system tells copies apart, so that it cannot take more."""
 
 
 @dataclass(frozen=True)
@@ -93,14 +88,8 @@ def _batch_size(taus: int, least: int, most: int) -> int:
 
 def suits_an_attained_batch(mission: Mission, method: str) -> bool:
     """Whether it is one chain with orders to choose from, and small enough for the kernels of a batch."""
-    if method == "ga":  # its time goes to one kernel already
-        return False
-    if mission.is_series or mission.required > 1 or has_one_order(mission) or rule.is_free(mission.spares):
-        return False
-    is_halved = (
-        mission.is_point and choose_method(mission, Search(method=method, ranked_by="attained")) == "exact"
-    )
-    return len(mission) <= (_HALVED_COMPONENTS if is_halved else _ATTAINED_COMPONENTS)
+    request = SearchRequest(method=method, ranked_by="attained")
+    return not mission.has_several_parts and len(mission) <= search_for(mission, request).most_batched
 
 
 def suits_a_batch(mission: Mission) -> bool:

@@ -9,12 +9,14 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.progress import Deadline
-from jaxstandby.numerics.hull import Archive, Found
+from jaxstandby.numerics.hull import Archive
+from jaxstandby.orders.by_stagewise import settled
+from jaxstandby.orders.finder import Found
 from jaxstandby.orders.populations import evolve_together
-from jaxstandby.orders.running import run_search, settled
+from jaxstandby.orders.running import run_search
 from jaxstandby.orders.search_list import choose_method
-from jaxstandby.orders.search_request import Search
-from jaxstandby.paper.transform import build_tables, common_circle
+from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.paper.transform import ACCURACY, build_tables, common_circle
 from jaxstandby.recovery import block_divisor
 from jaxstandby.sweeps.batch import Settled, search_together, settle_together
 from jaxstandby.sweeps.plan import (
@@ -73,7 +75,7 @@ def _alone(plan: Plan, mission: Mission) -> Found:
 
 
 def _exactly_together(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:
-    return _or_alone(plan, missions, search_together(missions, size), "exact", proven=True)
+    return _or_alone(plan, missions, search_together(missions, size), "exact")
 
 
 def _by_attained_together(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:
@@ -82,29 +84,28 @@ def _by_attained_together(plan: Plan, missions: Sequence[Mission], size: int) ->
     searches = [_search(plan, mission) for mission in missions]
     method = choose_method(missions[0], searches[0])
     found = search_attained(missions, searches, method, size, with_bounds=plan.bounds == "attained")
-    # A batch takes only missions whose tables are accurate enough for a proof.
-    return _or_alone(plan, missions, found, method, proven=method == "exact" and missions[0].is_point)
+    return _or_alone(plan, missions, found, method)
 
 
 def _or_alone(
-    plan: Plan, missions: Sequence[Mission], found: Sequence[Settled | None], method: str, proven: bool
+    plan: Plan, missions: Sequence[Mission], found: Sequence[Settled | None], method: str
 ) -> Iterator[Searched]:
     for mission, own in zip(missions, found, strict=True):
         if own:
-            yield Searched(mission, Found(own.hull, method, True, proven), own.reliabilities)
+            yield Searched(mission, Found(own.hull, method, True, own.is_proven), own.reliabilities)
         else:
             yield Searched(mission, _alone(plan, mission))
 
 
 def _genetically_together(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:
-    archives, known = [Archive() for _ in missions], list[Settled | None]([None] * len(missions))
+    archives, known = [Archive(ACCURACY) for _ in missions], list[Settled | None]([None] * len(missions))
     # Each has its own circle, since the path of a GA can hang on round-off, and must not depend on the grid.
     tables = [build_tables(one, common_circle([one]) if has_small_tables(one) else None) for one in missions]
     evolve_together([_search(plan, mission) for mission in missions], tables, archives)
     if has_small_tables(missions[0]):
         known = settle_together(missions, archives)
     for mission, archive, own in zip(missions, archives, known, strict=True):
-        hull, reliabilities = own or (settled(mission, archive), [])
+        hull, reliabilities, _ = own or Settled(settled(mission, archive), [], False)
         yield Searched(mission, Found(hull, "ga", finished=True, proven=False), reliabilities)
 
 
@@ -121,6 +122,8 @@ def aims(rho0: Floats, most: int) -> Floats:
     return rho0[np.unique([0, *inner, len(rho0) - 1])]
 
 
-def _search(plan: Plan, mission: Mission) -> Search:
+def _search(plan: Plan, mission: Mission) -> SearchRequest:
     targets = aims(plan.rho0.values, _GA_AIMS if plan.method == "ga" else _HEURISTIC_AIMS)
-    return Search(tuple(targets.tolist()), plan.method, plan.ranked_by, plan.seed, plan.ga, (mission.tau,))
+    return SearchRequest(
+        tuple(targets.tolist()), plan.method, plan.ranked_by, plan.seed, plan.ga, (mission.tau,)
+    )

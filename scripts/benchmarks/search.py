@@ -31,9 +31,9 @@ def _key(
 ) -> float:
     """The best key at ρ₀ = 1, from the search alone: tables included, the winner's bounds not."""
     from jaxstandby.orders.running import run_search
-    from jaxstandby.orders.search_request import Search
+    from jaxstandby.orders.search_request import SearchRequest
 
-    hull = run_search(mission, Search((1.0,), method, ga=settings), Deadline(seconds)).hull
+    hull = run_search(mission, SearchRequest((1.0,), method, ga=settings), Deadline(seconds)).hull
     return hull.costs[hull.index(1.0)].sum()
 
 
@@ -65,17 +65,18 @@ def exact(size: int, box: float) -> dict[str, float]:
 
 def heuristic_gaps() -> dict[str, Any]:
     """Percent above the subset optimum on 20 generated systems of 20 to 24 point components."""
-    from jaxstandby.numerics.hull import Archive
     from jaxstandby.orders.heuristic import search_heuristically
-    from jaxstandby.orders.search_request import Search
-    from jaxstandby.paper.transform import build_tables
+
+    from jaxstandby.numerics.hull import Archive
+    from jaxstandby.orders.search_request import SearchRequest
+    from jaxstandby.paper.transform import ACCURACY, build_tables
 
     gaps = []
     for seed in range(20):
-        size, archive = 20 + seed % 5, Archive()
+        size, archive = 20 + seed % 5, Archive(ACCURACY)
         system = generate(seed, size, box=0, families=FAMILIES if seed % 2 else ("weibull",))
         mission = plan_mission(system, size * (30 + 3 * seed))
-        search_heuristically(mission, build_tables(mission), Search(), archive, Deadline())
+        search_heuristically(mission, build_tables(mission), SearchRequest(), archive, Deadline())
         assert archive.hull
         gaps.append(
             100 * (np.array([archive.hull.costs[0].sum(), _key(mission, "ga")]) / _key(mission, "exact") - 1)

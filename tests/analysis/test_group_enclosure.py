@@ -4,12 +4,12 @@ import dataclasses
 
 import numpy as np
 import pytest
+from jaxstandby.solvers.methods import Method
 from scipy import stats
 
 import jaxstandby as js
 from jaxstandby.model.progress import Deadline
 from jaxstandby.solvers.guaranteed.early_late import enclose
-from jaxstandby.solvers.methods import Method
 from jaxstandby.stages.rounded import Rounded
 from tests import group_soundness, systems, truth
 

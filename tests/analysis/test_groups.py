@@ -6,6 +6,7 @@ import json
 
 import numpy as np
 import pytest
+from jaxstandby.solvers.methods import Method, method_for
 from scipy import stats
 
 import jaxstandby as js
@@ -13,7 +14,6 @@ from jaxstandby.analysis.band import failure_band
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.progress import Deadline
 from jaxstandby.solvers.guaranteed.early_late import enclose
-from jaxstandby.solvers.methods import Method, method_for
 from tests import systems, truth
 from tests.systems import group, mission_of, random_group
 

@@ -15,7 +15,7 @@ from jaxstandby.numerics import local_search
 from jaxstandby.orders import search_list
 from jaxstandby.orders.attained import insertions, node_count
 from jaxstandby.orders.running import run_search
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 from tests import systems, truth
 from tests.systems import generate, mission_of, nominal, random_orders, with_spares
 
@@ -49,7 +49,9 @@ def attained(system, tau, order, **options):
 
 
 def best_cost(system, tau, method):
-    found = run_search(mission_of(system, tau), Search(method=method, ranked_by="attained"), Deadline())
+    found = run_search(
+        mission_of(system, tau), SearchRequest(method=method, ranked_by="attained"), Deadline()
+    )
     return found, found.hull.costs[found.hull.index(1.0)].sum()
 
 

@@ -11,8 +11,8 @@ from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics import local_search
 from jaxstandby.numerics.hull import Archive
 from jaxstandby.orders import ga, heuristic, moves, scorer
-from jaxstandby.orders.search_request import Search
-from jaxstandby.paper.transform import build_tables
+from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.paper.transform import ACCURACY, build_tables
 from tests import systems
 
 SIZE = 20
@@ -78,7 +78,7 @@ def test_the_scorer(tables, as_on_a_gpu):
 
 def test_the_ga(tables, as_on_a_gpu):
     settings = js.GASettings(generations=2, runs=4)
-    run = ([tables], np.ones((1, 4)), Search().runs(4)[1][None], settings)
+    run = ([tables], np.ones((1, 4)), SearchRequest().runs(4)[1][None], settings)
     expected, computed = list(ga.evolve(*run)), as_on_a_gpu()
     least_born = [settings.population, settings.pairs, settings.pairs]
     for found, wanted, born in zip(ga.evolve(*run), expected, least_born, strict=True):
@@ -91,7 +91,7 @@ def test_local_search(tables, as_on_a_gpu):
     order, batch = np.arange(SIZE, dtype=np.int32), local_search.all_moves(SIZE)
 
     def polished():
-        score, archive = moves.MoveScorer(tables), Archive()
+        score, archive = moves.MoveScorer(tables), Archive(ACCURACY)
         archive.add(order, score(order[None]))
         heuristic.polish(score, 1.0, np.random.default_rng(0), archive, Deadline(), effort=5e6)
         return archive.hull

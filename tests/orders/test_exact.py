@@ -8,7 +8,7 @@ import jaxstandby as js
 from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.hull import Archive, hull_of
 from jaxstandby.orders.running import run_search
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper import branch_and_bound
 from tests import systems, truth
 from tests.systems import mission_of
@@ -28,7 +28,7 @@ PREFERENCES = np.array([0, 0.03, 0.3, 1, 3, 30, 1e6])
 
 def solve(system, tau, steps=None, switch=1.0):
     found = run_search(
-        mission_of(system, tau, steps, switch_probability=switch), Search((1.0,), "exact"), Deadline()
+        mission_of(system, tau, steps, switch_probability=switch), SearchRequest((1.0,), "exact"), Deadline()
     )
     assert found.proven
     return found.hull
@@ -93,7 +93,7 @@ def test_ties_go_to_the_files_order(box):
 
 
 def test_the_reference_settles_close_calls():
-    archive = Archive()
+    archive = Archive(ACCURACY)
     archive.add(np.array([[0, 1], [1, 0]]), np.array([[100, 200], [100 + 1e-7, 200 + 1e-7]]))
     assert archive.hull.orders.tolist() == [[0, 1]]
     orders, _ = archive.close_calls()

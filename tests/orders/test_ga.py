@@ -9,7 +9,7 @@ from jaxstandby.model.mission import plan_mission
 from jaxstandby.model.progress import Deadline
 from jaxstandby.orders import ga, operators
 from jaxstandby.orders.running import run_search
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper.transform import build_tables
 from tests import systems, truth
 
@@ -17,7 +17,7 @@ TABLE_2 = {400: "9 7 5 8 6 2 1 10 3 4", 500: "9 7 3 5 8 6 2 1 10 4", 600: "3 9 7
 
 
 def generations(system, tau, settings, seed=0, rho0=1.0):
-    tables, seeds = build_tables(plan_mission(system, tau)), Search(seed=seed).runs(settings.runs)[1]
+    tables, seeds = build_tables(plan_mission(system, tau)), SearchRequest(seed=seed).runs(settings.runs)[1]
     return list(ga.evolve([tables], np.full((1, settings.runs), rho0), seeds[None], settings))
 
 
@@ -43,7 +43,7 @@ def test_ranking_selection_is_linear():
 @pytest.mark.parametrize("seed", [0, 1, 2**63 - 1])
 @pytest.mark.parametrize("tau", TABLE_2)
 def test_it_finds_table_2(paper, tau, seed):
-    found = run_search(plan_mission(paper, tau), Search((1.0,), "ga", seed=seed), Deadline())
+    found = run_search(plan_mission(paper, tau), SearchRequest((1.0,), "ga", seed=seed), Deadline())
     assert " ".join(map(str, found.hull.orders[found.hull.index(1.0)] + 1)) == TABLE_2[tau]
     assert not found.proven
 

@@ -8,7 +8,7 @@ from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics import local_search
 from jaxstandby.orders import search_list
 from jaxstandby.orders.running import run_search
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 from tests import systems
 
 
@@ -26,9 +26,9 @@ def test_moves_are_all_insertions_and_swaps_once_each():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_heuristic_ends_within_a_hundredth_of_a_percent_of_the_optimum(seed, monkeypatch):
     mission = plan_mission(systems.generate(seed, 16, box=0, families=systems.FAMILIES), 800 + 100 * seed)
-    best = run_search(mission, Search(), Deadline())
+    best = run_search(mission, SearchRequest(), Deadline())
     monkeypatch.setattr(search_list, "_POINT_STATES", (0, 0))
-    found = run_search(mission, Search(), Deadline())
+    found = run_search(mission, SearchRequest(), Deadline())
     assert (best.proven, found.method, found.proven) == (True, "heuristic", False)
     assert best.hull.costs[0, 0] * (1 - 1e-8) <= found.hull.costs[0, 0] <= best.hull.costs[0, 0] * 1.0001
 
@@ -58,7 +58,7 @@ def test_ctrl_c_returns_the_best_so_far(size, during):
 
     system = systems.generate(0, size)
     with progress.listening(interrupt):
-        found = run_search(plan_mission(system, 50 * size), Search(), Deadline())
+        found = run_search(plan_mission(system, 50 * size), SearchRequest(), Deadline())
     assert (found.finished, found.proven) == (False, False)
     assert found.hull.costs[0].sum() < js.scorer(system, 50 * size)([range(size)]).sum()
 

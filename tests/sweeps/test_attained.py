@@ -12,7 +12,7 @@ import jaxstandby as js
 from jaxstandby import devices
 from jaxstandby.model.groups import Groups
 from jaxstandby.orders.attained.batch import insertions_kernel, middle_kernel, rounds, stacking
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.solvers.attained import many_missions as ends
 from jaxstandby.stages import polynomial_kernel as stages
 from jaxstandby.stages.rule import Goal
@@ -56,7 +56,7 @@ def test_a_resumed_sweep_has_the_same_bytes(batched, tmp_path, one_device, no_pi
 
 def test_the_heuristic_finds_what_scoring_every_order_finds(batched, one_device):
     missions = [mission_of(BOXES, tau) for tau in batched.tau[:4]]
-    asked = [Search((0.1, 10), ranked_by="attained", cell=(mission.tau,)) for mission in missions]
+    asked = [SearchRequest((0.1, 10), ranked_by="attained", cell=(mission.tau,)) for mission in missions]
     for mission, (hull, _) in zip(
         missions, search_attained(missions, asked, "heuristic", 4, False), strict=True
     ):
@@ -79,7 +79,7 @@ def test_with_point_parameters_the_best_order_is_that_of_a_markov_chain(one_devi
     parts = with_spares(generate(2, 4, box=0, families=("exponential",)), 2).components
     system = js.System([*parts, dataclasses.replace(parts[0], name="copy")])
     missions = [mission_of(system, tau) for tau in (120, 200, 280)]  # the batch has room for one more
-    found = search_attained(missions, [Search(ranked_by="attained")] * 3, "exact", 4, True)
+    found = search_attained(missions, [SearchRequest(ranked_by="attained")] * 3, "exact", 4, True)
     for mission, (hull, ((_, failure),)) in zip(missions, found, strict=True):
         costs = [
             truth.markov(in_order(system, rows), mission.tau)[0] for rows in itertools.permutations(range(5))
@@ -96,7 +96,7 @@ def test_spares_that_are_all_but_never_called_stay_in_the_order_of_the_file(one_
         for i, cost in enumerate((50, 40, 10, 30, 20))
     ]
     ((hull, _),) = search_attained(
-        [mission_of(system, 100)], [Search(ranked_by="attained")], "exact", 4, False
+        [mission_of(system, 100)], [SearchRequest(ranked_by="attained")], "exact", 4, False
     )
     assert hull.orders.tolist() == [[2, 0, 1, 3, 4]]
 
@@ -104,7 +104,10 @@ def test_spares_that_are_all_but_never_called_stay_in_the_order_of_the_file(one_
 def test_lives_that_are_too_sharp_for_a_batch_are_left_to_the_host():
     system = with_spares(generate(0, 3, box=0, shapes=(150, 200)), 0, kinds=("dormancy",))
     missions = [mission_of(system, tau) for tau in (200, 250)]
-    assert search_attained(missions, [Search(ranked_by="attained")] * 2, "exact", 4, True) == [None, None]
+    assert search_attained(missions, [SearchRequest(ranked_by="attained")] * 2, "exact", 4, True) == [
+        None,
+        None,
+    ]
 
 
 def test_an_end_that_more_nodes_do_not_confirm_is_left_to_the_host():

@@ -12,7 +12,7 @@ from jaxstandby import devices
 from jaxstandby.model.progress import Deadline
 from jaxstandby.orders.running import run_search
 from jaxstandby.orders.scorer import Scorer
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper.batch import graph_kernel, stagewise_kernel, transform_kernel
 from jaxstandby.paper.batch.transform_kernel import tabulate
 from jaxstandby.paper.corner_groups import CornerGroups
@@ -54,7 +54,7 @@ def test_copies_and_a_gpus_blocks_give_what_one_search_gives(monkeypatch):
     ]
     missions = [mission_of(system, tau, 100) for tau in (100, 200, 300)]
     for mission, (hull, chances) in zip(missions, batch.search_together(missions, 4), strict=True):
-        alone = run_search(mission, Search(), Deadline()).hull
+        alone = run_search(mission, SearchRequest(), Deadline()).hull
         assert hull.orders.tolist() == alone.orders.tolist()
         assert hull.costs == pytest.approx(alone.costs, rel=1e-12)
         assert np.array(chances[0]) == pytest.approx(

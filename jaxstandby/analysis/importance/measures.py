@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.analysis.importance.narrowing import Narrowed, ends_of, narrowings
+from jaxstandby.analysis.importance.narrowing import ends_of, narrowings
+from jaxstandby.analysis.importance.pinching import Pinch
 from jaxstandby.analysis.importance.removal import without_each
 from jaxstandby.model import copies, progress
 from jaxstandby.model.decisions import Contribution, Importance, Narrowing, Weakness, by_size
@@ -14,31 +15,38 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Bounds
-from jaxstandby.structure import series
+from jaxstandby.stages.rule import Goal
 
 _PLACES = 9
 """Of a share, so that round-off neither shows nor decides between equal ones."""
 
 
 def importance(analysis: Analysis) -> Importance:
-    mission, parts, whole = analysis.mission, analysis.parts, ends_of(analysis.attained)
+    """Return what each interval, component and subsystem does to the figures of an `analysis`."""
+    mission, parts, structure = analysis.mission, analysis.parts, analysis.structure
     ends = np.array([ends_of(part.attained) for part in parts])
-    nominal = np.array([part.nominal.outcome.unreliability for part in parts])
-    rests = zip(parts, ends, series.others_fail(ends[:, 1]), series.others_fail(nominal), strict=True)
+    outcomes = [part.nominal.outcome for part in parts]
+    slopes = structure.birnbaum([one.reliability for one in outcomes])
+    slopes_at_ends = structure.birnbaum(1 - ends[:, Goal.FAILURE.row])
+    if_perfect = structure.if_perfect([one.unreliability for one in outcomes])
     narrowed: dict[bool, list[Narrowing]] = {False: [], True: []}
-    components = []
-    for done, (part, own, rest, nominal_rest) in enumerate(rests):
-        with (
-            progress.within("subsystems", done, len(parts)) if mission.is_series else contextlib.nullcontext()
-        ):
+    components: list[Contribution] = []
+    for j, part in enumerate(parts):
+        names = part.mission.system.names
+        with progress.within("subsystems", j, len(parts)) if len(parts) > 1 else contextlib.nullcontext():
             for one in narrowings(part):
+                moves = one.ends - ends[j]
+                moves[Goal.FAILURE.row] *= slopes_at_ends[j]
                 narrowed[one.is_for_copies].append(
-                    _in_system(one, part.mission.system.names, own, rest, whole)
+                    _in_system(one.pinch, names, moves, ends_of(analysis.attained))
                 )
-            components += [
-                Contribution(name, float(series.any_fails([failure, nominal_rest])))
-                for name, failure in zip(part.mission.system.names, without_each(part), strict=True)
-            ]
+            failures = np.minimum(if_perfect[j] + slopes[j] * without_each(part), 1)
+            components += map(Contribution, names, failures.tolist())
+    weaknesses = [
+        Weakness(name, outcome.unreliability, slope)
+        for part, outcome, slope in zip(parts, outcomes, slopes.tolist(), strict=True)
+        if (name := part.mission.subsystem)
+    ]
     return Importance(
         tau=mission.tau,
         order=mission.system.names,
@@ -49,35 +57,18 @@ def importance(analysis: Analysis) -> Importance:
         parameters=tuple(by_size(narrowed[False])),
         copies=tuple(by_size(narrowed[True])),
         components=tuple(components),
-        subsystems=_weaknesses(parts),
+        subsystems=tuple(sorted(weaknesses, key=lambda one: -one.unreliability)),
         simulated=analysis.sampling,
     )
 
 
-def _in_system(
-    narrowed: Narrowed, names: Sequence[str], own: Floats, rest: Floats, whole: Floats
-) -> Narrowing:
-    """`own` and `whole` are the ends before, of its subsystem and of the system."""
-    moves = narrowed.ends - own
-    moves[1] *= 1 - rest
+def _in_system(pinch: Pinch, names: Sequence[str], moves: Floats, whole: Floats) -> Narrowing:
+    """`moves` are those of the system's ends, which were `whole` before."""
     cost, failure = (Interval(*ends) for ends in np.maximum(whole + moves, 0).tolist())
     cost_share, failure_share = (
         max(0.0, round(float((move[0] - move[1]) / width), _PLACES)) if width else 0.0
         for move, width in zip(moves, np.ptp(whole, axis=1), strict=True)
     )
-    units = tuple(names[row] for row in narrowed.fixing.rows)
+    units = tuple(names[row] for row in pinch.rows)
     left = Bounds(cost, 1 - failure, failure)
-    return Narrowing(
-        copies.label(units, names), narrowed.fixing.parameter, failure_share, cost_share, left, units
-    )
-
-
-def _weaknesses(parts: Sequence[Analysis]) -> tuple[Weakness, ...]:
-    outcomes = [part.nominal.outcome for part in parts]
-    slopes = series.others(np.array([outcome.reliability for outcome in outcomes])).tolist()
-    named = [
-        Weakness(name, outcome.unreliability, slope)
-        for part, outcome, slope in zip(parts, outcomes, slopes, strict=True)
-        if (name := part.mission.subsystem)
-    ]
-    return tuple(sorted(named, key=lambda one: -one.unreliability))
+    return Narrowing(copies.label(units, names), pinch.parameter, failure_share, cost_share, left, units)

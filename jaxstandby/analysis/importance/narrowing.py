@@ -1,4 +1,4 @@
-"""A subsystem's attained ends with one parameter fixed, without a whole new analysis for each."""
+"""A subsystem's attained ends with one parameter pinched, without a whole new analysis for each."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,113 +6,100 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.analysis.importance.pinching import Fixing, narrowed, of_all, of_copies, of_units
+from jaxstandby.analysis.importance.pinching import Pinch, narrowed, of_all, of_copies, of_units
 from jaxstandby.analysis.importance.refit import Refit
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.results import Bounds
-from jaxstandby.solvers.attained.witnesses import witnesses_of
 from jaxstandby.solvers.base import Solver
-from jaxstandby.solvers.k_out_of_n import Group
-from jaxstandby.solvers.methods import Method, method_for
-from jaxstandby.stages.layouts import MOST_POSITIONS
+from jaxstandby.solvers.enclosures import witnesses_of
+from jaxstandby.solvers.solver_list import solver_for
+from jaxstandby.stages.layouts import Layout
 from jaxstandby.stages.rule import Goal
 
-_COPIES = Method.COLD_COPIES, Method.EXPONENTIAL_COPIES
 _MOST_COPIES = 24
 """More can only be worked out while they are all alike."""
 _DOUBT = 5e-4
 """An end whose lattice may be off by more than this share of the width is solved in continuous time."""
 _BLIND = 0.5
 """A lattice that is off by this share of the width may not see a move at all."""
-_SIMULATED_POINTS, _LEAST_SAMPLES = 64, 20_000
-"""More points than the first share the missions that those would get, down to the second."""
 
 
 class Narrowed(NamedTuple):
-    fixing: Fixing
+    pinch: Pinch
     ends: Floats
     """(goals, 2): the cost and the unreliability."""
     is_for_copies: bool
 
 
 def ends_of(bounds: Bounds) -> Floats:
+    """Return the ends of these `bounds` as an array, (goals, 2)."""
     return np.array([bounds.cost, bounds.unreliability])
 
 
 def narrowings(analysis: Analysis) -> list[Narrowed]:
+    """Return the ends of one subsystem's `analysis` after each pinch of a unit, or of a set of copies."""
     part = analysis.mission
-    if method_for(part) not in _COPIES:
-        singles = of_units(part)
-        fixings = [*singles, *of_copies(part)]
-        before, after = ends_of(analysis.attained), _searched(analysis, analysis.solver, fixings)
+    singles, together, apart = of_units(part), of_copies(part), solver_for(part, unit_by_unit=True)
+    if not analysis.solver.needs_copies:
+        before, after = ends_of(analysis.attained), _searched(analysis, apart, [*singles, *together])
         after = after.clip(before[:, :1], before[:, 1:])  # the box only shrinks
-    elif part.required > MOST_POSITIONS or len(part) > _MOST_COPIES:
-        singles = fixings = of_all(part)
-        after = _analysed(part, fixings)
-    else:  # once one of them is fixed, they are no copies any more
-        singles, together = of_units(part), of_copies(part)
-        fixings = [*singles, *together]
-        after = np.concatenate(
-            [_searched(analysis, Group(part, Method.POSITIONS), singles), _analysed(part, together)]
-        )
+    elif apart.curve_samples or len(part) > _MOST_COPIES:
+        singles, together = of_all(part), []
+        after = _analysed(part, singles)
+    else:  # once one of them is pinched, they are no copies any more
+        after = np.concatenate([_searched(analysis, apart, singles), _analysed(part, together)])
+    pinches = [*singles, *together]
     nominal = [analysis.nominal.outcome.cost, analysis.nominal.outcome.unreliability]
     after = np.stack([np.minimum(after[..., 0], nominal), np.maximum(after[..., 1], nominal)], axis=-1)
     return [
-        Narrowed(fixing, ends, is_for_copies=place >= len(singles))
-        for place, (fixing, ends) in enumerate(zip(fixings, after, strict=True))
+        Narrowed(pinch, ends, is_for_copies=place >= len(singles))
+        for place, (pinch, ends) in enumerate(zip(pinches, after, strict=True))
     ]
 
 
-def _analysed(part: Mission, fixings: Sequence[Fixing]) -> Floats:
-    """(fixings, goals, 2), each from a new analysis."""
-    ends = [ends_of(Analysis(narrowed(part, one)).attained) for one in fixings]
+def _analysed(part: Mission, pinches: Sequence[Pinch]) -> Floats:
+    """(pinches, goals, 2), each from a new analysis."""
+    ends = [ends_of(Analysis(narrowed(part, one)).attained) for one in pinches]
     return np.reshape(ends, (-1, len(Goal), 2))
 
 
-def _searched(analysis: Analysis, solver: Solver, fixings: Sequence[Fixing]) -> Floats:
+def _searched(analysis: Analysis, solver: Solver, pinches: Sequence[Pinch]) -> Floats:
     """The same, from searches that start at the known witnesses."""
     part, before = analysis.mission, ends_of(analysis.attained)
-    after = np.tile(before, (len(fixings), 1, 1))
+    after = np.tile(before, (len(pinches), 1, 1))
     for row, goal in enumerate(Goal):
-        if fixings and before[row, 0] < before[row, 1]:
+        if pinches and before[row, 0] < before[row, 1]:
             witnesses = witnesses_of(part, analysis.attained, goal)
-            if method_for(part) is Method.SIMULATED:
-                after[:, row] += _simulated_moves(solver, goal, witnesses, fixings)
+            if layout := solver.search_layout(analysis.nominal.steps):
+                after[:, row] = _on_lattice(solver, layout, goal, before[row], witnesses, pinches)
             else:
-                steps = analysis.nominal.steps
-                after[:, row] = _on_lattice(solver, steps, goal, before[row], witnesses, fixings)
+                after[:, row] += np.transpose([_moves_at(one, solver, goal, pinches) for one in witnesses])
     return after
 
 
 def _on_lattice(
     solver: Solver,
-    solved_on: int,
+    layout: Layout,
     goal: Goal,
     ends: Floats,
     witnesses: list[Points],
-    fixings: Sequence[Fixing],
+    pinches: Sequence[Pinch],
 ) -> Floats:
-    """(fixings, 2). Where the lattice cannot be trusted, the point that it found is solved in full."""
-    layout, width = solver.search_layout(solved_on), ends[1] - ends[0]
-    assert layout
-    seen, moved = np.zeros(2), []
+    """(pinches, 2). Where the lattice cannot be trusted, the point that it found is solved in full."""
+    width, seen, moved = ends[1] - ends[0], np.zeros(2), []
     for side, sign in enumerate((-1, +1)):
-        progress.report("narrowing", 2 * list(Goal).index(goal) + side, 4)
+        progress.report("narrowing", 2 * goal.row + side, 4)
         refit = Refit(solver.part, goal, sign, layout, witnesses[side])
         seen[side] = refit.at_witness
-        moved.append(refit.moved(fixings, width))
+        moved.append(refit.moved(pinches, width))
     moves = np.array([[one.value for one in side] for side in moved]).T - seen
     after, is_doubtful = _calibrated(moves, seen, ends)
     doubtful = np.argwhere(is_doubtful).tolist()
     for done, (index, side) in enumerate(doubtful):
         with progress.within("narrowing", done, len(doubtful)):
-            points = moved[side][index].points
-            is_cost = goal is Goal.COST
-            after[index, side] = (
-                solver.cost_at(points) if is_cost else solver.solve(points).outcome.unreliability
-            )
+            after[index, side] = solver.value(moved[side][index].points, goal)[0]
     return after
 
 
@@ -129,24 +116,12 @@ def _calibrated(moves: Floats, seen: Floats, ends: Floats) -> tuple[Floats, np.n
     return ends + moves / stretch, np.minimum(relative_error, 1) * np.abs(moves) > _DOUBT * width
 
 
-def _simulated_moves(
-    solver: Solver, goal: Goal, witnesses: list[Points], fixings: Sequence[Fixing]
-) -> Floats:
-    """(fixings, 2). All points share their draws, so differences are far more exact than values."""
-    from jaxstandby.simulation.simulator import simulate
-    from jaxstandby.solvers.monte_carlo import SEED, Simulated
-
-    assert isinstance(solver, Simulated)
-    samples = max(round(solver.samples * min(_SIMULATED_POINTS / len(fixings), 1)), _LEAST_SAMPLES)
-    moves = []
-    for witness in witnesses:
-        units, values = solver.part.spares_at(witness), []
-        points = [witness] + [
-            tuple((one.applied(unit) if j in one.rows else unit).lo for j, unit in enumerate(units))
-            for one in fixings
-        ]
-        for first in range(0, len(points), _SIMULATED_POINTS):
-            tally = simulate(solver.part, points[first : first + _SIMULATED_POINTS], samples, SEED)
-            values += (tally.mean_cost if goal is Goal.COST else tally.failures / samples).tolist()
-        moves.append(np.subtract(values[1:], values[0]))
-    return np.transpose(moves)
+def _moves_at(witness: Points, solver: Solver, goal: Goal, pinches: Sequence[Pinch]) -> Floats:
+    """How the goal changes with each pinch, if all else stays at the witness."""
+    units = solver.part.spares_at(witness)
+    pinched = [
+        tuple((one.applied(unit) if j in one.rows else unit).lo for j, unit in enumerate(units))
+        for one in pinches
+    ]
+    values = solver.compare([witness, *pinched], goal)
+    return values[1:] - values[0]

@@ -1,4 +1,4 @@
-"""The tests that could be made: each fixes one parameter at its nominal value."""
+"""The tests that could be made: each *pinches* one interval to its nominal value."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -9,7 +9,7 @@ from jaxstandby.model.boxes import Spare
 from jaxstandby.model.mission import Mission
 
 
-class Fixing(NamedTuple):
+class Pinch(NamedTuple):
     parameter: str
     rows: tuple[int, ...]
     """In its subsystem."""
@@ -17,17 +17,19 @@ class Fixing(NamedTuple):
     value: float
 
     def applied(self, spare: Spare) -> Spare:
+        """Return the box of `spare` with this interval pinched."""
         lo, hi = list(spare.lo), list(spare.hi)
         lo[self.axis] = hi[self.axis] = self.value
         return spare._replace(lo=tuple(lo), hi=tuple(hi))
 
 
-def of_units(part: Mission) -> list[Fixing]:
+def of_units(part: Mission) -> list[Pinch]:
+    """Return a pinch for each interval of each unit of `part`."""
     return [one for row in range(len(part)) for one in _of_rows(part, (row,))]
 
 
-def of_copies(part: Mission) -> list[Fixing]:
-    """For identical units `name#1`, `name#2`, … together."""
+def of_copies(part: Mission) -> list[Pinch]:
+    """Return the pinches of identical units `name#1`, `name#2`, … of `part` together."""
     rows = defaultdict(list)
     for row, name in enumerate(part.system.names):
         if stem := copies.stem_of(name):
@@ -35,24 +37,23 @@ def of_copies(part: Mission) -> list[Fixing]:
     return [one for own in rows.values() if len(own) > 1 for one in _of_rows(part, tuple(own))]
 
 
-def of_all(part: Mission) -> list[Fixing]:
-    """For a subsystem of identical units."""
+def of_all(part: Mission) -> list[Pinch]:
+    """Return the pinches of all units of `part` together, which must be identical."""
     return _of_rows(part, tuple(range(len(part))))
 
 
-def narrowed(part: Mission, fixing: Fixing) -> Mission:
+def narrowed(part: Mission, pinch: Pinch) -> Mission:
+    """Return the subsystem `part` after this `pinch`."""
     units = list(part.system)
-    for row in fixing.rows:
-        unit, value = units[row], {fixing.parameter: fixing.value}
+    for row in pinch.rows:
+        unit, value = units[row], {pinch.parameter: pinch.value}
         change: dict[str, Any] = value
-        if fixing.parameter in unit.parameters:
+        if pinch.parameter in unit.parameters:
             change = {"parameters": {**unit.parameters, **value}}
         units[row] = replace(unit, nominal={**unit.nominal, **value}, **change)
     return replace(part, system=replace(part.system, components=units))
 
 
-def _of_rows(part: Mission, rows: tuple[int, ...]) -> list[Fixing]:
+def _of_rows(part: Mission, rows: tuple[int, ...]) -> list[Pinch]:
     spare, point = part.spares[rows[0]], part.nominal_points[rows[0]]
-    return [
-        Fixing(name, rows, axis, point[axis]) for axis, name in enumerate(spare.names) if spare.free[axis]
-    ]
+    return [Pinch(name, rows, axis, point[axis]) for axis, name in enumerate(spare.names) if spare.free[axis]]

@@ -1,97 +1,113 @@
-"""Where one attained end moves when a parameter is fixed, on the lattice that the search for it used.
+"""Where one attained end moves when a parameter is pinched, on the lattice that the search for it used.
 
-The goal is linear in one spare's stage, so one pass prices every fixing with the other spares left at the
-witness. For those that move the end most, the other spares are then searched again too.
+The goal is linear in one unit's stage, so one pass prices every pinch with the other units left at the
+witness. For those that move the end most, the other units are then searched again too.
 """
 
-import copy
 import functools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.analysis.importance.pinching import Fixing
+from jaxstandby.analysis.importance.pinching import Pinch
 from jaxstandby.model.boxes import Point, Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.solvers.attained.extremes import Search, Stages, faces_of
+from jaxstandby.solvers.attained.extremes import BoxGrids, best_ascent, faces_of
+from jaxstandby.stages import rule
+from jaxstandby.stages.ascent import ascend
+from jaxstandby.stages.layout_stages import LatticeStages, Stages
 from jaxstandby.stages.layouts import Layout
+from jaxstandby.stages.passes import Objective, backward, forward
 from jaxstandby.stages.rule import Goal
 
 _MOST_SEARCHES = 48
 _SLIGHT = 2e-4
 """A search can only take back part of a move, so one of this share of the width is left as it is."""
 _FEW_SPARES = 6
-"""With so few, one fixing can flip the other spares to far corners, so a search has several starts."""
+"""With so few, one pinch can flip the other units to far corners, so a search has several starts."""
 
 
-class Moved(NamedTuple):
+class MovedEnd(NamedTuple):
     value: float
     points: Points
 
 
-class Refit(Search):
-    """Its grids hold points, and each starts with the witness."""
+class _Candidates(NamedTuple):
+    """Points of one unit, of which the first is the nearest to the witness, and their stages."""
 
-    def __init__(self, part: Mission, goal: Goal, sign: int, layout: int | Layout, witness: Points) -> None:
-        super().__init__(faces_of(part, goal, sign), part.required, part.tau, goal, layout)
-        if any(spare.location.width for spare in part.spares):  # a fixing may change what comes off τ
-            self._chain, self._tau = self.faces, part.tau
-        self._sign, self._witness = sign, witness
-        grid = functools.cache(self._grid)  # copies share theirs
-        self._grids = [
-            grid(*pair, j < part.required) for j, pair in enumerate(zip(self._chain, witness, strict=True))
-        ]
-        self.at_witness = self._backward([stages for _, stages in self._grids], [0] * len(part))[0]
-        self._rows = self._climb([0] * len(part), sign)[1]
+    points: Floats
+    stages: Stages
 
-    def moved(self, fixings: Sequence[Fixing], width: float) -> list[Moved]:
-        found = dict(self._priced([one for one in fixings if len(one.rows) == 1]))
+
+class Refit:
+    """The largest (+1) or least (-1) `goal` of a subsystem, which is known to lie at `witness`."""
+
+    def __init__(self, part: Mission, goal: Goal, sign: int, layout: Layout, witness: Points) -> None:
+        self._faces, self._objective = faces_of(part, goal, sign), Objective(goal, sign)
+        self._layout, self._sign, self._witness, self._order = layout, sign, witness, range(len(part))
+        # A pinched location would change what comes off τ.
+        is_delayed = (
+            goal is Goal.FAILURE and part.required == 1 and not any(x.location.width for x in part.spares)
+        )
+        self._boxes, tau = (
+            rule.without_delays(self._faces, part.tau, 0) if is_delayed else (self._faces, part.tau)
+        )
+        self._grids = BoxGrids(self._boxes, tau, layout)
+        over = functools.cache(self._candidates)  # copies share theirs
+        self._units = [over(self._boxes[j], witness[j], j < part.required) for j in self._order]
+        self._stages, at_witness = self._passes_over(self._units), np.zeros(len(part), int)
+        self.at_witness = sign * backward(self._stages, self._order, at_witness)[0]
+        self._rows = ascend(self._stages, self._order, at_witness)[1]
+
+    def moved(self, pinches: Sequence[Pinch], width: float) -> list[MovedEnd]:
+        """Return the end after each of the `pinches`. `width` is that of the goal's attained range."""
+        found = dict(self._priced([one for one in pinches if len(one.rows) == 1]))
         moves = {one: abs(moved.value - self.at_witness) for one, moved in found.items()}
         largest = sorted(moves, key=moves.__getitem__, reverse=True)[:_MOST_SEARCHES]
         again = [one for one in largest if moves[one] > _SLIGHT * width]
-        found |= {
-            one: self._searched(one) for one in (*again, *(one for one in fixings if len(one.rows) > 1))
-        }
-        return [found[one] for one in fixings]
+        again += [one for one in pinches if len(one.rows) > 1]
+        found |= {one: self._searched(one) for one in again}
+        return [found[one] for one in pinches]
 
-    def _priced(self, fixings: Sequence[Fixing]) -> Iterator[tuple[Fixing, Moved]]:
-        value, later = self._backward([stages for _, stages in self._grids], self._rows)
-        alive, points = self._start, self._points(self._rows, self.faces)
-        for j, ((_, stages), row) in enumerate(zip(self._grids, self._rows, strict=True)):
-            own = [one for one in fixings if one.rows == (j,)]
-            rest = value - stages.prices(alive, later[j], self._goal)[row] if own else 0.0
-            for fixing in own:
-                grid, fixed = self._fixed_grid(j, fixing)
-                prices = fixed.prices(alive, later[j], self._goal)
-                best = int(np.argmax(self._sign * prices))
-                point = _within(grid[best], fixing.applied(self.faces[j]))
-                yield fixing, Moved(float(rest + prices[best]), (*points[:j], point, *points[j + 1 :]))
-            alive = stages.advance(row, alive)
+    def _priced(self, pinches: Sequence[Pinch]) -> Iterator[tuple[Pinch, MovedEnd]]:
+        total, later = backward(self._stages, self._order, self._rows)
+        states = forward(self._stages, self._order, self._rows)
+        points = _points(self._units, self._rows, self._faces)
+        for pinch in pinches:
+            (j,) = pinch.rows
+            pinched = self._pinched(j, pinch)
+            rest = total - self._stages.prices(j, states[j], later[j])[self._rows[j]]
+            prices = self._passes_over([pinched]).prices(0, states[j], later[j])
+            point = _within(pinched.points[prices.argmax()], pinch.applied(self._faces[j]))
+            value = self._sign * float(rest + prices.max())
+            yield pinch, MovedEnd(value, (*points[:j], point, *points[j + 1 :]))
 
-    def _searched(self, fixing: Fixing) -> Moved:
-        fixed, start, faces = copy.copy(self), list(self._rows), list(self.faces)
-        fixed._grids = list(self._grids)
-        for j in fixing.rows:
-            fixed._grids[j], start[j], faces[j] = self._fixed_grid(j, fixing), 0, fixing.applied(faces[j])
-        starts = dict.fromkeys([tuple(start), *(fixed._starts() if len(start) <= _FEW_SPARES else ())])
-        value, rows = max(fixed._climb(one, self._sign) for one in starts)
-        return Moved(self._sign * value, fixed._points(rows, faces))
+    def _searched(self, pinch: Pinch) -> MovedEnd:
+        units, start, faces = list(self._units), self._rows.copy(), list(self._faces)
+        for j in pinch.rows:
+            units[j], start[j], faces[j] = self._pinched(j, pinch), 0, pinch.applied(faces[j])
+        if len(units) <= _FEW_SPARES:
+            total, rows = best_ascent(self._passes_over(units), [one.stages for one in units], [start])
+        else:
+            total, rows = ascend(self._passes_over(units), self._order, start)
+        return MovedEnd(self._sign * total, _points(units, rows, faces))
 
-    def _fixed_grid(self, j: int, fixing: Fixing) -> tuple[Floats, Stages]:
-        return self._grid(fixing.applied(self._chain[j]), self._witness[j], j < self._required)
+    def _passes_over(self, units: Sequence[_Candidates]) -> LatticeStages:
+        return LatticeStages(self._layout, [one.stages for one in units], self._objective)
 
-    def _grid(self, spare: Spare, witness: Point, first: bool) -> tuple[Floats, Stages]:
-        points = np.array(
-            [*dict.fromkeys(_within(x, spare) for x in (witness, *spare.at(self._grid_over(spare))))]
-        )
-        return points, self._tabulated(spare.family, points, first)
+    def _pinched(self, j: int, pinch: Pinch) -> _Candidates:
+        return self._candidates(pinch.applied(self._boxes[j]), self._witness[j], j < self._layout.required)
 
-    def _points(self, rows: Sequence[int], faces: Sequence[Spare]) -> Points:
-        return tuple(
-            _within(grid[row], face) for (grid, _), row, face in zip(self._grids, rows, faces, strict=True)
-        )
+    def _candidates(self, box: Spare, witness: Point, is_first: bool) -> _Candidates:
+        grid = box.at(self._grids.grid_over(box))
+        points = np.array([*dict.fromkeys(_within(point, box) for point in (witness, *grid))])
+        return _Candidates(points, self._grids.stages_at(box, points, is_first))
+
+
+def _points(units: Sequence[_Candidates], rows: np.ndarray, faces: Sequence[Spare]) -> Points:
+    return tuple(_within(one.points[row], face) for one, row, face in zip(units, rows, faces, strict=True))
 
 
 def _within(point: Floats | Point, face: Spare) -> Point:

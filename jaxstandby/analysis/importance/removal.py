@@ -7,18 +7,20 @@ import numpy as np
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
-from jaxstandby.solvers.attained.extremes import Search
-from jaxstandby.solvers.methods import layout_for, method_for
+from jaxstandby.model.mission import Mission
+from jaxstandby.numerics.extrapolation import extrapolate
+from jaxstandby.stages.layout_stages import LatticeStages, tabulate
 from jaxstandby.stages.layouts import Layout
+from jaxstandby.stages.passes import Objective, backward, forward
 from jaxstandby.stages.rule import Goal
-from jaxstandby.structure import series
+from jaxstandby.structure.series import hazard
 
 _MOST_OF_CHAIN, _MOST_OF_GROUP = 128, 16
 """So many different removals are solved one by one. More come from two lattices, which serve them all."""
 
 
 def without_each(analysis: Analysis) -> Floats:
-    """Later units move up, so the next spare opens the mission in place of one that did."""
+    """Return the unreliability of one subsystem's `analysis` without each unit. Later ones move up."""
     part = analysis.mission
     if len(part) == part.required:
         return np.ones(len(part))
@@ -39,35 +41,23 @@ def without_each(analysis: Analysis) -> Floats:
     return found
 
 
-def _on_lattices(analysis: Analysis, layout: int | Layout) -> Floats:
+def _on_lattices(analysis: Analysis, layout: Layout) -> Floats:
     """Each removal multiplies the hazard by a factor, which is extrapolated. NaN where that fails."""
     part = analysis.mission
-    finer = (
-        2 * layout
-        if isinstance(layout, int)
-        else layout_for(method_for(part), part.required, 2 * layout.steps)
-    )
     with np.errstate(all="ignore"):
-        coarse, fine = (_Skipping(analysis, one).factors() for one in (layout, finer))
-        hazard = series.hazard(analysis.nominal.outcome.unreliability) * fine * np.cbrt(fine / coarse)
-    return np.where(np.arange(len(part)) < part.required, np.nan, -np.expm1(-hazard))
+        factors = [_hazard_factors(part, one) for one in (layout.on(2 * layout.steps), layout)]
+        hazards = hazard(analysis.nominal.outcome.unreliability) * extrapolate(factors, in_logs=True).value
+    return np.where(np.arange(len(part)) < part.required, np.nan, -np.expm1(-hazards))
 
 
-class _Skipping(Search):
-    """Joins what comes before a unit with what comes after it."""
-
-    def __init__(self, analysis: Analysis, layout: int | Layout) -> None:
-        part = analysis.mission
-        units = part.spares_at(part.nominal_points)
-        super().__init__(units, part.required, part.tau, Goal.FAILURE, layout)
-        self._chain, self._tau = units, part.tau  # a unit takes its failure-free time with it
-
-    def factors(self) -> Floats:
-        stages = [stages for _, stages in self._grids]
-        whole, later = self._backward(stages, [0] * len(stages))
-        alive, stranded, values = self._start, 0.0, []
-        for one, to_come in zip(stages, later, strict=True):
-            values.append(stranded + alive @ to_come)
-            stranded += one.prices(alive, np.zeros_like(to_come), Goal.FAILURE)[0]
-            alive = one.advance(0, alive)
-        return series.hazard(np.array(values)) / series.hazard(whole)
+def _hazard_factors(part: Mission, layout: Layout) -> Floats:
+    """Joins what comes before each unit with what comes after it."""
+    order, rows = range(len(part)), [0] * len(part)
+    at = functools.cache(
+        lambda unit, is_first: tabulate(layout, [unit.family], [unit.lo], is_first, part.tau)
+    )
+    by_unit = [at(unit, j < part.required) for j, unit in enumerate(part.spares_at(part.nominal_points))]
+    stages = LatticeStages(layout, by_unit, Objective(Goal.FAILURE))
+    (whole, later), states = backward(stages, order, rows), forward(stages, order, rows)
+    strands = [stages.prices(j, states[j], np.zeros(layout.size))[0] for j in order]
+    return hazard(np.cumsum([0, *strands[:-1]]) + np.vecdot(states, later)) / hazard(whole)

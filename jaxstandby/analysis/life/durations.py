@@ -5,19 +5,20 @@ from collections.abc import Mapping
 from statistics import NormalDist
 from typing import NamedTuple
 
+from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.life import guaranteed_mean, safe_time
 from jaxstandby.analysis.life.attained_mean import mean_lives
 from jaxstandby.analysis.life.settings import Setting, Spans, in_words, nominal_setting, priced
 from jaxstandby.analysis.life.survival import Survival
-from jaxstandby.analysis.life.tail import has_bounded_tail
+from jaxstandby.analysis.life.tail import system_tail_bound
 from jaxstandby.model import remarks
 from jaxstandby.model.decisions import Duration, LifeSampling
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
+from jaxstandby.simulation.ranges import CONFIDENCE
 from jaxstandby.solvers.accuracy import ACCURACY
-from jaxstandby.solvers.availability import unavailable
-from jaxstandby.solvers.methods import Method, method_for
+from jaxstandby.solvers.solver_list import solver_for
 
 _STATED_ACCURACY = 10 * ACCURACY
 _NO_TAIL = "nothing bounds how long its longest lives can last"
@@ -32,6 +33,7 @@ class Durations(NamedTuple):
 
 
 def durations(mission: Mission, reliability: float) -> Durations:
+    """Return the MTTF of `mission`, whose τ plays no part, and when it falls to this `reliability`."""
     mission = priced(mission)
     survivals, nominal = mean_lives(mission), nominal_setting(mission)
     shortest, longest = (pick(survivals.values(), key=lambda one: one.mean) for pick in (min, max))
@@ -60,7 +62,9 @@ def durations(mission: Mission, reliability: float) -> Durations:
 
 def _enclosed_mean(mission: Mission, shortest: Survival, longest: Survival) -> Interval | None:
     """A system that may never fail needs no bound on its tail, since its upper end is infinite anyway."""
-    if shortest.mean == math.inf or (longest.mean < math.inf and not has_bounded_tail(mission)):
+    if shortest.mean == math.inf or (
+        longest.mean < math.inf and system_tail_bound(mission, 0.0, 1.0) == math.inf
+    ):
         return None
     with remarks.gathered(aloud=False):
         return guaranteed_mean.enclose(mission, shortest, longest)
@@ -88,11 +92,8 @@ def _say_if_unsettled(survivals: list[Survival]) -> None:
 
 def _sampling(mission: Mission, nominal: Survival) -> LifeSampling | None:
     """By the normal approximation. The life's whole spread counts, though only some subsystems are drawn."""
-    if not (parts := [part for part in mission.parts if method_for(part) is Method.SIMULATED]):
+    counts = [solver_for(part).curve_samples for part in mission.parts]
+    if not (samples := min(filter(None, counts), default=0)):
         return None
-    from jaxstandby.simulation.ranges import CONFIDENCE
-    from jaxstandby.solvers.monte_carlo import Simulated
-
-    samples = min(Simulated(part).curve_samples for part in parts)
     margin = NormalDist().inv_cdf((1 + CONFIDENCE) / 2) * nominal.spread / math.sqrt(samples)
     return LifeSampling(samples, CONFIDENCE, Interval(nominal.mean - margin, nominal.mean + margin))

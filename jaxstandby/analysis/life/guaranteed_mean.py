@@ -5,20 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxstandby.analysis import joining
+from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.analysis.life.settings import priced
 from jaxstandby.analysis.life.survival import Survival
-from jaxstandby.analysis.life.tail import tail_bound
+from jaxstandby.analysis.life.tail import system_tail_bound
 from jaxstandby.model import progress
-from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
-from jaxstandby.solvers.availability import unavailable
-from jaxstandby.solvers.chain import Chain
-from jaxstandby.solvers.k_out_of_n import Group
-from jaxstandby.solvers.methods import Method
-from jaxstandby.stages import rule
-from jaxstandby.structure import series
+from jaxstandby.structure import structure_of
 
 _ROUND_OFF = 1e-10
 """Relative: far more than sums of a million terms can lose."""
@@ -39,13 +35,13 @@ class _Panel(NamedTuple):
 
 
 def enclose(mission: Mission, shortest: Survival, longest: Survival) -> Interval:
-    """The upper end is infinite if the tail has no bound. The two survivals only guide the effort."""
+    """Return bounds on the MTTF, up to infinity if the tail has none. The survivals only guide the effort."""
     ends, panels = _ends_of_panels(shortest, longest if longest.mean < math.inf else shortest), []
     for done, end in enumerate(ends):
         with progress.within("guaranteed mean life", done, len(ends)):
             panels.append(_panel(mission, end, is_first=not done))
     area = sum((panel.area for panel in panels), Interval(0, 0))
-    if not mission.is_series and mission.required == 1:
+    if not mission.has_several_parts and mission.required == 1:
         area = Interval(*np.clip(area, *_time_run(mission.until(ends[-1]))).tolist())
     whole = area + _beyond(mission, panels[-1], _TAIL_SHARE * area.hi)
     return Interval(whole.lo * (1 - _ROUND_OFF), whole.hi * (1 + _ROUND_OFF))
@@ -70,23 +66,17 @@ def _beyond(mission: Mission, last: _Panel, negligible: float) -> Interval:
 
 
 def _tail(mission: Mission, last: _Panel) -> float:
-    return min(tail_bound(part, last.end, last.left) for part in mission.parts)
+    return system_tail_bound(mission, last.end, last.left)
 
 
 def _panel(mission: Mission, end: float, is_first: bool) -> _Panel:
     """Reliability only falls, so within a step it lies between its values at the step's two ends."""
-    least, most = series.enclosing_curves([_enclosing_curves(part.until(end)) for part in mission.parts])
+    by_part = [Analysis(part.until(end)).prover.enclosing_curves(to_integrate=True) for part in mission.parts]
+    least, most = joining.enclosing_curves(structure_of(mission), by_part)
     shares = np.linspace(0, 1, len(least))
     lengths = end * np.diff(shares if is_first else shares.clip(min=1 / _RATIO))
     area = Interval(float(lengths @ (1 - most[1:])), float(lengths @ (1 - least[:-1])))
     return _Panel(end, area, float(1 - least[-1]))
-
-
-def _enclosing_curves(part: Mission) -> Floats:
-    prover = Analysis(part).prover
-    if isinstance(prover, Chain) and rule.ages(part.spares):  # its own curves have only a few times
-        prover = Group(part, Method.POSITIONS)
-    return prover.enclosing_curves()
 
 
 def _time_run(chain: Mission) -> Interval:

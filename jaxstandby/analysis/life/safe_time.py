@@ -8,16 +8,18 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from jaxstandby.analysis import joining
+from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.analysis.life.settings import Setting, Spans, corner_setting, nominal_setting
 from jaxstandby.model import progress, remarks
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
-from jaxstandby.solvers.attained.witnesses import witnesses_of
-from jaxstandby.solvers.availability import unavailable
+from jaxstandby.solvers.enclosures import witnesses_of
 from jaxstandby.solvers.solver_list import solver_for
 from jaxstandby.stages.rule import Goal
-from jaxstandby.structure import series
+from jaxstandby.structure import structure_of
+from jaxstandby.structure.series import hazard
 
 _TIME_ACCURACY = 1e-8
 _CLOSE_SHARE = 0.02
@@ -42,7 +44,7 @@ class Crossing(NamedTuple):
 
 
 def crossings(mission: Mission, reliability: float, guess: float) -> dict[Setting, Crossing]:
-    """At the nominal setting, and at the candidates for either end."""
+    """Return when it falls to `reliability`, near `guess`: nominally, and at candidates for either end."""
     nominal, aim = nominal_setting(mission), _level(1 - reliability)
     found = {nominal: _crossing(mission, nominal, aim, Crossing(guess, 2.0))}
     near = found[nominal] if 0 < found[nominal].time < math.inf else Crossing(guess, 2.0)
@@ -64,7 +66,7 @@ def crossings(mission: Mission, reliability: float, guess: float) -> dict[Settin
 
 
 def enclose(mission: Mission, reliability: float, found: dict[Setting, Crossing]) -> Interval:
-    """From a time at which the guaranteed reliability is still enough, to one at which it no longer is."""
+    """Return a time with this `reliability` guaranteed, and one with less, near the ends `found`."""
     ends = []
     for pick, direction in ((min, -1), (max, +1)):
         setting = pick(found, key=lambda setting: found[setting].time)
@@ -103,7 +105,7 @@ def _searched(mission: Mission, time: float, direction: int) -> Setting:
 
 def _level(failure: float) -> float:
     """ln(−ln reliability), which is close to a straight line in ln t."""
-    return math.log(np.clip(series.hazard(failure), 1e-300, 1e3))
+    return math.log(np.clip(hazard(failure), 1e-300, 1e3))
 
 
 def _window(mission: Mission, setting: Setting, aim: float) -> tuple[float, float]:
@@ -120,7 +122,9 @@ def _crossing(mission: Mission, setting: Setting, aim: float, near: Crossing) ->
     def excess(log_time: float) -> float:
         with remarks.gathered(aloud=False) as said[log_time]:
             solvers = (solver_for(part.until(math.exp(log_time))) for part in mission.parts)
-            solution = series.solution([one.solve(x) for one, x in zip(solvers, setting, strict=True)])
+            solution = joining.solution(
+                structure_of(mission), [one.solve(x) for one, x in zip(solvers, setting, strict=True)]
+            )
         failure = solution.outcome.unreliability
         is_close = abs(failure - wanted) <= max(_CLOSE_SHARE * solution.errors[1], _ROUND_OFF * wanted)
         return 0.0 if is_close else _level(failure) - aim

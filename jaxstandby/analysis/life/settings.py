@@ -11,6 +11,7 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points, named
 from jaxstandby.model.results import NamedPoint
 from jaxstandby.stages.box_grid import extreme_points
+from jaxstandby.structure import structure_of
 
 Setting = tuple[Points, ...]
 """The points of each subsystem."""
@@ -22,7 +23,7 @@ _ENDED = 1e-15
 
 
 def priced(mission: Mission, running_cost: float = 0.0) -> Mission:
-    """With this running cost for every unit, and no other cost."""
+    """Return `mission` with this `running_cost` for every unit, and no other cost."""
     prices = {"startup_cost": 0.0, "running_cost": running_cost, "standby_cost": 0.0}
     units = [
         replace(unit, **prices, nominal={name: x for name, x in unit.nominal.items() if name not in prices})  # type: ignore[arg-type]
@@ -36,7 +37,7 @@ def nominal_setting(mission: Mission) -> Setting:
 
 
 def corner_setting(mission: Mission, horizon: float, direction: int) -> Setting:
-    """Each unit at the corner that serves longest (+1) or shortest (-1) up to `horizon`."""
+    """Return each unit at the corner that serves longest (+1) or shortest (-1) up to `horizon`."""
     return tuple(extreme_points(part.spares, horizon, direction) for part in mission.parts)
 
 
@@ -48,6 +49,7 @@ class Spans:
     """Times that are right to a factor of about 2, from each unit's life alone."""
 
     def __init__(self, mission: Mission, setting: Setting) -> None:
+        self._structure = structure_of(mission)
         self._parts = list(zip(mission.parts, setting, strict=True))
         lives = [
             [(spare.family, life_of(point)) for spare, point in zip(part.spares, points, strict=True)]
@@ -58,23 +60,29 @@ class Spans:
 
     @property
     def typical(self) -> float:
-        """The least time for which a subsystem's median lives could keep it going."""
-        return min(self._served(0.5), default=1.0)
+        """The time for which median lives could keep the system going."""
+        life = self._structure.life(self._served(0.5))
+        return life if life < math.inf else 1.0
 
     @property
     def longest(self) -> float:
         """After this, nothing fails any more."""
-        return (max if self.may_be_endless else min)(self._served(_ENDED), default=float(AGES[-1]))
+        served = self._served(_ENDED)
+        if self.may_be_endless:
+            return max(filter(math.isfinite, served), default=float(AGES[-1]))
+        life = self._structure.life(served)
+        return life if life < math.inf else float(AGES[-1])
 
     def shortest(self, chance: float) -> float:
-        """Before this, the chance that any life has ended is less than `chance`."""
+        """Return a time before which some life has ended with less than this `chance`."""
         ended = sum((1 - survivals).sum(axis=0) for survivals in self._survivals)
         return float(AGES[max(int(np.sum(ended < chance)) - 1, 0)])
 
     @property
     def may_be_endless(self) -> bool:
         pairs = zip(self._parts, self._survivals, strict=True)
-        return all(_may_be_endless(*part, survivals[:, -1]) for part, survivals in pairs)
+        lives = [math.inf if _may_be_endless(*part, survivals[:, -1]) else 0.0 for part, survivals in pairs]
+        return self._structure.life(lives) == math.inf
 
     def _served(self, survival: float) -> list[float]:
         """For each subsystem: the ages at which its lives fall to `survival`, shared among the positions."""
@@ -82,9 +90,10 @@ class Spans:
         for (part, _), curves in zip(self._parts, self._survivals, strict=True):
             falls = curves[:, -1] <= survival
             ages = AGES[np.count_nonzero(curves[falls] > survival, axis=1)]
-            if (positions := part.required - int(np.sum(~falls))) > 0 or self.may_be_endless:
-                totals.append(math.fsum(ages) / max(positions, 1))
-        return [total for total in totals if total]
+            positions = part.required - int(np.sum(~falls))
+            has_an_end = len(ages) and (positions > 0 or self.may_be_endless)
+            totals.append(math.fsum(ages) / max(positions, 1) if has_an_end else math.inf)
+        return totals
 
 
 def _may_be_endless(part: Mission, points: Points, lasting: Floats) -> bool:

@@ -14,12 +14,14 @@ from jaxstandby.analysis.life.settings import Setting, Spans
 from jaxstandby.analysis.life.tail import LEAST_POWER
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
+from jaxstandby.numerics.extrapolation import extrapolate
 from jaxstandby.solvers.accuracy import ACCURACY
 from jaxstandby.solvers.base import Solver
-from jaxstandby.solvers.methods import Method, method_for
 from jaxstandby.solvers.solver_list import solver_for
-from jaxstandby.structure import series
+from jaxstandby.structure import Structure, structure_of
 
+_AIM = 3 * ACCURACY
+"""For the estimated error. Extrapolations converge at second order or better, so a third of it is real."""
 _FLOOR = 1e-12
 """A reliability is computed as 1 − unreliability, so a smaller one has too few digits."""
 _UNFOLLOWED_SHARE = 0.1
@@ -38,21 +40,26 @@ class Survival(NamedTuple):
     times: Floats
     by_part: Floats
     """(subsystems, times): their reliabilities."""
+    structure: Structure
+
+    @property
+    def reliability(self) -> Floats:
+        return self.structure.reliability(self.by_part)
 
     @property
     def at_once(self) -> float:
         """The reliability at time 0."""
-        return float(self.by_part[:, 0].prod())
+        return float(self.reliability[0])
 
     @property
     def spread(self) -> float:
         """Roughly, the standard deviation of the life."""
-        second_moment = 2 * np.trapezoid(self.times * self.by_part.prod(axis=0), self.times)
+        second_moment = 2 * np.trapezoid(self.times * self.reliability, self.times)
         return math.sqrt(max(second_moment - self.mean**2, 0))
 
     def falls_to(self, reliability: float) -> float:
-        """Roughly when, or else the last time."""
-        reached = np.flatnonzero(self.by_part.prod(axis=0) <= reliability)
+        """Return roughly when it falls to this `reliability`, or else the last time."""
+        reached = np.flatnonzero(self.reliability <= reliability)
         return float(self.times[max(reached[0], 1) if len(reached) else -1])
 
 
@@ -60,7 +67,7 @@ class Curves:
     """Keeps the reliability curves of a system's subsystems, which its settings largely share."""
 
     def __init__(self, mission: Mission) -> None:
-        self.mission = mission
+        self.mission, self.structure = mission, structure_of(mission)
         self.solver = functools.cache(self._solver)
         self.of = functools.cache(self._curve)
 
@@ -72,9 +79,10 @@ class Curves:
 
 
 def survival(curves: Curves, setting: Setting) -> Survival:
+    """Return the mean life at one `setting`, from these `curves`."""
     spans = Spans(curves.mission, setting)
     if spans.may_be_endless:
-        return Survival(math.inf, 0.0, np.zeros(0), np.zeros((len(setting), 0)))
+        return Survival(math.inf, 0.0, np.zeros(0), np.zeros((len(setting), 0)), curves.structure)
     panels = [_Panel(curves, setting, 2.0 ** math.floor(math.log2(spans.typical)))]
     for _ in range(_MOST_SPLITS):
         if panels[0].areas[1] > _LEAST_SHARE * panels[0].areas[0]:
@@ -88,7 +96,7 @@ def survival(curves: Curves, setting: Setting) -> Survival:
     tail, doubt = _tail(panels[-1], spans.longest)
     error = sum(panel.errors.sum() for panel in panels) + doubt
     times, by_part = (np.concatenate(each, axis=-1) for each in zip(*map(_Panel.curves, panels), strict=True))
-    return Survival(max(_total(panels) + tail, 0.0), float(error), times, by_part)
+    return Survival(max(_total(panels) + tail, 0.0), float(error), times, by_part, curves.structure)
 
 
 def _total(panels: list["_Panel"]) -> float:
@@ -98,7 +106,7 @@ def _total(panels: list["_Panel"]) -> float:
 def _refine(panels: list["_Panel"]) -> None:
     """Halve steps, or the first panel if its error lies early, until the error is small or nothing can."""
     for _ in range(_MOST_SPLITS):
-        allowed, first = ACCURACY * _total(panels), panels[0]
+        allowed, first = _AIM * _total(panels), panels[0]
         early, late = first.errors.sum(axis=0)
         removable = [panel.errors.sum(axis=1) * panel.can_refine for panel in panels]
         worst = max(errors.max() for errors in removable)
@@ -113,7 +121,7 @@ def _refine(panels: list["_Panel"]) -> None:
 
 def _tail(last: "_Panel", longest: float) -> tuple[float, float]:
     """What lies past the last panel if the reliability goes on falling as a power of time; and its error."""
-    reliability = last.curves()[1].prod(axis=0)
+    reliability = last.structure.reliability(last.curves()[1])
     before, left = reliability[0 if not last.is_first else len(reliability) // 2], last.left
     if left <= 0 or last.end >= longest:
         return 0.0, 0.0
@@ -141,9 +149,10 @@ class _Panel:
         is_first: bool = True,
     ) -> None:
         self._curves, self._setting, self.end, self.is_first = curves, setting, end, is_first
+        self.structure = curves.structure
         solvers = [curves.solver(part, end) for part in range(len(setting))]
         least, self._most = np.array([solver.curve_steps for solver in solvers]).T
-        self._is_sampled = np.array([method_for(solver.part) is Method.SIMULATED for solver in solvers])
+        self._is_sampled = np.array([solver.curve_samples > 0 for solver in solvers])
         self._steps = 4 * least
         self._weigh()
 
@@ -154,7 +163,9 @@ class _Panel:
     @property
     def left(self) -> float:
         """The reliability at the end."""
-        return math.prod(self._lattice(part, 1)[-1] for part in range(len(self._steps)))
+        return float(
+            self.structure.reliability([self._lattice(part, 1)[-1] for part in range(len(self._steps))])
+        )
 
     def refine(self, parts: np.ndarray) -> None:
         if parts.any():
@@ -175,16 +186,16 @@ class _Panel:
     def _weigh(self) -> None:
         """Sets `areas` (halves,) and `errors` (subsystems, halves)."""
         shares = self._shares()
-        fine, middle, coarse = (self._sampled(shares, divisor) for divisor in (1, 2, 4))
-        best, before = fine + (fine - middle) / 3, middle + (middle - coarse) / 3
+        levels = np.array([self._sampled(shares, divisor) for divisor in (1, 2, 4)])
+        best = extrapolate(levels).value
 
         def by_half(values: Floats) -> Floats:
             centre, step = len(shares) // 2, self.end * (shares[1] - shares[0])
             halves = values[..., : centre + 1], values[..., centre:]
             return step * np.stack([_simpson(half) for half in halves], axis=-1)
 
-        self.areas = by_half(best.prod(axis=0))
-        self.errors = np.abs(by_half((best - before) * series.others(best))) / 3
+        self.areas = by_half(self.structure.reliability(best))
+        self.errors = extrapolate(by_half(levels * self.structure.birnbaum(best))).error
         self.errors[self._is_sampled] = 0  # no lattice can lessen a sampling error
 
     def _shares(self) -> Floats:

@@ -9,6 +9,7 @@ from jaxstandby.model.boxes import Lifetime
 from jaxstandby.model.family import BuiltIn, Floats
 from jaxstandby.model.mission import Mission
 from jaxstandby.stages.rounded import cdf_bound
+from jaxstandby.structure import structure_of
 
 _AGES = 2.0 ** (np.arange(-1360, 1361) / 4)
 _ANCHOR = 0.01
@@ -17,12 +18,14 @@ LEAST_POWER = 1.01
 """The integral of t^−a is finite only for a > 1, and the margin keeps its round-off small."""
 
 
-def has_bounded_tail(mission: Mission) -> bool:
-    return any(tail_bound(part, 0.0, 1.0) < math.inf for part in mission.parts)
+def system_tail_bound(mission: Mission, horizon: float, left: float) -> float:
+    """Return the least `tail_bound` among the subsystems that the system cannot do without."""
+    essential = [mission.parts[j] for j in structure_of(mission).essential]
+    return min((tail_bound(part, horizon, left) for part in essential), default=math.inf)
 
 
 def tail_bound(part: Mission, horizon: float, left: float) -> float:
-    """On the integral of a system's reliability from `horizon` on, where it is at most `left`.
+    """Return a bound on the integral of the reliability from `horizon` on, where it is at most `left`.
 
     While this subsystem works, k of its units run. Each is given an age x: all but its life beyond x is used
     up by some time, until which the reliability is at most `left`.

@@ -14,7 +14,7 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.progress import Deadline
 from jaxstandby.stages.rule import Goal
-from jaxstandby.structure import series
+from jaxstandby.structure.series import hazard
 
 _HOPELESS = 40.0
 """The hazard of a design whose unreliability is 1 as a float."""
@@ -63,7 +63,7 @@ class Chooser:
                 np.column_stack([usage, upper if of_cost else _hazards(upper)])
                 for usage, upper in zip(usages, uppers, strict=True)
             ]
-            limits = np.append(limits, question.cap if of_cost else min(series.hazard(question.cap), 1e100))
+            limits = np.append(limits, question.cap if of_cost else min(hazard(question.cap), 1e100))
         return Knapsack([self._values(own, weight) for own in self._options], usages, limits)
 
     def _values(self, own: Options, weight: float) -> Floats:
@@ -119,4 +119,4 @@ class Chooser:
 
 
 def _hazards(failure: Floats) -> Floats:
-    return np.minimum(series.hazard(failure), _HOPELESS)
+    return np.minimum(hazard(failure), _HOPELESS)

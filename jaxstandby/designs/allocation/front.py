@@ -15,7 +15,7 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval, key_of
 from jaxstandby.numerics.pareto import staircase
 from jaxstandby.stages import rule
-from jaxstandby.structure import series
+from jaxstandby.structure.series import Series, hazard
 
 _PRICES = np.geomspace(1e-14, 1e2, 161)
 """In hazard, for as much as the chosen design spends."""
@@ -38,7 +38,7 @@ def front_of(
     spends = [_spending(question, own) for own in options]
     usual = np.maximum(sum(spend[pick] for spend, pick in zip(spends, picks, strict=True)), 1e-300)
     hazards = [
-        np.minimum(series.hazard(key_of(own.estimates[:, FAILURE], question.rho0) / (1 + question.rho0)), 1e3)
+        np.minimum(hazard(key_of(own.estimates[:, FAILURE], question.rho0) / (1 + question.rho0)), 1e3)
         for own in options
     ]
     weights = 1 / usual
@@ -46,10 +46,10 @@ def front_of(
         weights *= np.maximum(prices / prices.max(), _LEAST_WEIGHT)
     is_steered = question.capped and len(usual) == 1 and np.isfinite(question.limits).any()
     by_price = []
-    for own, hazard, spend in zip(options, hazards, spends, strict=True):
+    for own, own_hazard, spend in zip(options, hazards, spends, strict=True):
         used = own.used @ (1 / np.maximum(question.limits, 1e-150))
         shares = (spend @ weights + x * used for x in _LIMIT_WEIGHTS[: None if is_steered else 1])
-        by_price.append(np.concatenate([_best_by_price(hazard, share) for share in shares]))
+        by_price.append(np.concatenate([_best_by_price(own_hazard, share) for share in shares]))
     designs = np.unique(np.transpose(by_price), axis=0)
 
     def total(tables: Sequence[Floats]) -> Floats:
@@ -101,6 +101,6 @@ def _spending(question: Question, own: Options) -> Floats:
 
 def _alternative(picks: Sequence[tuple[Options, int]]) -> Alternative:
     ends = np.array([own.estimates[pick] for own, pick in picks])
-    failure = Interval(*series.any_fails(ends[:, FAILURE]).tolist())
+    failure = Interval(*Series(len(ends)).unreliability(ends[:, FAILURE]).tolist())
     names = tuple(own.part.system.components[row].name for own, pick in picks for row in own.rows(pick))
     return Alternative(Interval(*ends[:, COST].sum(axis=0).tolist()), 1 - failure, failure, names)

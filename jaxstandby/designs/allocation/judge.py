@@ -9,7 +9,7 @@ from jaxstandby.designs.problem import Rows
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
 from jaxstandby.model.progress import Deadline
 from jaxstandby.stages.rule import Goal
-from jaxstandby.structure import series
+from jaxstandby.structure.series import Series
 
 _WITHIN_REACH = 0.1
 """Guaranteed bounds are refined if this share of their excess would still meet the cap."""
@@ -42,4 +42,4 @@ def joined(question: Question, rows: Rows, parts: Sequence[Analysis]) -> Analysi
 
 def total(goal: Goal, values: Sequence[float]) -> float:
     """The system's cost or unreliability, from those of its subsystems."""
-    return sum(values) if goal is Goal.COST else float(series.any_fails(values))
+    return sum(values) if goal is Goal.COST else float(Series(len(values)).unreliability(values))

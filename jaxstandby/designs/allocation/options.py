@@ -1,16 +1,13 @@
 """One subsystem's designs, with estimates that are corrected as some are worked out in full."""
 
 import contextlib
-from collections.abc import Sequence
 
 import numpy as np
 
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.designs.allocation import copies
 from jaxstandby.designs.allocation.question import COST, FAILURE, Aim, Question
 from jaxstandby.designs.allocation.tree import Listed, Stock, grow, joined
 from jaxstandby.designs.problem import ROUND_OFF, Rows
-from jaxstandby.model.boxes import Spare
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Floats, peaks_at_corners
 from jaxstandby.model.groups import Groups
@@ -19,10 +16,10 @@ from jaxstandby.model.mission import Mission
 from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.model.remarks import warn
 from jaxstandby.numerics.pareto import rounded, staircase
-from jaxstandby.solvers.availability import BEYOND_METHODS
-from jaxstandby.solvers.prefixes import Estimates, Prefixes, counts_survivors
+from jaxstandby.solvers.prefixes import Estimates, Prefixes
+from jaxstandby.solvers.solver_list import BEYOND_PROVERS, copies_prover_for, screening_layout
 from jaxstandby.stages import rule
-from jaxstandby.stages.layouts import MOST_POSITIONS
+from jaxstandby.stages.layouts import MovedLayout
 from jaxstandby.stages.rule import Goal
 
 _STEPS = {1: (64, 1024), 2: (32, 128), 3: (32, 32)}
@@ -36,11 +33,6 @@ _PILOT_VALUES = 5e7
 """In all the prefixes of the longest design. Beyond this, a finer lattice is too slow."""
 _KEPT_WHOLE, _LAYERS = 3000, 4
 """A longer list is cut down to so many Pareto fronts, one behind the other."""
-
-
-def order_is_free(units: Sequence[Spare], required: int) -> bool:
-    """Whether any selection of these has one reliability in all its orders, with so many running."""
-    return all(map(rule.is_hot, units)) or (required == 1 and rule.order_is_free(units))
 
 
 class Options:
@@ -67,7 +59,7 @@ class Options:
         self.part, self._question = part, question
         self._groups = Groups(part, list(map(tuple, usage.tolist())))
         self._units, self.is_hasty = [part.spares[row] for row in self._groups.firsts], False
-        self.order_is_free = order_is_free(self._units, part.required)
+        self.order_is_free = rule.order_is_free(self._units, part.required)
         room = room * (1 + 2 * ROUND_OFF)
         fitting = np.all(np.cumsum(np.sort(usage, axis=0), axis=0) <= room, axis=1).sum()
         most = int(min(fitting, question.max_units or fitting))
@@ -140,25 +132,20 @@ class Options:
     def _list(self, stock: Stock, deadline: Deadline) -> Listed | None:
         """The designs that fit and can have guaranteed bounds. None if there is none."""
         is_hot = np.array(list(map(rule.is_hot, self._units)))
-        if (
-            len(self._units) == 1
-            and not is_hot[0]
-            and (listed := copies.listed(self._units[0], 0, stock, self.part.tau))
-        ):
+        if len(self._units) == 1 and not is_hot[0] and (listed := self._copies(0, stock)):
             return listed
-        if stock.required <= MOST_POSITIONS or is_hot.all():
-            return self._grown(self._units, stock, deadline)
-        counted = self._grown(self._units, stock._replace(may_wait=is_hot), deadline)
+        if layout_type := screening_layout(self._units, stock.required):
+            return self._grown(layout_type, stock, deadline)
+        layout_type = screening_layout(list(filter(rule.is_hot, self._units)), stock.required)
+        assert layout_type, "hot spares can be counted for any k"
+        counted = self._grown(layout_type, stock._replace(may_wait=is_hot), deadline)
         if stock.most == stock.required or not counted:
             return counted
-        found = [
-            copies.listed(self._units[unit], unit, stock, self.part.tau)
-            for unit in np.flatnonzero(~is_hot).tolist()
-        ]
+        found = [self._copies(group, stock) for group in np.flatnonzero(~is_hot).tolist()]
         place = self.part.title
         if not any(found) and not is_hot.any():
             raise InputError(
-                f"{place} has no design with spares that can be ranked, since {BEYOND_METHODS}; evaluate can "
+                f"{place} has no design with spares that can be ranked, since {BEYOND_PROVERS}; evaluate can "
                 "simulate a design that you choose"
             )
         warn(
@@ -168,10 +155,27 @@ class Options:
         self.is_complete = False
         return joined([counted, *filter(None, found)])
 
-    def _grown(self, units: list[Spare], stock: Stock, deadline: Deadline) -> Listed | None:
+    def _copies(self, group: int, stock: Stock) -> Listed | None:
+        """The designs that are copies of one unit, if any fits and one pass gives every size."""
+        sizes = np.arange(stock.required, min(stock.counts[group], stock.most) + 1)
+        sizes = sizes[np.all(sizes[:, None] * stock.usage[group] <= stock.room, axis=1)]
+        prover = (
+            copies_prover_for(self.part.ordered(self._groups.rows[group][: sizes[-1]]))
+            if len(sizes)
+            else None
+        )
+        if not prover:
+            return None
+        estimates = prover.by_size()
+        sizes = sizes[: len(estimates.ends)]
+        sequences = [np.full((1, size), group, np.int16) for size in sizes.tolist()]
+        return Listed(sequences, estimates, sizes[:, None] * stock.usage[group], sizes, is_complete=True)
+
+    def _grown(self, layout_type: type[MovedLayout], stock: Stock, deadline: Deadline) -> Listed | None:
         """List them on a lattice that short pilot listings show to be fine enough, or else in haste."""
-        steps, most = _STEPS[1 if counts_survivors(units, stock.required) else stock.required]
-        prefixes = Prefixes(units, stock.required, self.part.tau, steps)
+        units = self._units
+        steps, most = _STEPS[1 if layout_type.has_exact_failure else stock.required]
+        prefixes = Prefixes(units, layout_type(stock.required, steps), self.part.tau)
         goals = [COST, FAILURE] if self._question.weighs_cost else [FAILURE]
         with contextlib.suppress(OutOfTimeError, KeyboardInterrupt):
             while not prefixes.is_exact and steps < most and len(units) * (2 * steps) ** 2 <= _MOST_ENTRIES:
@@ -181,7 +185,7 @@ class Options:
                 if not pilot or _usual_errors(pilot.estimates)[goals].max() <= _GOOD_ERROR:
                     break
                 steps *= 2
-                prefixes = Prefixes(units, stock.required, self.part.tau, steps)
+                prefixes = Prefixes(units, layout_type(stock.required, steps), self.part.tau)
             return grow(stock, prefixes, deadline)
         self.is_hasty = True
         return grow(stock, prefixes, Deadline(), _HASTY_EFFORT)
@@ -191,12 +195,14 @@ class Options:
         shares = (stock.usage / np.maximum(self._question.limits, 1e-150)).max(axis=1, initial=0)
         units = np.argsort(shares, kind="stable")
         sequence = np.repeat(units, stock.counts[units])[None, : stock.required]
-        estimates = Estimates(np.ones((1, len(Goal), 2)), np.zeros((1, len(Goal))))
+        estimates = Estimates(
+            np.ones((1, len(Goal), 2)), np.zeros((1, len(Goal))), np.zeros((1, len(Goal)), bool)
+        )
         return Listed([sequence], estimates, stock.usage[sequence].sum(axis=1), np.zeros(1, np.int64), True)
 
     def _keep(self, listed: Listed) -> None:
         """Fill the arrays. A long list is cut down to the designs that few others beat."""
-        (ends, errors), used = listed.estimates, listed.used
+        (ends, errors, _), used = listed.estimates, listed.used
         self.is_complete &= listed.is_complete
         if self.order_is_free:  # round-off must not choose a dear order of a set
             _, first, sets = np.unique(listed.sets, return_index=True, return_inverse=True)

@@ -6,9 +6,8 @@ from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.allocation.choice import Chooser
 from jaxstandby.designs.allocation.front import front_of
 from jaxstandby.designs.allocation.judge import judge
-from jaxstandby.designs.allocation.options import Options, order_is_free
+from jaxstandby.designs.allocation.options import Options
 from jaxstandby.designs.allocation.question import Aim, Question
-from jaxstandby.designs.allocation.tree import NEVER
 from jaxstandby.designs.allocation.trial import Trial
 from jaxstandby.designs.judge import Ruling
 from jaxstandby.designs.outcome import Outcome, notice_if_late
@@ -17,7 +16,8 @@ from jaxstandby.model import progress
 from jaxstandby.model.design_result import MET, UNDECIDED
 from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.orders.running import run_search
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.solvers.prefixes import NEVER
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
@@ -110,10 +110,10 @@ def _options(question: Question, negligible: float, deadline: Deadline) -> tuple
 
 def _in_cheapest_order(question: Question, ruling: Ruling, seed: int, deadline: Deadline) -> Ruling:
     """The same design, with the cheapest order in each subsystem whose order changes no reliability."""
-    search, parts = Search((question.rho0,), ranked_by="attained", seed=seed), []
+    search, parts = SearchRequest((question.rho0,), ranked_by="attained", seed=seed), []
     for part in ruling.analysis.parts:
         mission = part.mission
-        if order_is_free(mission.spares, mission.required) and not rule.is_free(mission.spares):
+        if rule.order_is_free(mission.spares, mission.required) and not rule.is_free(mission.spares):
             hull = run_search(mission, search, deadline).hull
             order = hull.orders[hull.index(question.rho0)]
             if not np.array_equal(order, np.arange(len(mission))):

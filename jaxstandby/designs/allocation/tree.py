@@ -10,8 +10,6 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
 from jaxstandby.solvers.prefixes import Estimates, Prefixes
 
-NEVER = 1e-30
-"""With a smaller chance that a further spare is called, no more are added."""
 _DESIGNS, _WORK, _VALUES = 2e6, 6e10, 5e7
 """At an effort of 1: the designs listed, the multiplications, and the values that one level holds."""
 _VIEWS = 12
@@ -92,17 +90,17 @@ def grow(stock: Stock, prefixes: Prefixes, deadline: Deadline, effort: float = 1
     if not levels:
         return None
     by_length, *columns = zip(*levels, strict=True)
-    ends, errors, all_used, all_sets = map(np.concatenate, columns)
-    return Listed(list(by_length), Estimates(ends, errors), all_used, all_sets, is_complete)
+    ends, errors, is_rough, all_used, all_sets = map(np.concatenate, columns)
+    return Listed(list(by_length), Estimates(ends, errors, is_rough), all_used, all_sets, is_complete)
 
 
 def joined(parts: Sequence[Listed]) -> Listed:
-    ends, errors = (
+    ends, errors, is_rough = (
         np.concatenate(column) for column in zip(*(part.estimates for part in parts), strict=True)
     )
     return Listed(
         [block for part in parts for block in part.sequences],
-        Estimates(ends, errors),
+        Estimates(ends, errors, is_rough),
         np.concatenate([part.used for part in parts]),
         np.arange(len(ends)),
         all(part.is_complete for part in parts),

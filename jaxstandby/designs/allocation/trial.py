@@ -19,7 +19,7 @@ from jaxstandby.model import progress
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
 from jaxstandby.model.family import Floats
 from jaxstandby.model.progress import Deadline
-from jaxstandby.orders.attained.one_mission import PROVING_ERROR
+from jaxstandby.numerics.proof import TIE_SHARE
 from jaxstandby.solvers.accuracy import ACCURACY, RELATIVE
 from jaxstandby.stages.rule import Goal
 
@@ -118,7 +118,7 @@ class Trial:
             key = self.met.key
             margins = {
                 Aim.RELIABLE: max(min(ACCURACY, RELATIVE * key), self._unlisted),
-                Aim.CHEAP: PROVING_ERROR * key,
+                Aim.CHEAP: TIE_SHARE * key,
                 Aim.FRUGAL: ROUND_OFF * key,
             }
             self.is_closed = key <= hope + margins[self._question.aim]

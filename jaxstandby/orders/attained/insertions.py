@@ -12,28 +12,29 @@ from jaxstandby.model.mission import Orders
 from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics import local_search
 from jaxstandby.orders.attained.kernel import Tables
+from jaxstandby.stages.ascent import ascend
+from jaxstandby.stages.polynomial import MatrixStages
 
 _REACH = 96
 """The most places by which one move takes a spare."""
-_SWEEPS = 6
 _PLACE_WORK = 2e5
 """What one place of an order costs beyond its arithmetic."""
 
 
 def witnesses(tables: Tables, order: Orders) -> tuple[Floats, np.ndarray]:
-    """One order's (2,) costs, and (ends, spares) grid points that reach them. Spares move one at a time."""
-    found = [
-        max(
-            (_climb(tables, end, sign, order, start) for start in tables.starts[end]),
-            key=lambda pair: pair[0],
-        )
-        for end, sign in enumerate((-1, +1)[-len(tables.idle) :])
-    ]
-    return np.abs([found[0][0], found[-1][0]]), np.array([choice for _, choice in found])
+    """Return the (2,) costs of one `order`, and the (ends, spares) grid points that reach them."""
+    costs, choices = [], []
+    for end, sign in enumerate((-1, +1)[-len(tables.idle) :]):
+        stages = MatrixStages(tables.step, tables.reward[end], tables.idle[end]).signed(sign)
+        ascents = [ascend(stages, order, start[order]) for start in tables.starts[end]]
+        total, rows = max(ascents, key=lambda ascent: ascent[0])
+        costs.append(abs(total))
+        choices.append(rows[np.argsort(order)])
+    return np.array([costs[0], costs[-1]]), np.array(choices)
 
 
 def at_witnesses(tables: Tables, choices: np.ndarray) -> Tables:
-    """The tables of these points alone, which score far sooner."""
+    """Return the `tables` of the grid points `choices` alone, which score far sooner."""
     spares, ends = np.arange(tables.components)[:, None], len(choices)
     starts = np.broadcast_to(np.arange(ends, dtype=np.int32)[:, None, None], (ends, 1, tables.components))
     reward, idle = (table[:, spares, choices.T] for table in (tables.reward, tables.idle))
@@ -41,7 +42,7 @@ def at_witnesses(tables: Tables, choices: np.ndarray) -> Tables:
 
 
 def with_totals(tables: Tables, end: int, choice: Any) -> Any:
-    """(spares, size + 1, size + 1): matrices that carry the cost so far in one more entry, but for `idle`."""
+    """Return the matrices of one `end` at the rows `choice`, with one more entry for the cost so far."""
     xp, spares, size = arrays_like(tables.step), np.arange(tables.components), tables.step.shape[-1]
     upper = xp.concatenate([tables.step[spares, choice], tables.reward[end, spares, choice, :, None]], axis=2)
     return xp.concatenate([upper, np.tile(np.eye(size + 1)[-1], (len(spares), 1, 1))], axis=1)
@@ -118,19 +119,3 @@ def _moved_on(chain: Floats, before: Floats, after: Floats) -> Floats:
         passing[:, rows] = passing[:, rows] @ chain[:, place]
         totals[:, rows, place - rows - 1] = np.vecdot(passing[:, rows], closed[:, rows, place - rows - 1])
     return totals
-
-
-def _climb(tables: Tables, end: int, sign: int, order: Orders, start: np.ndarray) -> tuple[float, np.ndarray]:
-    choice, reward, idle = start.copy(), tables.reward[end], tables.idle[end]
-    for _ in range(_SWEEPS):
-        later = [np.zeros(tables.step.shape[-1])]
-        for row in order[:0:-1]:
-            later.append(tables.step[row, choice[row]] @ later[-1] + reward[row, choice[row]])
-        alive, total, before = np.eye(len(later[0]))[-1], 0.0, choice.copy()
-        for row, to_come in zip(order, later[::-1], strict=True):
-            following, added = alive @ tables.step[row], reward[row] @ alive + idle[row]
-            choice[row] = best = np.argmax(sign * (following @ to_come + added))
-            alive, total = following[best], total + added[best]
-        if np.array_equal(choice, before):
-            break
-    return sign * total, choice

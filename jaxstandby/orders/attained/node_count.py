@@ -14,6 +14,8 @@ from jaxstandby.orders.attained.kernel import Tables
 from jaxstandby.orders.starts import starting_orders
 from jaxstandby.stages import polynomial, rule
 from jaxstandby.stages.box_grid import extreme_points, grid_over
+from jaxstandby.stages.passes import backward
+from jaxstandby.stages.polynomial import MatrixStages
 from jaxstandby.stages.rule import Goal
 
 POINT_ACCURACY = 1e-7
@@ -36,7 +38,7 @@ class Built(NamedTuple):
 
 
 def build(mission: Mission, quick: bool = False) -> Built:
-    """`quick` tables only have to tell orders apart that differ by 0.1 %."""
+    """Return the tables of one chain. `quick` ones only have to tell orders apart that differ by 0.1 %."""
     nodes, error = enough_nodes(mission, quick)
     lows, highs = (rule.extreme_faces(mission.spares, Goal.COST, sign) for sign in (-1, +1))
     most = min(
@@ -68,26 +70,27 @@ def build(mission: Mission, quick: bool = False) -> Built:
 
 
 def tables_of(step: Any, reward: Any, idle: Any) -> Tables:
-    """With the shortest and the longest lives to set out from, in NumPy or in JAX."""
+    """Return these stages as tables that set out from the longest and the shortest lives, in NumPy or JAX."""
     xp, grid = arrays_like(step), step.shape[1]
-    shortest, longest = polynomial.extreme_lives(step)
-    starts = [longest, shortest][: min(2, grid)]
+    lives = MatrixStages(step, reward, idle).lives
+    starts = [lives.argmax(axis=1), lives.argmin(axis=1)][: min(2, grid)]
     rounds = np.zeros(_ROUNDS if grid > 1 else 0, np.int32)
     return Tables(step, reward, idle, xp.array([starts] * len(idle), np.int32), rounds)
 
 
 def accuracy_for(mission: Mission) -> float:
+    """Return the relative error that the tables of `mission` aim at."""
     return POINT_ACCURACY if mission.is_point else BOX_ACCURACY
 
 
 def sample_orders(mission: Mission) -> Orders:
-    """Those whose costs estimate the error."""
+    """Return the orders of `mission` whose costs estimate the error."""
     shuffled = np.argsort(np.random.default_rng(0).random((_RANDOM_ORDERS, len(mission))))
     return np.concatenate([starting_orders(mission), shuffled[: 1 + 100 * _RANDOM_ORDERS // len(mission)]])
 
 
 def enough_nodes(mission: Mission, quick: bool = False) -> tuple[int, float]:
-    """The first count at which sample orders cost what they do with the next, for short and long lives."""
+    """Return the first count of nodes that costs sample orders as the next does, and its error."""
     aim, orders = _QUICK_ACCURACY if quick else accuracy_for(mission), sample_orders(mission)
     corners = list(
         zip(
@@ -114,14 +117,10 @@ def enough_nodes(mission: Mission, quick: bool = False) -> tuple[int, float]:
 
 def _costs(mission: Mission, corners: list[tuple[Point, Point]], orders: Orders, nodes: int) -> Floats:
     """(orders, corners)."""
-    by_spare = [
-        polynomial.maps(spare.family, np.array([[*dict.fromkeys(points)]]), mission.tau, nodes)
-        for spare, points in zip(mission.spares, corners, strict=True)
-    ]
-    costs = np.empty((len(orders), 2))
-    for index, order in enumerate(orders):
-        later = np.zeros((2, nodes + 1))
-        for row in order[::-1]:
-            later = np.vecdot(by_spare[row].step, later[:, None]) + by_spare[row].reward[0]
-        costs[index] = later[:, -1] + sum(maps.idle[0] for maps in by_spare)
-    return costs
+    by_spare = []
+    for spare, points in zip(mission.spares, corners, strict=True):
+        maps = polynomial.maps(spare.family, np.array([[*dict.fromkeys(points)]]), mission.tau, nodes)
+        by_spare.append([table[[0, -1]] for table in (maps.step, maps.reward[0], maps.idle[0])])
+    stages = MatrixStages(*map(np.array, zip(*by_spare, strict=True)))
+    sides = [0] if mission.is_point else [0, 1]
+    return np.array([[backward(stages, order, 0 * order + side)[0] for side in sides] for order in orders])

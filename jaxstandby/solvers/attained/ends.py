@@ -1,16 +1,16 @@
-"""Solves the four extreme points, and reports the ends that they reach."""
+"""Solves the extreme points, and reports the ends that they reach."""
 
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.mission import Mission, named
+from jaxstandby.model.mission import named
 from jaxstandby.model.results import Attained
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.base import Solver
-from jaxstandby.solvers.solver_list import solver_for
 from jaxstandby.stages.rule import Goal
 
 
 def attained(solver: Solver, nominal: Solution) -> Attained:
+    """Return the attained bounds of the `solver`'s subsystem, whose `nominal` result is among them."""
     mission = solver.part
     outcomes = {mission.nominal_points: nominal.outcome}
     if not mission.is_point:
@@ -27,9 +27,9 @@ def attained(solver: Solver, nominal: Solution) -> Attained:
     )
 
 
-def attained_cost(mission: Mission) -> Interval:
-    """The cost of one subsystem alone, in half the time."""
-    solver = solver_for(mission)
-    points = [] if mission.is_point else solver.extremes(Goal.COST, 0)
-    costs = [solver.cost_at(point) for point in (mission.nominal_points, *points)]
-    return Interval(min(costs), max(costs))
+def attained_cost(solver: Solver) -> tuple[Interval, float]:
+    """Return the attained cost alone, in half the time, and the estimated error of its ends."""
+    part = solver.part
+    points = [part.nominal_points, *([] if part.is_point else solver.extremes(Goal.COST, 0))]
+    costs, errors = zip(*(solver.value(point, Goal.COST) for point in dict.fromkeys(points)), strict=True)
+    return Interval(min(costs), max(costs)), max(errors)

@@ -1,7 +1,7 @@
-"""Searches the box for the least and the largest value of a goal, from several starts each.
+"""Searches the box for the least and the largest value of a goal, on a lattice.
 
-With the other spares fixed, the goal is linear in one spare's stage. So a backward and a forward pass move
-each spare in turn to its best point of a grid. Gradient steps then reach extremes between grid points.
+Coordinate ascent over a grid of each unit's box runs from several starts. Gradient steps then reach
+extremes between grid points.
 """
 
 import functools
@@ -11,175 +11,134 @@ import numpy as np
 
 from jaxstandby.model import progress
 from jaxstandby.model.boxes import Spare
-from jaxstandby.model.family import Family, Floats
+from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.stages import lattice, rule
+from jaxstandby.numerics.gradient_ascent import GRADIENT_STEPS, nudges_at, polish, worth_polishing
+from jaxstandby.stages import rule
+from jaxstandby.stages.ascent import ascend, usual_starts
 from jaxstandby.stages.box_grid import grid_over
-from jaxstandby.stages.layout_stages import GroupStages
+from jaxstandby.stages.layout_stages import LatticeStages, Stages, tabulate
 from jaxstandby.stages.layouts import Layout
+from jaxstandby.stages.passes import Objective, backward, forward
 from jaxstandby.stages.rule import Goal
 
-Stages = lattice.Stages | GroupStages
-
 _GRID_NODES = 1 << 23
-"""Grid points × lattice nodes, over all spares."""
+"""Grid points × the size of a stage, over all units."""
 MOST_GRID_POINTS = 36
-SWEEPS = 12
-GAIN = 1e-10
-"""A move must gain this share of the goal."""
-_WORTH_POLISHING = 2e-7
-"""The share of the goal that a slope must promise over a tenth of an interval."""
-_DIFFERENCE = 1e-4
-"""The share of an interval over which a slope is taken."""
-GRADIENT_STEPS = 24
 _MANY_SPARES = 40
 """Beyond this, there are fewer starts and fewer gradient steps."""
 
 
-def find_extremes(mission: Mission, goal: Goal, layout: int | Layout) -> list[Points]:
-    """The points with the least and the largest value. For a chain, `layout` is a number of steps."""
-    found, search = [], None
+def find_extremes(part: Mission, goal: Goal, layout: Layout) -> list[Points]:
+    """Return the points of a subsystem's boxes with the least and the largest `goal` on this `layout`."""
+    found, grids, searched = [], None, None
     for sign in (-1, +1):
-        progress.report("attained bounds", 2 * list(Goal).index(goal) + (sign > 0), 4)
-        faces = faces_of(mission, goal, sign)
-        if search is None or faces != search.faces:
-            search = None  # frees the grids before the next are made
-            search = Search(faces, mission.required, mission.tau, goal, layout)
-        found.append(search.extreme(sign))
+        progress.report("attained bounds", 2 * goal.row + (sign > 0), 4)
+        faces = faces_of(part, goal, sign)
+        if grids is None or faces != searched:
+            grids, searched = None, faces  # frees the grids before the next are made
+            is_delayed = goal is Goal.FAILURE and part.required == 1
+            grids = BoxGrids(
+                *(rule.without_delays(faces, part.tau, 0) if is_delayed else (faces, part.tau)), layout
+            )
+        found.append(_points(faces, grids.maximize(Objective(goal, sign))))
     return found
 
 
-def faces_of(mission: Mission, goal: Goal, sign: int) -> list[Spare]:
-    """The parts of the boxes that are left to search."""
-    faces = rule.extreme_faces(mission.spares, goal, sign)
-    faces[: mission.required] = map(rule.as_first, faces[: mission.required])
+def weighted_extreme(part: Mission, weights: Floats, sign: int, layout: Layout) -> Points:
+    """Return the points with the largest expected `weights`, which count at the node where it fails.
+
+    That is a sum of unreliabilities with this `sign`, so it has their faces.
+    """
+    faces = faces_of(part, Goal.FAILURE, sign)
+    return _points(faces, BoxGrids(faces, part.tau, layout).maximize(Objective(Goal.FAILURE, weights)))
+
+
+def faces_of(part: Mission, goal: Goal, sign: int) -> list[Spare]:
+    """Return the parts of the boxes that are left to search for the largest (+1) or least (-1) `goal`."""
+    faces = rule.extreme_faces(part.spares, goal, sign)
+    faces[: part.required] = map(rule.as_first, faces[: part.required])
     return faces
 
 
-def nudges_at(fractions: Floats) -> Floats:
-    """The steps over which slopes are taken. They stay in the box."""
-    return np.where(fractions > 0.5, -_DIFFERENCE, _DIFFERENCE)
+def best_ascent(
+    stages: LatticeStages, by_unit: Sequence[Stages], known: Sequence[np.ndarray] = ()
+) -> tuple[float, np.ndarray]:
+    """Return the largest total of the ascents from the `known` rows and the usual starts, with its rows."""
+    lives = [own.work[:, 0] for own in by_unit]
+    last = np.array([len(own) - 1 for own in lives])
+    usual = usual_starts(
+        np.array([np.pad(own, (0, last.max() + 1 - len(own)), "edge") for own in lives]), last
+    )
+    starts = dict.fromkeys(map(tuple, [*known, *usual[: 2 if len(lives) > _MANY_SPARES else None]]))
+    ascents = [ascend(stages, range(len(lives)), np.array(start)) for start in starts]
+    return max(ascents, key=lambda ascent: ascent[0])
 
 
-def worth_polishing(fractions: Floats, slopes: Floats) -> np.ndarray:
-    """Which slopes, as shares of the goal, point into the box and are steep enough to follow."""
-    inward = np.where(slopes > 0, fractions < 1, fractions > 0)
-    return inward & (np.abs(slopes) / 10 > _WORTH_POLISHING)
+class BoxGrids:
+    """The stages of units over their `boxes`. *Fractions* say how far across its interval each value lies."""
 
+    def __init__(self, boxes: Sequence[Spare], tau: float, layout: Layout) -> None:
+        self._boxes, self._tau, self._layout = boxes, tau, layout
+        self._axes = max(len(box.lo) for box in boxes)
 
-class Search:
-    """`fractions` (spares, axes) say how far across its interval each value lies."""
+    def maximize(self, objective: Objective) -> Floats:
+        """Return the fractions, (units, axes), with the largest `objective` that is found."""
+        fractions = np.zeros((len(self._boxes), self._axes))
+        if all(box.is_point for box in self._boxes):
+            return fractions
+        by_unit = [stages for _, stages in self._grids]
+        total, rows = best_ascent(LatticeStages(self._layout, by_unit, objective), by_unit)
+        for unit, ((grid, _), row) in enumerate(zip(self._grids, rows, strict=True)):
+            fractions[unit, : grid.shape[1]] = grid[row]
+        return self._polished(objective, fractions, rows, abs(total))
 
-    def __init__(
-        self, faces: Sequence[Spare], required: int, tau: float, goal: Goal, layout: int | Layout
-    ) -> None:
-        self.faces, self._required, self._goal, self._layout = faces, required, goal, layout
-        self._chain, self._tau = faces, tau
-        if isinstance(layout, int):
-            self._start, self._end = lattice.at_start(layout), np.full(layout + 1, goal.value)
-            self._nodes = layout
-            if goal is Goal.FAILURE:
-                self._chain, self._tau = rule.without_delays(faces, tau, 0)
-        else:
-            self._start, self._end = layout.start(), layout.paid(np.full(layout.steps + 1, goal.value))
-            self._nodes = layout.steps**2
-        self._axes = max(len(face.lo) for face in faces)
+    def grid_over(self, box: Spare) -> Floats:
+        """Return the fractions of as many points of one `box` as there is room for."""
+        return grid_over(
+            box, min(MOST_GRID_POINTS, _GRID_NODES // (len(self._boxes) * self._layout.stage_size))
+        )
 
-    def extreme(self, sign: int) -> Points:
-        fractions: Floats = np.zeros((len(self.faces), self._axes))
-        if not all(face.is_point for face in self.faces):
-            value, rows = max(
-                (self._climb(start, sign) for start in self._starts()), key=lambda pair: pair[0]
-            )
-            for j, ((grid, _), row) in enumerate(zip(self._grids, rows, strict=True)):
-                fractions[j, : grid.shape[1]] = grid[row]
-            fractions = self._polished(fractions, rows, sign, abs(value))
-        return tuple(tuple(face.at(x).tolist()) for face, x in zip(self.faces, fractions, strict=True))
+    def stages_at(self, box: Spare, points: Floats, is_first: bool) -> Stages:
+        """Return a row of stages for each of these `points` of a `box`."""
+        return tabulate(self._layout, [box.family] * len(points), points, is_first, self._tau)
 
     @functools.cached_property
     def _grids(self) -> list[tuple[Floats, Stages]]:
-        @functools.cache
-        def tabulated(spare: Spare, first: bool) -> tuple[Floats, Stages]:
-            grid = self._grid_over(spare)
-            return grid, self._stages(spare, grid, first)
+        @functools.cache  # copies share theirs
+        def tabulated(box: Spare, is_first: bool) -> tuple[Floats, Stages]:
+            grid = self.grid_over(box)
+            return grid, self.stages_at(box, box.at(grid), is_first)
 
-        return [tabulated(spare, j < self._required) for j, spare in enumerate(self._chain)]
+        return [tabulated(box, unit < self._layout.required) for unit, box in enumerate(self._boxes)]
 
-    def _grid_over(self, spare: Spare) -> Floats:
-        return grid_over(spare, min(MOST_GRID_POINTS, _GRID_NODES // (len(self.faces) * self._nodes)))
-
-    def _stages(self, spare: Spare, fractions: Floats, first: bool) -> Stages:
-        return self._tabulated(spare.family, spare.at(fractions), first)
-
-    def _tabulated(self, family: Family, points: Floats, first: bool) -> Stages:
-        rows = [family] * len(points), points, first, self._tau
-        if isinstance(self._layout, int):
-            return lattice.tabulate(*rows, self._layout)
-        return GroupStages(self._layout, *rows, keep=True)
-
-    def _starts(self) -> list[tuple[int, ...]]:
-        """Rows of the grids: the shortest and the longest lives, and then each grid's two ends."""
-        works = [stages.work[:, 0] for _, stages in self._grids]
-        starts = [tuple(int(pick(work)) for work in works) for pick in (np.argmin, np.argmax)]
-        if len(self.faces) <= _MANY_SPARES:
-            starts += [(0,) * len(works), tuple(len(work) - 1 for work in works)]
-        return list(dict.fromkeys(starts))
-
-    def _climb(self, start: Sequence[int], sign: int) -> tuple[float, list[int]]:
-        """Sweep until no spare moves. Returns the signed value, and the rows."""
-        stages, rows = [stages for _, stages in self._grids], list(start)
-        for _ in range(SWEEPS):
-            value, later = self._backward(stages, rows)
-            alive, moved = self._start, False
-            for j, one in enumerate(stages):
-                prices = sign * one.prices(alive, later[j], self._goal)
-                if (gain := prices.max() - prices[rows[j]]) > GAIN * abs(value):
-                    rows[j], moved, value = int(prices.argmax()), True, value + sign * gain
-                alive = one.advance(rows[j], alive)
-            if not moved:
-                break
-        return sign * value, rows
-
-    def _backward(self, stages: Sequence[Stages], rows: Sequence[int]) -> tuple[float, list[Floats]]:
-        """The goal, and for each spare what is to come after it."""
-        curves, idle = [self._end], 0.0
-        for one, row in zip(stages[::-1], rows[::-1], strict=True):
-            curves.append(one.pull(row, curves[-1], self._goal))
-            idle += one.idle(self._goal)[row]
-        return float(curves.pop() @ self._start + idle), curves[::-1]
-
-    def _polished(self, fractions: Floats, rows: list[int], sign: int, size: float) -> Floats:
-        """Projected Adam steps on the spares whose slopes point into their boxes. The best point wins."""
-        stages, rows = [stages for _, stages in self._grids], list(rows)
+    def _polished(self, objective: Objective, fractions: Floats, rows: np.ndarray, size: float) -> Floats:
+        by_unit, order = [stages for _, stages in self._grids], range(len(rows))
         curved = np.zeros(fractions.shape, bool)
-        for j, spare in enumerate(self._chain):
-            curved[j, : len(spare.lo)] = spare.free & ~rule.linear_axes(spare)
+        for unit, box in enumerate(self._boxes):
+            curved[unit, : len(box.lo)] = box.free & ~rule.linear_axes(box)
 
-        def survey(x: Floats, moving: np.ndarray) -> tuple[float, Floats]:
-            nudges = nudges_at(x)
-            for j in np.flatnonzero(moving.any(axis=1)).tolist():
-                nearby = x[j] + np.vstack([np.zeros(self._axes), np.diag(nudges[j])[moving[j]]])
-                stages[j], rows[j] = self._stages(self._chain[j], nearby, j < self._required), 0
-            value, later = self._backward(stages, rows)
-            alive, slopes = self._start, np.zeros(x.shape)
-            for j in range(int(np.flatnonzero(moving.any(axis=1)).max(initial=-1)) + 1):
-                if moving[j].any():
-                    prices = stages[j].prices(alive, later[j], self._goal)
-                    slopes[j, moving[j]] = (prices[1:] - prices[0]) / nudges[j, moving[j]]
-                alive = stages[j].advance(rows[j], alive)
-            return sign * value, sign * slopes / (size + 1e-300)
+        def survey(x: Floats, moving: np.ndarray) -> tuple[Floats, Floats]:
+            """The total at `x`, and its slopes along the `moving` axes as shares of `size`."""
+            nudges, units = nudges_at(x), np.flatnonzero(moving.any(axis=1)).tolist()
+            for unit in units:
+                nearby = x[unit] + np.vstack([np.zeros(self._axes), np.diag(nudges[unit])[moving[unit]]])
+                box, is_first = self._boxes[unit], unit < self._layout.required
+                by_unit[unit], rows[unit] = self.stages_at(box, box.at(nearby), is_first), 0
+            stages, slopes = LatticeStages(self._layout, by_unit, objective), np.zeros(x.shape)
+            (total, later), states = backward(stages, order, rows), forward(stages, order, rows)
+            for unit in units:
+                prices = stages.prices(unit, states[unit], later[unit])
+                slopes[unit, moving[unit]] = (prices[1:] - prices[0]) / nudges[unit, moving[unit]]
+            return np.asarray(total), slopes / (size + 1e-300)
 
-        best, slopes = survey(fractions, curved)
+        total, slopes = survey(fractions, curved)
         loose = worth_polishing(fractions, slopes)
         if not loose.any():
             return fractions
-        from jaxstandby.numerics.adam import Ascent  # most searches do without JAX
+        count = GRADIENT_STEPS if len(rows) <= _MANY_SPARES else GRADIENT_STEPS // 3
+        return polish(lambda x: survey(x, loose), fractions, total, slopes, loose, count)[1]
 
-        count = GRADIENT_STEPS // (1 if len(self.faces) <= _MANY_SPARES else 3)
-        ascent = Ascent(fractions, count)
-        for _ in range(count):
-            x = ascent.step(slopes * loose)
-            value, slopes = survey(x, loose)
-            if value > best:
-                best, fractions = value, x
-        return fractions
+
+def _points(faces: Sequence[Spare], fractions: Floats) -> Points:
+    return tuple(tuple(face.at(x).tolist()) for face, x in zip(faces, fractions, strict=True))

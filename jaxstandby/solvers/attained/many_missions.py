@@ -10,19 +10,18 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 from jaxtyping import Array, Float
 
 from jaxstandby import devices
 from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Orders
-from jaxstandby.numerics.adam import Ascent
+from jaxstandby.numerics.gradient_ascent import nudges_at, polish, worth_polishing
 from jaxstandby.solvers.accuracy import is_accurate
-from jaxstandby.solvers.attained.climb import backward, climb, opening, price
-from jaxstandby.solvers.attained.extremes import GRADIENT_STEPS, nudges_at, worth_polishing
 from jaxstandby.stages import polynomial, polynomial_kernel
-from jaxstandby.stages.polynomial import Frame, Maps
+from jaxstandby.stages.ascent import ascend, usual_starts
+from jaxstandby.stages.passes import backward, forward
+from jaxstandby.stages.polynomial import Frame, Maps, MatrixStages
 from jaxstandby.stages.polynomial_kernel import ENDS, Boxes, Kinds
 from jaxstandby.stages.rule import Goal
 
@@ -95,23 +94,24 @@ class Ends:
     ) -> tuple[Floats, Floats]:
         """Projected Adam steps along the `loose` axes: the best values that they meet, and where."""
         filled = np.arange(_ASCENTS) % len(best)
-        ascent = Ascent(fractions[filled], GRADIENT_STEPS)
-        for _ in range(GRADIENT_STEPS):
-            moved = ascent.step((slopes * loose)[filled])[: len(best)]
-            values, slopes = self._survey(goal, jobs, moved)
-            gains = jobs.signs * (values - best) > 0
-            best[gains], fractions[gains] = values[gains], moved[gains]
-        return best, fractions
+
+        def survey(moved: Floats) -> tuple[Floats, Floats]:
+            values, slopes = self._survey(goal, jobs, moved[: len(best)])
+            return (jobs.signs * values)[filled], slopes[filled]
+
+        start = fractions[filled], (jobs.signs * best)[filled]
+        values, found = polish(survey, *start, slopes[filled], loose[filled])
+        return jobs.signs * values[: len(best)], found[: len(best)]
 
     def _prices(self, goal: Goal, jobs: _Jobs, fractions: Floats, frame: Frame) -> tuple[Floats, Floats]:
         """For fractions (jobs, spares, points, axes): the values at the first points, and all prices."""
-        progress.report("attained bounds", list(Goal).index(goal), len(Goal))
+        progress.report("attained bounds", goal.row, len(Goal))
         points = np.empty(fractions.shape)
         for sign in (-1, +1):
             points[jobs.signs == sign] = self._boxes.at(fractions[jobs.signs == sign], sign)
         totals, prices = devices.run_jobs(
             functools.partial(survey, self._boxes.kinds, frame),
-            (self._taus[jobs.owners], jobs.orders, points, np.full(len(points), list(Goal).index(goal))),
+            (self._taus[jobs.owners], jobs.orders, points, np.full(len(points), goal.row)),
             polynomial_kernel.point_bytes(frame) * points[0, ..., 0].size,
         )
         return totals + goal.value, prices
@@ -129,14 +129,13 @@ def witnesses(
 
 @jax.jit
 def climbs(maps: Maps, jobs: tuple[Array, ...]) -> Array:
-    """The best of four: from the shortest and the longest lives, and from a grid's two ends."""
+    """Return for each job the rows, by unit, that the best of the usual ascents reaches."""
 
     def one(owner: Array, order: Array, sign: Array, end: Array) -> Array:
-        step, reward, idle = maps.step[owner], sign * maps.reward[owner, end], sign * maps.idle[owner, end]
-        shortest, longest = polynomial.extreme_lives(step)
-        starts = jnp.stack([shortest, longest, 0 * longest, 0 * longest + step.shape[1] - 1])
-        totals, choices = jax.vmap(lambda start: climb(step, reward, idle, order, start))(starts)
-        return choices[totals.argmax()]
+        stages = MatrixStages(maps.step[owner], maps.reward[owner, end], maps.idle[owner, end]).signed(sign)
+        starts = jnp.stack(usual_starts(stages.lives, jnp.full(len(order), stages.step.shape[1] - 1)))
+        totals, rows = jax.vmap(lambda start: ascend(stages, order, start[order]))(starts)
+        return rows[totals.argmax()][jnp.argsort(order)]
 
     return jax.vmap(one)(*jobs)
 
@@ -149,9 +148,8 @@ def survey(
 
     def one(tau: Array, order: Array, points: Array, goal: Array) -> tuple[Array, Array]:
         step, rewards, idles = polynomial_kernel.maps_at(kinds, frame, [(each, points) for each in Goal], tau)
-        reward, idle, places = rewards[goal], idles[goal], jnp.argsort(order)
-        total, later = backward(step, reward, idle, order, jnp.zeros_like(order))
-        alive = lax.scan(lambda alive, row: (alive @ step[row, 0], alive), opening(step), order)[1]
-        return total, jax.vmap(price)(step, reward, idle, alive[places], later[places])
+        stages, rows, places = MatrixStages(step, rewards[goal], idles[goal]), 0 * order, jnp.argsort(order)
+        total, later = backward(stages, order, rows)
+        return total, stages.all_prices(forward(stages, order, rows)[places], later[places])
 
     return jax.vmap(one)(*jobs)

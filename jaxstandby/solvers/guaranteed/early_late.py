@@ -11,10 +11,10 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.progress import Deadline
 from jaxstandby.model.service import Service
-from jaxstandby.solvers.methods import Method, layout_for
 from jaxstandby.stages import renewal, rule
 from jaxstandby.stages.enclosure.cover import FLOOR
 from jaxstandby.stages.enclosure.reading import EPS
+from jaxstandby.stages.layouts import MovedLayout, Positions
 from jaxstandby.stages.rounded import Rounded
 from jaxstandby.stages.rule import Goal
 
@@ -37,10 +37,14 @@ class _Side(NamedTuple):
     """The expected running time of the units up to this one, in all."""
 
 
-def enclose(part: Mission, method: Method, steps: int, deadline: Deadline) -> Enclosure:
-    early, late = (_side(part, method, side, steps, deadline) for side in (-1, +1))
+def enclose(
+    part: Mission, layout_type: type[MovedLayout] | None, steps: int, deadline: Deadline
+) -> Enclosure:
+    """Return the bounds of `part` on so many `steps`. Copies of a cold unit need no `layout_type`."""
+    layout = layout_type(part.required, steps) if layout_type else None
+    early, late = (_side(part, layout, side, steps, deadline) for side in (-1, +1))
     # A result is a sum of products of non-negative terms. None goes through more roundings than this.
-    longest_sum = steps ** (part.required - 1) if method is Method.POSITIONS else 0
+    longest_sum = steps ** (part.required - 1) if layout_type is Positions else 0
     share = 4 * EPS * (len(part) + 4) * (part.required * (steps + len(part) + 16) + longest_sum)
     least, most = ((one.called[-1] + one.stranded[-1]) for one in (late, early))
     failure = np.clip([least * (1 - share) - FLOOR, most * (1 + share) + FLOOR * _can_fail(part)], 0, 1)
@@ -55,7 +59,7 @@ def _can_fail(part: Mission) -> bool:
     return any(rule.can_fail([spare], part.tau) for spare in part.spares[: part.required])
 
 
-def _side(part: Mission, method: Method, side: int, steps: int, deadline: Deadline) -> _Side:
+def _side(part: Mission, layout: MovedLayout | None, side: int, steps: int, deadline: Deadline) -> _Side:
     @functools.lru_cache(maxsize=1)  # copies mostly follow each other
     def rounded(spare: Spare, first: bool) -> Rounded:
         return Rounded(spare, first, side, part.tau, steps)
@@ -63,10 +67,9 @@ def _side(part: Mission, method: Method, side: int, steps: int, deadline: Deadli
     required, has_costs = part.required, not rule.is_free(part.spares)
     called, stranded = np.zeros((2, len(part) + 1, steps + 1))
     dead, work = np.zeros((len(part), steps + 1)), np.zeros(len(part))
-    if method is Method.COLD_COPIES:
-        called[:], layout = _called_copies(part, side, steps, deadline), None
+    if layout is None:
+        called[:] = _called_copies(part, side, steps, deadline)
     else:
-        layout = layout_for(method, required, steps)
         state = layout.start()
         called[0] = layout.called(state)
     for j, spare in enumerate(part.spares):
@@ -76,7 +79,7 @@ def _side(part: Mission, method: Method, side: int, steps: int, deadline: Deadli
         stranded[j + 1] = stranded[j] + unit.strands * np.cumsum(calls * (1 - unit.dead))
         dead[j], work[j] = unit.dead, calls @ unit.work if has_costs else 0
         if layout:
-            state = layout.advance(state, unit.lost if method is Method.HOT else unit.matrix)
+            state = layout.advance(state, unit.matrix if isinstance(layout, Positions) else unit.lost)
             called[j + 1] = layout.called(state)
     return _Side(called, stranded, dead, np.cumsum(work))
 

@@ -12,8 +12,7 @@ from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.model.results import Attained, Guaranteed
 from jaxstandby.solvers import continuous
-from jaxstandby.solvers.attained.witnesses import witnesses_of
-from jaxstandby.solvers.enclosures import enclosure_of, within
+from jaxstandby.solvers.enclosures import enclosure_of, within, witnesses_of
 from jaxstandby.solvers.guaranteed.backward import Readings
 from jaxstandby.solvers.guaranteed.end import End, simplified
 from jaxstandby.stages import rule
@@ -81,8 +80,7 @@ def point_width(goal: Goal, value: float) -> float:
 
 
 def _guided_by(mission: Mission, reached: Attained, goal: Goal) -> "Quantity":
-    ends = reached.cost if goal is Goal.COST else reached.unreliability
-    return Quantity(mission, goal, ends, witnesses_of(mission, reached, goal))
+    return Quantity(mission, goal, goal.of(reached), witnesses_of(mission, reached, goal))
 
 
 def possible(mission: Mission, goal: Goal) -> Interval:
@@ -102,7 +100,7 @@ class Quantity:
         @functools.cache
         def calls(side: int) -> Floats:
             steps = max(_WEIGHT_STEPS, 2 * len(mission))
-            return continuous.calls(*simplified(witnesses[side], mission.tau, goal, 0), steps)[0]
+            return continuous.calls(*simplified(witnesses[side], mission.tau, goal, 0), steps)
 
         def weights(side: int) -> Floats:
             """When each spare is called: mostly as at an end's own witness, a little as at the other's."""

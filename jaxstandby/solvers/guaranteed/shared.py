@@ -5,44 +5,47 @@ its own proof would have to be, and the rest go round again.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.results import Bounds
 from jaxstandby.solvers import continuous
-from jaxstandby.solvers.chain import Chain
 from jaxstandby.solvers.enclosures import reliability_of
 from jaxstandby.solvers.guaranteed.end import start_afresh
 from jaxstandby.solvers.guaranteed.refine import Quantity, default_tolerance, is_close, possible
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
+Extremes = Callable[[Mission, Goal], Sequence[Points]]
 
-def guaranteed_together(missions: Sequence[Mission]) -> list[Bounds]:
-    """The missions differ only in τ and in their order. Each is one chain, with one unit running."""
-    costs, failures = (_enclosures(missions, goal) for goal in Goal)
+
+def guaranteed_together(missions: Sequence[Mission], extremes: Extremes) -> list[Bounds]:
+    """Return the bounds of chains that differ only in τ and in their order. `extremes` finds witnesses."""
+    costs, failures = (_enclosures(missions, goal, extremes) for goal in Goal)
     return [
         Bounds(cost, reliability_of(failure), failure) for cost, failure in zip(costs, failures, strict=True)
     ]
 
 
-def _enclosures(missions: Sequence[Mission], goal: Goal) -> list[Interval]:
+def _enclosures(missions: Sequence[Mission], goal: Goal, extremes: Extremes) -> list[Interval]:
     is_free = goal is Goal.FAILURE and rule.order_is_free(missions[0].spares)
     orders = [() if is_free else mission.system.names for mission in missions]
     alike: dict[tuple[str, ...], dict[float, Mission]] = defaultdict(dict)
     for order, mission in zip(orders, missions, strict=True):
         alike[order].setdefault(mission.tau, mission)
-    proven = {order: dict(_over_time(by_tau, goal)) for order, by_tau in alike.items()}
+    proven = {order: dict(_over_time(by_tau, goal, extremes)) for order, by_tau in alike.items()}
     return [proven[order][mission.tau] for order, mission in zip(orders, missions, strict=True)]
 
 
-def _over_time(missions: dict[float, Mission], goal: Goal) -> Iterator[tuple[float, Interval]]:
+def _over_time(
+    missions: dict[float, Mission], goal: Goal, extremes: Extremes
+) -> Iterator[tuple[float, Interval]]:
     """The bounds for each τ, where the missions have one value of the goal at any one τ."""
     left = sorted(missions)
     while left:
         longest = missions[left.pop()]
-        reached, witnesses = _reached(longest, goal, _extremes(longest, goal))
+        reached, witnesses = _reached(longest, goal, extremes(longest, goal))
         quantity = Quantity(longest, goal, reached, witnesses)
         quantity.refine_by_default()
         yield longest.tau, quantity.bounds
@@ -59,15 +62,8 @@ def _read_off(quantity: Quantity, shorter: Mission, goal: Goal) -> Interval:
     return Interval(max([plain.lo, *lows]), min([plain.hi, *highs]))
 
 
-def _extremes(mission: Mission, goal: Goal) -> list[Points]:
-    if mission.is_point:
-        return [mission.nominal_points]
-    return Chain(mission).extremes(goal, continuous.solve(mission, mission.nominal_points).steps)
-
-
 def _reached(mission: Mission, goal: Goal, points: Sequence[Points]) -> tuple[Interval, list[Points]]:
     """The least and the largest value at these points, and where they are."""
-    outcomes = {point: continuous.solve(mission, point).outcome for point in dict.fromkeys(points)}
-    values = {point: at.cost if goal is Goal.COST else at.unreliability for point, at in outcomes.items()}
+    values = {point: goal.of(continuous.solve(mission, point).outcome) for point in dict.fromkeys(points)}
     least, largest = (pick(values, key=values.__getitem__) for pick in (min, max))
     return Interval(values[least], values[largest]), [least, largest]

@@ -14,12 +14,14 @@ from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.numerics import local_search
 from jaxstandby.numerics.hull import Archive
+from jaxstandby.numerics.local_search import Optimum
 from jaxstandby.orders.attained import one_mission
 from jaxstandby.orders.attained.batch.insertions_kernel import kicked
 from jaxstandby.orders.attained.batch.middle_kernel import best_by_halves
 from jaxstandby.orders.attained.batch.stacking import Batch, of_mission
 from jaxstandby.orders.attained.kernel import Tables
-from jaxstandby.orders.search_request import Search
+from jaxstandby.orders.final_round import FinalRound
+from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.orders.starts import starting_orders
 from jaxstandby.solvers.attained.many_missions import witnesses
 from jaxstandby.stages.polynomial import Maps
@@ -33,17 +35,15 @@ _NEIGHBOUR_ROUNDS = 8
 class BatchSearch:
     """Missions are known by their places in the batch."""
 
-    def __init__(self, batch: Batch, missions: Sequence[Mission], searches: Sequence[Search]) -> None:
+    def __init__(self, batch: Batch, missions: Sequence[Mission], searches: Sequence[SearchRequest]) -> None:
         self._batch, self._missions, self._searches = batch, missions, searches
-        self._first = missions[0]
+        self._first, self._aims = missions[0], searches[0].distinct_aims(missions[0])
         self._groups, self._moves = Groups(self._first), local_search.all_moves(len(self._first))
         self._scored: dict[int, set[bytes]] = {owner: set() for owner in batch.errors}
-        self._archives = {owner: Archive() for owner in batch.errors}
-        for owner, error in batch.errors.items():
-            self._archives[owner].accuracy = one_mission.ranking_accuracy(self._first, error)
+        self._archives = {owner: one_mission.archive_for(self._first, x) for owner, x in batch.errors.items()}
 
-    def finalists(self, method: str) -> dict[int, Orders]:
-        """Search, and return for each mission the orders whose attained bounds must decide among them."""
+    def final_rounds(self, method: str) -> dict[int, FinalRound]:
+        """Search by this `method`, and return for each mission the round that must decide."""
         if method == "exact" and self._first.is_point:
             self._meet_in_the_middle()
         elif method == "exact":
@@ -53,8 +53,10 @@ class BatchSearch:
         else:
             self._improve()
         return {
-            owner: one_mission.finalists(self._first, self._groups, archive, self._searches[owner].aims)
-            for owner, archive in self._archives.items()
+            owner: one_mission.final_round(
+                self._missions[owner], self._aims, self._archives[owner], error, method
+            )
+            for owner, error in self._batch.errors.items()
         }
 
     def _meet_in_the_middle(self) -> None:
@@ -72,16 +74,22 @@ class BatchSearch:
 
     def _descend(self) -> None:
         """Iterated local search for each mission and aim, until so many kicks in a row gain nothing."""
-        aims = self._searches[0].aims[: 1 if self._first.is_point else None]
-        rngs = {(owner, rho0): self._searches[owner].rng(rho0) for owner in self._archives for rho0 in aims}
-        fruitless = dict.fromkeys(rngs, 0)
-        while open_ := [aim for aim in rngs if fruitless[aim] < one_mission.FRUITLESS_KICKS]:
-            before = {aim: self._least_key(*aim) for aim in rngs}
-            self._kick(open_, [rngs[aim] for aim in open_])
+        rngs = {
+            (owner, rho0): self._searches[owner].rng(rho0) for owner in self._archives for rho0 in self._aims
+        }
+
+        def best_of_each() -> dict[tuple[int, float], Optimum]:
+            """The archives hold the orders, and one search can improve another's."""
+            return {aim: Optimum(self._least_key(*aim), None) for aim in rngs}
+
+        def attempt(open_: Mapping[tuple[int, float], Optimum]) -> dict[tuple[int, float], Optimum]:
+            self._kick(list(open_), [rngs[aim] for aim in open_])
             self._share()
-            for aim, key in before.items():
-                gained = self._least_key(*aim) < key * (1 - local_search.WORTH_A_KICK)
-                fruitless[aim] = 0 if gained else fruitless[aim] + _KICKS_A_ROUND
+            return best_of_each()
+
+        local_search.kick_and_descend_each(
+            best_of_each(), attempt, one_mission.FRUITLESS_KICKS // _KICKS_A_ROUND
+        )
 
     def _kick(self, aims: Sequence[tuple[int, float]], rngs: Iterable[np.random.Generator]) -> None:
         """Descend from the best order of each mission and ρ₀, and from some random changes of it."""

@@ -3,13 +3,7 @@
 from jaxstandby.model.family import BuiltIn
 from jaxstandby.model.mission import Mission
 from jaxstandby.paper import scope
-from jaxstandby.solvers.methods import Method, method_for
-from jaxstandby.stages.layouts import MOST_POSITIONS
-
-BEYOND_METHODS = (
-    f"over {MOST_POSITIONS} of its units must run, and they are neither all hot with perfect switches nor "
-    "copies of one cold or exponential unit"
-)
+from jaxstandby.solvers.solver_list import BEYOND_PROVERS, prover_for
 
 
 def unavailable(mission: Mission, kind: str) -> str | None:
@@ -19,8 +13,8 @@ def unavailable(mission: Mission, kind: str) -> str | None:
     if kind != "guaranteed":
         return None
     for part in mission.parts:
-        if method_for(part) is Method.SIMULATED:
-            return f"{part.title} can only be simulated, since {BEYOND_METHODS}"
+        if not prover_for(part):
+            return f"{part.title} can only be simulated, since {BEYOND_PROVERS}"
     return unprovable_life(mission)
 
 

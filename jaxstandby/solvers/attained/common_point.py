@@ -12,7 +12,7 @@ _GRID_POINTS = 25
 
 
 def common_extremes(part: Mission, goal: Goal, value: Callable[[Spare], float]) -> list[Points]:
-    """The best of a grid at either end. `value` is the goal for copies of a unit at a point."""
+    """Return the grid points with the least and the largest `value`, the `goal` for copies of a unit."""
     found, values = [], dict[Spare, float]()
     for pick, sign in ((min, -1), (max, +1)):
         face = rule.extreme_faces(part.spares[:2], goal, sign)[-1]

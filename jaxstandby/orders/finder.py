@@ -1,0 +1,59 @@
+"""What every search of one subsystem has in common."""
+
+import abc
+from typing import NamedTuple
+
+import numpy as np
+
+from jaxstandby.model.family import Floats
+from jaxstandby.model.mission import Mission, Orders
+from jaxstandby.model.progress import Deadline
+from jaxstandby.numerics.hull import Archive, Hull, hull_of
+from jaxstandby.orders.final_round import evaluated_costs
+from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.orders.starts import starting_orders
+
+USUAL_POINTS = 64
+
+
+class Found(NamedTuple):
+    """What a search comes to."""
+
+    hull: Hull
+    method: str
+    finished: bool
+    proven: bool
+
+
+class Finder(abc.ABC):
+    """One way to score orders, with the searches on it. Its `archive` always has the best so far."""
+
+    def __init__(self, part: Mission, request: SearchRequest, deadline: Deadline) -> None:
+        self.part, self.request, self.deadline = part, request, deadline
+        self.archive = Archive(0.0)
+
+    def prepare(self) -> int:
+        """Build its tables, and return the number of points in time on which an exact search would work."""
+        return USUAL_POINTS
+
+    @abc.abstractmethod
+    def run(self, method: str) -> tuple[Hull, bool]:
+        """Search by this `method`, and return the hull and whether it is proven."""
+
+    def best_so_far(self) -> Hull:
+        """Return what there is to show after a search was stopped."""
+        return self.archive.hull or self._by_rule_of_thumb(starting_orders(self.part))
+
+    def _by_rule_of_thumb(self, starts: Orders) -> Hull:
+        return hull_of(starts[:1], self._evaluated(starts[:1]))
+
+    def _evaluated(self, orders: Orders) -> Floats:
+        return evaluated_costs(self.part, orders, Deadline())[:, :2]
+
+
+class AnyOrder(Finder):
+    """For a subsystem whose orders all cost the same."""
+
+    def run(self, method: str) -> tuple[Hull, bool]:
+        only = np.arange(len(self.part), dtype=np.int32)[None]
+        return hull_of(only, self._evaluated(only)), method == "exact"
