@@ -20,7 +20,7 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Evaluation, Optimization, Validation
 from jaxstandby.model.shown import Shown as _Shown
 from jaxstandby.model.system import System
-from jaxstandby.sweeps.result import Sweep
+from jaxstandby.sweeps.sweep_result import Sweep
 
 __all__ = [
     "Component",

@@ -8,7 +8,7 @@ from scipy import stats
 
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.mission import named
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.attained.extremes import find_extremes
 from jaxstandby.solvers.guaranteed.early_late import enclose
 from jaxstandby.stages.rule import Goal

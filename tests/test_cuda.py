@@ -6,14 +6,14 @@ import jax
 import numpy as np
 import pytest
 
-from jaxstandby import devices
 from jaxstandby.model.mission import plan_mission
 from jaxstandby.numerics import local_search
 from jaxstandby.orders import ga, moves, scorer
 from jaxstandby.orders.attained import node_count as attained
 from jaxstandby.paper import states, subsets
 from jaxstandby.paper.corner_groups import CornerGroups
-from jaxstandby.paper.transform import Tables, build_tables
+from jaxstandby.paper.transform import TransformTables, build_tables
+from jaxstandby.runtime import devices
 from jaxstandby.simulation import simulator
 from tests import systems
 
@@ -32,7 +32,7 @@ def kernels():
 
     runs = (1, mesh.size)
     population = ga.Population(np.zeros((*runs, 20, 8), np.int32), np.zeros((*runs, 20, 2)))
-    stacked, seeds = Tables(*(part[None] for part in tables)), np.zeros((*runs, 2), np.uint32)
+    stacked, seeds = TransformTables(*(part[None] for part in tables)), np.zeros((*runs, 2), np.uint32)
     yield (
         ga.stepper(mesh, 190, GA_BLOCKS),
         (stacked, population, np.ones(runs), seeds, np.uint32(1), ga.Rates(1.0, 0.3, 0.4, 0.2)),
@@ -53,8 +53,8 @@ def kernels():
 
     plant = [dataclasses.replace(c, subsystem="ab"[i % 2], required=1 + i % 2) for i, c in enumerate(warm)]
     mission = systems.mission_of(plant, 400)
-    flight, shape = simulator.prepare(mission, [mission.nominal_points], 1000)
-    yield simulator.launcher(mesh, shape, 4), (flight, devices.random_key(0), np.arange(4 * mesh.size))
+    inputs, shape = simulator.prepare(mission, [mission.nominal_points], 1000)
+    yield simulator.launcher(mesh, shape, 4), (inputs, devices.random_key(0), np.arange(4 * mesh.size))
 
 
 @pytest.mark.filterwarnings("ignore:Some donated buffers")

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby import devices
 from jaxstandby.api.request import with_remarks
-from jaxstandby.recovery import Recovery
+from jaxstandby.runtime import devices
+from jaxstandby.runtime.recovery import Recovery
 from tests.systems import generate
 
 SYSTEM = generate(3, 5, box=0.25)

@@ -6,10 +6,8 @@ from typing import TypeVar
 
 from jaxstandby.analysis import joining
 from jaxstandby.analysis.availability import unavailable
-from jaxstandby.model import progress
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import (
     INTERRUPTED,
     Attained,
@@ -21,6 +19,8 @@ from jaxstandby.model.results import (
 )
 from jaxstandby.paper.naive import naive
 from jaxstandby.paper.stagewise import stagewise
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.attained.ends import attained
 from jaxstandby.solvers.base import Prover, Solver

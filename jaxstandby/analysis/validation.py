@@ -19,7 +19,7 @@ MOST_POINTS = 7 + _RANDOM_CORNERS + _INTERIOR_POINTS
 """The first seven are the nominal point, the witnesses, and the lowest and the highest corner."""
 
 
-class Simulated(NamedTuple):
+class SimulatedPoint(NamedTuple):
     trial: Trial
     point: Points
 
@@ -36,13 +36,15 @@ def validation(analysis: Analysis, evaluation: Evaluation, samples: int, seed: i
     )
 
 
-def run_trials(mission: Mission, reached: Attained, samples: int, seed: int) -> list[Simulated]:
+def run_trials(mission: Mission, reached: Attained, samples: int, seed: int) -> list[SimulatedPoint]:
     labels = _points_to_try(mission, reached, np.random.default_rng(seed))
     tally = simulate(mission, list(labels), samples, seed)
-    return list(map(Simulated, trials_of(mission, list(labels.values()), tally, samples), labels))
+    return list(map(SimulatedPoint, trials_of(mission, list(labels.values()), tally, samples), labels))
 
 
-def verdicts(mission: Mission, bounds: Mapping[str, Bounds], simulated: list[Simulated]) -> Frozen[Verdict]:
+def verdicts(
+    mission: Mission, bounds: Mapping[str, Bounds], simulated: list[SimulatedPoint]
+) -> Frozen[Verdict]:
     def verdict(claim: Bounds) -> Verdict:
         strain, quantity, (trial, point) = max(
             (

@@ -21,10 +21,10 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.labels import labelled
 from jaxstandby.model.limits import MAX_IN_ALL
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.progress import Deadline
 from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import extend
 from jaxstandby.model.service import Flags
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages.rule import Goal
 
 if TYPE_CHECKING:

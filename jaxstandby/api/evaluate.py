@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from jaxstandby.analysis.availability import usual_ranking
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.api import overwriting, request
 from jaxstandby.api.report import Report
 from jaxstandby.files.figures import check_plot_path
@@ -12,7 +13,7 @@ from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import Evaluation
 from jaxstandby.model.service import Flags
 from jaxstandby.paper import scope
-from jaxstandby.recovery import Recovery
+from jaxstandby.runtime.recovery import Recovery
 
 if TYPE_CHECKING:
     from jaxstandby.orders.scorer import Scorer
@@ -69,8 +70,6 @@ def evaluate(
     file = check_plot_path(plot)
     if time_limit is not None and tolerance is None:
         notify("the time limit plays no part, since it only limits refining for a tolerance")
-
-    from jaxstandby.analysis.evaluation import Analysis
 
     analysis = Analysis(mission, *refinement)
     result = request.outlined(analysis.evaluation(kinds), mission)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.api import overwriting, request
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.files.tornado import plot_tornado
@@ -40,7 +41,6 @@ def importance(
     mission = request.mission_for(system, tau, None, flags, required, series, order=order)
     file = check_plot_path(plot)
 
-    from jaxstandby.analysis.evaluation import Analysis
     from jaxstandby.analysis.importance import measures
 
     result = request.outlined(measures.importance(Analysis(mission)), mission)

@@ -3,17 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.api import overwriting, ranking, request
 from jaxstandby.api.report import Report
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.model import checks
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.progress import Deadline
-from jaxstandby.model.results import KINDS, Optimization, Segment, extend
+from jaxstandby.model.results import INTERRUPTED, KINDS, Optimization, Segment, extend
 from jaxstandby.model.service import Flags
-from jaxstandby.orders.search_list import METHODS, choose_method
+from jaxstandby.orders.search_list import METHODS
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime.progress import Deadline
 
 
 @request.with_remarks
@@ -40,6 +41,8 @@ def optimize(
 ) -> Optimization:
     """The order with the least cost by Definition 2.1, evaluated as `evaluate` would.
 
+    A mission that fails early can be cheap, so `more_reliable` names a much safer order, if one is found.
+
     Args:
         rho0: The preference. Orders are ranked by ρ₀·lo + hi, so above 1 is optimistic.
         method: `exact`, `ga` (the paper's Algorithm 2), or `auto`: exact where that takes seconds,
@@ -61,7 +64,7 @@ def optimize(
     request.check_ga(ga)
     kind, ranked_by = request.check_ranking(mission, bounds)
     search = SearchRequest((rho0,), checks.choice("method", method, METHODS), ranked_by, seed, ga)
-    choose_method(mission, search)
+    ranking.notice_if_unused(mission, search)  # which also refuses an exact search that is too large
     kinds = tuple(one for one in KINDS if one in (kind, *request.usual_kinds(mission)))
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
     seconds = request.check_time_limit(time_limit)
@@ -69,13 +72,11 @@ def optimize(
     if ranked_by == "stagewise":
         mission = replace(mission, steps=ranking.lattice_to_rank_on([mission], "orders", steps is not None))
 
-    from jaxstandby.analysis.evaluation import Analysis
     from jaxstandby.orders.running import run_search
     from jaxstandby.orders.shortlist import best_by
 
     deadline = Deadline(seconds)
     found = run_search(mission, search, deadline)
-    ranking.notice_if_unused(mission, search, found.method)
     hull, finished = found.hull, found.finished
     order = hull.orders[hull.index(rho0)]
     if kind != ranked_by and finished:
@@ -83,8 +84,11 @@ def optimize(
     if bounds is None and ranked_by == "stagewise" and finished:
         ranking.notice_if_truly_beaten(mission, order, rho0)
     analysis = Analysis(mission.ordered(order), tolerance)
+    evaluation = analysis.evaluation_so_far(kinds)
+    is_interrupted = INTERRUPTED in evaluation.unavailable.values()
     result = Optimization(
-        **extend(analysis.evaluation_so_far(kinds)),
+        **extend(evaluation),
+        more_reliable=None if is_interrupted else ranking.more_reliable(analysis, kinds),
         rho0=rho0,
         method=found.method,
         seed=seed,

@@ -1,14 +1,18 @@
 """What the verbs that rank orders share: the lattice to rank on, and what to say about a ranking."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model import remarks
 from jaxstandby.model.labels import labels_for
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.model.remarks import notify
+from jaxstandby.model.results import MoreReliable
+from jaxstandby.orders.most_reliable import most_reliable
+from jaxstandby.orders.search_list import search_for
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.stages import rule
 
@@ -45,13 +49,23 @@ def notice_if_free(mission: Mission) -> None:
         notify("all costs are 0, so no order is cheaper than another")
 
 
-def notice_if_unused(mission: Mission, search: SearchRequest, method: str) -> None:
-    if search.method == "ga" and any(part.required > 1 for part in mission.parts):
+def notice_if_unused(mission: Mission, request: SearchRequest) -> None:
+    searches = [search_for(part, request) for part in mission.parts]
+    if request.method == "ga" and any(search.method != "ga" for search in searches):
         notify("the GA is for one running unit; with several, every order is tried or local search runs")
-    elif search.ga and (method == "exact" or (method, search.ranked_by) == ("heuristic", "attained")):
+    elif request.ga and not any(search.uses_ga for search in searches):
         notify("the GA's settings played no part, since this search has no GA; method ga uses them")
-    if search.method == "exact" and method != "exact":
+    if request.method == "exact" and any(search.method != "exact" for search in searches):
         notify("there are too many orders to score each by attained cost, so the heuristic ran")
+
+
+def more_reliable(cheapest: Analysis, kinds: Iterable[str] = ()) -> MoreReliable | None:
+    """An order that is much more reliable than the cheapest, with these kinds of bounds, if one is found."""
+    with contextlib.suppress(KeyboardInterrupt):  # the result is worth more than its rival
+        if found := most_reliable(cheapest):
+            evaluation = found.evaluation_so_far(kinds)
+            return MoreReliable(evaluation.order, evaluation.nominal, evaluation.bounds)
+    return None
 
 
 def notice_if_truly_beaten(mission: Mission, order: Orders, rho0: float) -> None:

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.files.figures import check_output_path
 from jaxstandby.files.writing import write_whole
 from jaxstandby.model.errors import first_line
@@ -12,9 +13,6 @@ from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import INTERRUPTED, Evaluation
 from jaxstandby.report.call import Call
 
-if TYPE_CHECKING:
-    from jaxstandby.analysis.evaluation import Analysis
-
 
 class Report:
     def __init__(self, verb: Callable[..., Evaluation], arguments: Mapping[str, Any]) -> None:
@@ -22,11 +20,11 @@ class Report:
         self._file = check_output_path("report", arguments["report"], ("html", "htm"))
         self._call = Call(verb, arguments)
 
-    def write(self, whole: Mission, analysis: "Analysis", result: Evaluation) -> None:
+    def write(self, whole: Mission, analysis: Analysis, result: Evaluation) -> None:
         if self._file and (cause := self._try(self._file, whole, analysis, result)):
             notify(f"report {self._file} was not written: {cause}")
 
-    def _try(self, file: Path, whole: Mission, analysis: "Analysis", result: Evaluation) -> str | None:
+    def _try(self, file: Path, whole: Mission, analysis: Analysis, result: Evaluation) -> str | None:
         """Returns why it failed, if it did."""
         from jaxstandby.report.page import page
 

@@ -11,7 +11,7 @@ from jaxstandby.api import request
 from jaxstandby.files.plots import plot_convergence
 from jaxstandby.files.reproduction import markdown
 from jaxstandby.files.writing import write_whole
-from jaxstandby.model import checks, progress
+from jaxstandby.model import checks
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
@@ -20,6 +20,7 @@ from jaxstandby.model.results import Comparison, Reproduction
 from jaxstandby.model.service import Flags
 from jaxstandby.model.system import rows_of
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime import progress
 
 _FIGURES = ("cost_lo", "cost_hi", "reliability_lo", "reliability_hi")
 _FIGURE_2 = (2, 500.0, 1.0)

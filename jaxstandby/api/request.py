@@ -6,11 +6,12 @@ import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
 from jaxstandby.analysis.availability import unavailable, usual_ranking
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.files.table import Table, header_key, read
 from jaxstandby.model import checks, remarks
 from jaxstandby.model import family as families
@@ -26,10 +27,7 @@ from jaxstandby.model.results import KINDS, AnyOutlined, Evaluation
 from jaxstandby.model.service import Flags
 from jaxstandby.model.subsystems import by_subsystem, with_required
 from jaxstandby.model.system import System, rows_of
-from jaxstandby.recovery import Recovery
-
-if TYPE_CHECKING:
-    from jaxstandby.analysis.evaluation import Analysis
+from jaxstandby.runtime.recovery import Recovery
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -226,7 +224,7 @@ def check_ga(ga: GASettings | None) -> None:
         raise InputError(f"ga must be a GASettings object, got {ga!r}")
 
 
-def draw_band(file: Path | None, analysis: "Analysis", result: Evaluation) -> None:
+def draw_band(file: Path | None, analysis: Analysis, result: Evaluation) -> None:
     if file:
         from jaxstandby.analysis.band import failure_band
         from jaxstandby.files.plots import plot_band

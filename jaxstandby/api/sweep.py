@@ -8,24 +8,26 @@ from typing import Any
 
 import numpy as np
 
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.api import overwriting, ranking, request
-from jaxstandby.model import checks
+from jaxstandby.model import checks, remarks
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.limits import MAX_SWEEP_CELLS
 from jaxstandby.model.mission import Mission, plan_mission
 from jaxstandby.model.mission_time import mission_time
 from jaxstandby.model.remarks import texts
+from jaxstandby.model.results import MoreReliable
 from jaxstandby.model.service import Flags
 from jaxstandby.model.system import System, rows_of
-from jaxstandby.orders.search_list import METHODS, choose_method
+from jaxstandby.orders.search_list import METHODS
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.sweeps.connection import check_scheduler
+from jaxstandby.sweeps.execution import run_sweep
 from jaxstandby.sweeps.folder import folder_path, open_folder, stored_steps
 from jaxstandby.sweeps.grid import Grid, parse_grid
 from jaxstandby.sweeps.plan import Plan, chunk_size
-from jaxstandby.sweeps.result import Sweep
-from jaxstandby.sweeps.run import run_sweep
+from jaxstandby.sweeps.sweep_result import Cell, Sweep
 
 GridLike = float | str | Iterable[float | str]
 _CHECKED_TAUS = 33
@@ -88,7 +90,7 @@ def sweep(
     request.check_ga(ga)
     kind, ranked_by = request.check_ranking(mission.until(float(taus.values[-1])), bounds)
     search = SearchRequest(method=checks.choice("method", method, METHODS), ranked_by=ranked_by, ga=ga)
-    ranking.notice_if_unused(mission, search, choose_method(mission, search))
+    ranking.notice_if_unused(mission, search)
     ranking.notice_if_free(mission)
     seed = checks.seed(seed)
     if scheduler is not None:
@@ -113,7 +115,20 @@ def sweep(
         middle = result.cell(*(grid[len(grid) // 2] for grid in (result.tau, result.rho0)))
         order = np.array(rows_of(system, middle.order), np.int32)
         ranking.notice_if_truly_beaten(plan.mission(middle.tau), order, middle.rho0)
-    return result
+    return replace(result, _more_reliable=_more_reliable(plan, result))
+
+
+def _more_reliable(plan: Plan, result: Sweep) -> tuple[Cell, MoreReliable] | None:
+    """The first of the middle, the longest and the shortest mission that has a much more reliable order."""
+    for tau in dict.fromkeys(result.tau[[len(result.tau) // 2, -1, 0]].tolist()):
+        cell = result.cell(tau, result.rho0[len(result.rho0) // 2])
+        with remarks.gathered(aloud=False):
+            found = ranking.more_reliable(
+                Analysis(plan.mission(tau).ordered(rows_of(plan.system, cell.order)))
+            )
+        if found:
+            return cell, found
+    return None
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.api import overwriting, request
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.files.plots import plot_trials
@@ -50,7 +51,6 @@ def validate(
     kinds = request.check_kinds(mission, bounds)
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
 
-    from jaxstandby.analysis.evaluation import Analysis
     from jaxstandby.analysis.validation import validation
 
     analysis = Analysis(mission, tolerance)

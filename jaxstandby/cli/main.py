@@ -10,23 +10,23 @@ from typing import Annotated, Any
 
 import typer
 
-from jaxstandby import interrupts
-from jaxstandby.cli import commands, decisions, design, runtime, streams, sweep
-from jaxstandby.cli.cache import mend_cache
-from jaxstandby.cli.groups import with_flags
+from jaxstandby.cli import commands, decision_commands, design_command, environment, streams, sweep_command
+from jaxstandby.cli.compile_cache import mend_cache
+from jaxstandby.cli.flag_sets import with_flags
 from jaxstandby.cli.help import Command, Program
 from jaxstandby.cli.spelling import spell_on_standard_streams
 from jaxstandby.cli.terminal import say
 from jaxstandby.model.errors import InputError, ModelWarning, Notice, first_line
+from jaxstandby.runtime import interrupts
 
 COMMANDS: list[Callable[..., None]] = [
     commands.evaluate,
     commands.optimize,
     commands.validate,
-    decisions.life,
-    decisions.importance,
-    design.design,
-    sweep.sweep,
+    decision_commands.life,
+    decision_commands.importance,
+    design_command.design,
+    sweep_command.sweep,
     commands.reproduce,
     commands.example,
 ]
@@ -111,7 +111,7 @@ def main() -> None:
     streams.open_closed_streams()
     spell_on_standard_streams()
     streams.tolerate_failing_stderr()
-    runtime.configure()
+    environment.configure()
     try:
         with _errors_as_lines():  # for the help
             sys.exit(app(prog_name="jaxstandby", standalone_mode=False))

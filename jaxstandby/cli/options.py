@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from jaxstandby.cli.groups import Group
+from jaxstandby.cli.flag_sets import FlagSet
 from jaxstandby.files.table import Table
 from jaxstandby.model.ga_settings import GASettings
 
@@ -185,7 +185,7 @@ def _ga(
     return GASettings(**given) if given else None
 
 
-System = Annotated[Table, Group(_table)]
-Model = Annotated[dict[str, Any], Group(_model)]
+System = Annotated[Table, FlagSet(_table)]
+Model = Annotated[dict[str, Any], FlagSet(_model)]
 """Keyword arguments that every verb about a system takes."""
-GA = Annotated[GASettings | None, Group(_ga)]
+GA = Annotated[GASettings | None, FlagSet(_ga)]

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 
 from jaxstandby.cli.direction import isolated
 from jaxstandby.cli.spelling import as_printed
-from jaxstandby.model import progress
 from jaxstandby.model.results import Result
+from jaxstandby.runtime import progress
 from jaxstandby.summaries.blocks import Answer, Block, Notes
 from jaxstandby.summaries.choice import summary
 

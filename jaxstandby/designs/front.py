@@ -10,10 +10,10 @@ from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.exact.paths import Paths, Sets
 from jaxstandby.designs.exact.ranking import Ranking
 from jaxstandby.designs.problem import Problem, Rows
-from jaxstandby.model import progress
 from jaxstandby.model.design_result import Alternative
 from jaxstandby.model.family import Floats
 from jaxstandby.numerics.pareto import staircase
+from jaxstandby.runtime import progress
 
 MOST, _FEWEST = 24, 3
 """Designs that a front shows."""

@@ -13,10 +13,10 @@ from jaxstandby.designs import front
 from jaxstandby.designs.judge import Ruling
 from jaxstandby.designs.problem import Problem, Rows, with_witness
 from jaxstandby.designs.surrogate import Sequence, Surrogate
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
-from jaxstandby.model.progress import Deadline
 from jaxstandby.orders.starts import starting_orders
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages.box_grid import extreme_points
 
 EFFORT = 2e10

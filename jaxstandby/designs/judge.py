@@ -6,8 +6,8 @@ from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.problem import Problem, Rows
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
 from jaxstandby.model.mission import Points
-from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import Bounds, Guaranteed
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.enclosures import witnesses_of
 from jaxstandby.stages.rule import Goal
 

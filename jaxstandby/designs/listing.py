@@ -14,10 +14,10 @@ from jaxstandby.designs.judge import Ruling
 from jaxstandby.designs.problem import Problem, Rows, with_witness
 from jaxstandby.designs.screen import Screen
 from jaxstandby.designs.surrogate import stages_at
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Points
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import ACCURACY
 from jaxstandby.stages import lattice, rule
 from jaxstandby.stages.box_grid import extreme_points

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from jaxstandby.designs.judge import Ruling
 from jaxstandby.model.design_result import MISSED, UNDECIDED, Alternative
-from jaxstandby.model.progress import Deadline
 from jaxstandby.model.remarks import notify
+from jaxstandby.runtime.progress import Deadline
 
 PATIENCE = {UNDECIDED: 3, MISSED: 40}
 """After so many rulings of one sort, designs that look as borderline are passed over."""

@@ -10,7 +10,7 @@ from jaxstandby.designs.listing import Listing, all_designs
 from jaxstandby.designs.outcome import PATIENCE, Outcome, notice_if_late
 from jaxstandby.designs.problem import Problem, Rows
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED, Alternative
-from jaxstandby.model.progress import Deadline, OutOfTimeError
+from jaxstandby.runtime.progress import Deadline, OutOfTimeError
 
 Search = ExactSearch | Listing | HeuristicSearch
 

@@ -128,6 +128,15 @@ class Segment:
     cost: Interval
 
 
+@dataclass(frozen=True)
+class MoreReliable:
+    """The most reliable order found. Its nominal unreliability is at least a tenth below the cheapest's."""
+
+    order: tuple[str, ...]
+    nominal: Outcome
+    bounds: Mapping[str, Bounds]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Optimization(Evaluation):
     """The best order found, evaluated."""
@@ -141,6 +150,7 @@ class Optimization(Evaluation):
     stopped_early: bool
     hull: tuple[Segment, ...]
     """The best of the orders found for every ρ₀. Only a finished exact search has seen all orders."""
+    more_reliable: MoreReliable | None = None
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import jax
 import numpy as np
 import optax
 
-from jaxstandby import devices
 from jaxstandby.model.family import Floats
+from jaxstandby.runtime import devices
 
 _FIRST_STRIDE = 0.06
 """As a share of an interval. The strides of a run add up to more than the spacing of a grid."""

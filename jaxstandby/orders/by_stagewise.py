@@ -3,7 +3,6 @@
 import numpy as np
 
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.numerics.budget import Budget
 from jaxstandby.numerics.hull import Archive, Hull, hull_of
 from jaxstandby.numerics.proof import excludes
 from jaxstandby.orders import ga
@@ -16,6 +15,7 @@ from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.stagewise import stagewise_costs
 from jaxstandby.paper.subsets import search_subsets
 from jaxstandby.paper.transform import ACCURACY, build_tables
+from jaxstandby.runtime.budget import Budget
 
 EFFORT = 6e9
 """Stages × points that local search may run when no time limit is given."""

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.hull import Hull, hull_of
 from jaxstandby.numerics.proof import TIE_SHARE, excludes
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.attained.ends import attained_cost
 from jaxstandby.solvers.solver_list import solver_for
 

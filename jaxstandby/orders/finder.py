@@ -7,11 +7,11 @@ import numpy as np
 
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.hull import Archive, Hull, hull_of
 from jaxstandby.orders.final_round import evaluated_costs
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.orders.starts import starting_orders
+from jaxstandby.runtime.progress import Deadline
 
 USUAL_POINTS = 64
 

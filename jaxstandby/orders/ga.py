@@ -11,18 +11,17 @@ from jax import lax
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from jaxtyping import Array, Float, Int
 
-from jaxstandby import devices
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.interval import key_of
-from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Orders
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.hull import Archive
 from jaxstandby.orders.operators import crossover, hamming, mutate, ranks_drawn
-from jaxstandby.orders.scorer import Tables, order_block
+from jaxstandby.orders.scorer import ScoringTables, order_block
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime import devices, progress
+from jaxstandby.runtime.memory import require_memory
+from jaxstandby.runtime.progress import Deadline
 
 _MISSIONS = "missions"
 """The axis of the `vmap` over missions."""
@@ -52,7 +51,7 @@ class Blocks(NamedTuple):
 
 
 def search_genetically(
-    tables: Tables,
+    tables: ScoringTables,
     search: SearchRequest,
     settings: GASettings,
     archive: Archive,
@@ -69,7 +68,7 @@ def search_genetically(
 
 
 def evolve(
-    tables: Sequence[Tables],
+    tables: Sequence[ScoringTables],
     rho0: Floats,
     seeds: np.ndarray,
     settings: GASettings,
@@ -127,7 +126,12 @@ def stepper(mesh: Mesh, pairs: int, blocks: Blocks) -> Callable[..., Population]
     """The jitted generation, with the runs shared out over the devices."""
 
     def all_runs(
-        tables: Tables, population: Population, rho0: Array, seeds: Array, generation: Array, rates: Rates
+        tables: ScoringTables,
+        population: Population,
+        rho0: Array,
+        seeds: Array,
+        generation: Array,
+        rates: Rates,
     ) -> Population:
         one_mission = functools.partial(step, generation=generation, rates=rates, pairs=pairs, blocks=blocks)
         return jax.vmap(one_mission, axis_name=_MISSIONS)(tables, population, rho0, seeds)
@@ -138,7 +142,7 @@ def stepper(mesh: Mesh, pairs: int, blocks: Blocks) -> Callable[..., Population]
 
 
 def step(
-    tables: Tables,
+    tables: ScoringTables,
     population: Population,
     rho0: Float[Array, " runs"],
     seeds: Int[Array, "runs 2"] | Array,
@@ -164,7 +168,7 @@ def step(
     return jax.vmap(survive)(population, selected, Population(children, costs), born, rho0)
 
 
-def _score_born(tables: Tables, children: Array, born: Array, first: Array, blocks: Blocks) -> Array:
+def _score_born(tables: ScoringTables, children: Array, born: Array, first: Array, blocks: Blocks) -> Array:
     """The costs in the slots that hold a child. Up to half are empty, so the others move up to be scored."""
     orders = children.reshape(born.size, -1)[jnp.nonzero(born.ravel(), size=born.size)]
     count = lax.pmax(born.sum(), _MISSIONS)  # one count keeps the missions in one plain loop

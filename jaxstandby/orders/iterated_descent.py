@@ -11,9 +11,9 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Orders
 from jaxstandby.numerics import local_search
-from jaxstandby.numerics.budget import Budget, SpentError
 from jaxstandby.numerics.hull import Archive
 from jaxstandby.numerics.local_search import Moves, Optimum, Tried
+from jaxstandby.runtime.budget import Budget, SpentError
 
 
 class Scoring(Protocol):

@@ -3,18 +3,19 @@
 import numpy as np
 
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.model import progress, remarks
+from jaxstandby.model import remarks
 from jaxstandby.model.boxes import life_of
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.model.progress import Deadline
-from jaxstandby.numerics.budget import Budget
 from jaxstandby.numerics.hull import Archive
 from jaxstandby.orders.screens import screen_for
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.budget import Budget
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
-WORTH_NAMING = 0.1
+_WORTH_NAMING = 0.1
 """The share of the unreliability that another order must save."""
 _EFFORT, _ORDER_WORK = 1e9, 4e6
 """In multiplications: a tenth of a second for a subsystem, and the most for one of its orders."""
@@ -23,15 +24,15 @@ _MOST_LISTED = 8
 _KICKS = 1
 
 
-def more_reliable(cheapest: Analysis) -> Analysis | None:
+def most_reliable(cheapest: Analysis) -> Analysis | None:
     """Return the most reliable order found, if it is nominally so much better than `cheapest`."""
     with remarks.gathered(aloud=False), progress.within("looking for a more reliable order", 0, 1):
-        parts = [_most_reliable(part) for part in cheapest.parts]
+        parts = [_of_subsystem(part) for part in cheapest.parts]
     if parts == list(cheapest.parts):
         return None
     whole = cheapest.mission.with_parts([part.mission for part in parts])
     found = Analysis(whole, parts=parts) if len(parts) > 1 else parts[0]
-    return found if _saves(found, cheapest, WORTH_NAMING) else None
+    return found if _saves(found, cheapest, _WORTH_NAMING) else None
 
 
 def _saves(other: Analysis, known: Analysis, share: float) -> bool:
@@ -41,7 +42,7 @@ def _saves(other: Analysis, known: Analysis, share: float) -> bool:
     return theirs <= (1 - share) * ours and theirs + error < ours
 
 
-def _most_reliable(known: Analysis) -> Analysis:
+def _of_subsystem(known: Analysis) -> Analysis:
     part = known.mission
     units, groups = part.spares_at(part.nominal_points), Groups(part, part.nominal_points)
     if len(groups) == 1 or len(part) == part.required or rule.order_is_free(units, part.required):

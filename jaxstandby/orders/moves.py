@@ -13,13 +13,13 @@ from jax import lax
 from jax.sharding import Mesh, PartitionSpec
 from jaxtyping import Array, Float, Int
 
-from jaxstandby import devices
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Orders
 from jaxstandby.numerics import local_search
 from jaxstandby.orders.scorer import Scorer
 from jaxstandby.paper import recursion
-from jaxstandby.paper.recursion import Carry, Tables
+from jaxstandby.paper.recursion import Carry, TransformTables
+from jaxstandby.runtime import devices
 
 _ROUNDED_MOVES = 16
 """A device's share of a batch is a multiple of this, so that batches of nearly one size compile once."""
@@ -52,7 +52,7 @@ def mover(mesh: Mesh, block: int) -> Callable[..., tuple[Array, Array, Array]]:
 
 
 def step(
-    tables: Tables,
+    tables: TransformTables,
     order: Int[Array, " n"],
     key: Float[Array, ""],
     moves: Int[Array, "moves 3"],
@@ -88,7 +88,7 @@ def step(
     return jnp.stack([neighbour, chain[joint]]), jnp.stack([costs[best], chain_costs[joint]]), count
 
 
-def _trail(tables: Tables, order: Array) -> Carry:
+def _trail(tables: TransformTables, order: Array) -> Carry:
     """The state before each place of `order`, in one pass."""
 
     def keep(carry: Carry, row: Array) -> tuple[Carry, Carry]:
@@ -97,10 +97,10 @@ def _trail(tables: Tables, order: Array) -> Carry:
     return lax.scan(keep, recursion.start(tables), order)[1]
 
 
-def _score_from(tables: Tables, trail: Carry, orders: Array, place: Array | int) -> Array:
+def _score_from(tables: TransformTables, trail: Carry, orders: Array, place: Array | int) -> Array:
     """The cost intervals of `orders`, which all agree with the order of `trail` before `place`."""
 
-    def one_pass(one: Tables, trail: Carry, order: Array) -> Array:
+    def one_pass(one: TransformTables, trail: Carry, order: Array) -> Array:
         def advance(at: Array, carry: Carry) -> Carry:
             return recursion.advance(one, carry, order[at])
 

@@ -5,19 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.numerics.hull import Archive
 from jaxstandby.orders import ga
-from jaxstandby.orders.scorer import Tables
+from jaxstandby.orders.scorer import ScoringTables
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime import progress
 
 _BATCH_ENTRIES = 4_000_000
 """Row numbers in the populations and children of one step. More would leave no device faster."""
 
 
 def evolve_together(
-    searches: Sequence[SearchRequest], tables: Sequence[Tables], archives: Sequence[Archive]
+    searches: Sequence[SearchRequest], tables: Sequence[ScoringTables], archives: Sequence[Archive]
 ) -> None:
     """Missions share a step only if their tables are equally long: padding would change the round-off."""
     settings = searches[0].ga_settings("ga")
@@ -32,7 +32,7 @@ def evolve_together(
             _evolve(group[first : first + most], settings)
 
 
-def _evolve(batch: Sequence[tuple[SearchRequest, Tables, Archive]], settings: GASettings) -> None:
+def _evolve(batch: Sequence[tuple[SearchRequest, ScoringTables, Archive]], settings: GASettings) -> None:
     # Repeats fill the batch to a power of two, so that few shapes are ever compiled.
     searches, tables, _ = zip(*batch, *[batch[0]] * (_power_of_two(len(batch)) - len(batch)), strict=True)
     rho0, seeds = map(np.array, zip(*(search.runs(settings.runs) for search in searches), strict=True))

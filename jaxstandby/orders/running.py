@@ -1,12 +1,12 @@
 """Runs the chosen search for each subsystem. Costs add, so their best orders make the system's."""
 
-from jaxstandby.model import progress
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.numerics.hull import summed
 from jaxstandby.orders.finder import Found
 from jaxstandby.orders.search_list import search_for, weakest
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline, OutOfTimeError
 
 
 def run_search(mission: Mission, request: SearchRequest, deadline: Deadline) -> Found:

@@ -9,13 +9,13 @@ import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from numpy.typing import ArrayLike, NDArray
 
-from jaxstandby import devices
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission
 from jaxstandby.orders.attained import node_count as attained
 from jaxstandby.paper.transform import build_tables
-from jaxstandby.recovery import Recovery
+from jaxstandby.runtime import devices
+from jaxstandby.runtime.recovery import Recovery
 
 _LAUNCH_ENTRIES = 81_920
 """A device gets about this many row numbers in one call, and at least one block."""
@@ -27,7 +27,7 @@ class Scores(Protocol):
     def score(self, orders: jax.Array, block: int, count: jax.Array | None = None) -> jax.Array: ...
 
 
-class Tables(Scores, Protocol):
+class ScoringTables(Scores, Protocol):
     """A mission as a kernel sees it."""
 
     @property
@@ -47,7 +47,7 @@ class Tables(Scores, Protocol):
 class Scorer:
     """Call it with a (B, N) array of zero-based row numbers to get the (B, 2) cost intervals."""
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: ScoringTables) -> None:
         self._components, self.stage_work = tables.components, tables.stage_work
         self._mesh = devices.mesh()
         with devices.standard_settings():
@@ -125,7 +125,7 @@ def scorer_for(mission: Mission, ranked_by: str, kind: type[Scorer] = Scorer) ->
     return kind(build_tables(mission) if ranked_by == "stagewise" else attained.build(mission).tables)
 
 
-def order_block(tables: Tables, rows: int) -> int:
+def order_block(tables: ScoringTables, rows: int) -> int:
     """The block for so many orders on one device."""
     return devices.block_for(rows, tables.order_bytes, sum(part.nbytes for part in jax.tree.leaves(tables)))
 

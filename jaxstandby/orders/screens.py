@@ -5,21 +5,21 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics import local_search
-from jaxstandby.numerics.budget import Budget
 from jaxstandby.numerics.hull import Archive, Hull, hull_of
 from jaxstandby.numerics.proof import TIE_SHARE
 from jaxstandby.orders.final_round import ALIKE, FinalRound, affordable_rivals, evaluated_costs
 from jaxstandby.orders.finder import Finder
 from jaxstandby.orders.iterated_descent import improve
 from jaxstandby.orders.starts import starting_orders
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.budget import Budget
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.monte_carlo import mission_work
 from jaxstandby.solvers.prefixes import Estimates, Prefixes, scenarios
 from jaxstandby.solvers.solver_list import screening_layout

@@ -6,25 +6,24 @@ import numpy as np
 
 from jaxstandby.analysis.availability import unavailable, usual_ranking
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.model import progress
 from jaxstandby.model.interval import cost_key
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.numerics import local_search
 from jaxstandby.numerics.hull import Hull
 from jaxstandby.orders.scorer import scorer_for
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline, OutOfTimeError
 
 SIZE = 8
 _MOST_MOVES = 4096
 
 
 def shortlist(mission: Mission, hull: Hull, rho0: float) -> Orders:
-    """The best by the usual key of the hull and the winner's neighbours, with no two that cost the same."""
+    """Return the best at `rho0` of the `hull` and its winner's neighbours, with no two that cost the same."""
     best = hull.orders[hull.index(rho0)]
     if mission.required > 1:  # there is no quick scorer
         return np.unique(np.vstack([best, hull.orders[:SIZE]]), axis=0)
-    moves = local_search.all_moves(len(best))
-    moves = moves[np.argsort(moves[:, 1] - moves[:, 0], kind="stable")[:_MOST_MOVES]]
+    moves = local_search.shortest(local_search.all_moves(len(best)), _MOST_MOVES)
     orders = np.concatenate([best[None], hull.orders, local_search.neighbours(best, moves)])
     lo, hi = scorer_for(mission, usual_ranking(mission))(orders).T
     keys = cost_key(lo, hi, rho0)
@@ -32,20 +31,30 @@ def shortlist(mission: Mission, hull: Hull, rho0: float) -> Orders:
     return orders[[0, *distinct[distinct > 0][: SIZE - 1]]]
 
 
+def with_bounds(mission: Mission, orders: Orders, kind: str) -> Orders:
+    """Return the `orders`, with the table's own for each subsystem that would lack this `kind` of bounds.
+
+    With many running units only some orders have guaranteed bounds, and the table's is known to.
+    """
+    orders, first = orders.copy(), 0
+    for part in mission.parts:
+        for own in orders[:, first : first + len(part)]:
+            if unavailable(part.ordered(own - first), kind):
+                own[:] = first + np.arange(len(part))
+        first += len(part)
+    return orders
+
+
 def best_by(
     mission: Mission, hull: Hull, rho0: float, kind: str, deadline: Deadline
 ) -> tuple[Orders, str, bool]:
-    """The shortlisted order with the least key by `kind`, the kind that chose it, and if all were tried."""
+    """Return the shortlisted order that is best by `kind`, the kind that chose it, and if all were tried."""
     if mission.has_several_parts:
         return _by_subsystem(mission, hull, rho0, kind, deadline)
     best, least = hull.orders[hull.index(rho0)], np.inf
     try:
         deadline.check()
-        # With many running units, only some orders have guaranteed bounds. The one given is known to.
-        orders = [
-            np.arange(len(order), dtype=order.dtype) if unavailable(mission.ordered(order), kind) else order
-            for order in shortlist(mission, hull, rho0)
-        ]
+        orders = with_bounds(mission, shortlist(mission, hull, rho0), kind)
         for done, order in enumerate(orders):
             deadline.check()
             progress.report(f"ranking by {kind} bounds", done, len(orders))

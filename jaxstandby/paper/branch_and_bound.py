@@ -14,15 +14,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxstandby import devices
 from jaxstandby.model.family import Floats
-from jaxstandby.model.limits import require_memory
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.hull import Archive, Contest
 from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.graph import Ahead, explore
 from jaxstandby.paper.states import Codes, expand, state_tables
-from jaxstandby.paper.transform import ACCURACY, Tables
+from jaxstandby.paper.transform import ACCURACY, TransformTables
+from jaxstandby.runtime import devices
+from jaxstandby.runtime.memory import require_memory
+from jaxstandby.runtime.progress import Deadline
 
 _BLOCK_EDGES = 1 << 21
 _BEAM, _LEAST_BEAM = 64, 4
@@ -41,7 +41,9 @@ class _Prefixes(NamedTuple):
         return _Prefixes(*(part[which] for part in self))
 
 
-def search_orders(groups: CornerGroups, tables: Tables, archive: Archive, deadline: Deadline) -> None:
+def search_orders(
+    groups: CornerGroups, tables: TransformTables, archive: Archive, deadline: Deadline
+) -> None:
     """Put the whole ρ₀ hull, and its close calls, into `archive`."""
     require_memory(40.0 * groups.states * len(groups), "exact search", "use --method auto")
     graphs = []

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
-from jaxstandby.model.progress import Deadline
 from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.states import Codes
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 
 _SLICE = 1 << 16
 

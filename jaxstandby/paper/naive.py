@@ -10,7 +10,6 @@ import sys
 import numpy as np
 
 from jaxstandby.model import family as families
-from jaxstandby.model import progress
 from jaxstandby.model.boxes import Lifetime
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
@@ -18,6 +17,7 @@ from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds
 from jaxstandby.paper import scope, ugf
 from jaxstandby.paper.stagewise import start
+from jaxstandby.runtime import progress
 
 _NEGLIGIBLE = 1e-20
 _RUNAWAY = 1e90

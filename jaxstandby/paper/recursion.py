@@ -12,7 +12,7 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Complex, Float, Int
 
-from jaxstandby import devices
+from jaxstandby.runtime import devices
 
 Carry = tuple[Array, Array]
 """`alive`, and the cost so far."""
@@ -22,7 +22,7 @@ _PASSING_OPENING_VALUES = 1 << 15
 """The same for a table that a kernel fills for one batch."""
 
 
-class Tables(NamedTuple):
+class TransformTables(NamedTuple):
     """Everything a kernel needs to know of a mission. Short lists of corners repeat their first."""
 
     step: Complex[Any, "passes components corners points"]
@@ -57,12 +57,12 @@ class Tables(NamedTuple):
 
 
 class Opened(NamedTuple):
-    """Tables, and what comes of every opening: the first few components of an order.
+    """TransformTables, and what comes of every opening: the first few components of an order.
 
     `alive` is not kept. A table of it would outgrow a CPU's cache, and a few products give it back.
     """
 
-    tables: Tables
+    tables: TransformTables
     steps: Int[Any, "passes openings depth"]
     """Each stage's component and corner, as an index for `_step`."""
     cost: Float[Any, "passes openings"]
@@ -79,7 +79,7 @@ class Opened(NamedTuple):
         openings = jnp.sum(orders[:, :depth] * size ** np.arange(depth, dtype=np.int32)[::-1], axis=1)
         steps, costs = (jax.vmap(take, (0, None), 1)(table, openings) for table in (self.steps, self.cost))
 
-        def one_pass(one: Tables, steps: Array, rest: Array) -> Array:
+        def one_pass(one: TransformTables, steps: Array, rest: Array) -> Array:
             alive, cost = start(one)
             for index in steps:
                 alive *= _step(one, index)
@@ -94,7 +94,7 @@ class Opened(NamedTuple):
 
 
 def stage(
-    tables: Tables, alive: Complex[Array, " points"], row: Int[Array, ""]
+    tables: TransformTables, alive: Complex[Array, " points"], row: Int[Array, ""]
 ) -> tuple[Complex[Array, " points"], Float[Array, ""]]:
     """Activate one component in one pass: the next `alive`, and the stage cost."""
     step, gain, price = map(jnp.asarray, tables)
@@ -116,17 +116,17 @@ def choose_corner(
     return gains[0] + price * lead, corner
 
 
-def start(tables: Tables) -> Carry:
+def start(tables: TransformTables) -> Carry:
     """Before the first component, in one pass."""
     return jnp.ones(tables.points, tables.step.dtype), jnp.zeros((), tables.price.dtype)
 
 
-def advance(tables: Tables, carry: Carry, row: Int[Array, ""]) -> Carry:
+def advance(tables: TransformTables, carry: Carry, row: Int[Array, ""]) -> Carry:
     alive, cost = stage(tables, carry[0], row)
     return alive, carry[1] + cost
 
 
-def run(tables: Tables, carry: Carry, rows: Int[Array, " stages"]) -> Carry:
+def run(tables: TransformTables, carry: Carry, rows: Int[Array, " stages"]) -> Carry:
     """Activate `rows` one after another, in one pass."""
     return lax.scan(lambda carry, row: (advance(tables, carry, row), None), carry, rows)[0]
 
@@ -138,12 +138,12 @@ def interval(totals: Float[Array, "*batch 2"]) -> Float[Array, "*batch 2"]:
 
 
 @functools.partial(jax.jit, static_argnums=1)
-def with_openings(tables: Tables, most_values: int) -> Opened:
+def with_openings(tables: TransformTables, most_values: int) -> Opened:
     """Run every opening once, of as many components as `most_values` allows, short of the whole order."""
     size = tables.components
     depth = max(d for d in range(size) if d == 0 or size**d * tables.points <= most_values)
 
-    def one_pass(one: Tables) -> tuple[Array, Array]:
+    def one_pass(one: TransformTables) -> tuple[Array, Array]:
         alive, cost = (part[None] for part in start(one))
         steps = jnp.zeros((1, 0), jnp.int32)
         gain = jnp.concatenate([one.gain.real, -one.gain.imag], axis=-1)
@@ -160,7 +160,7 @@ def with_openings(tables: Tables, most_values: int) -> Opened:
     return Opened(tables, *jax.vmap(one_pass)(tables))
 
 
-def _step(tables: Tables, index: Array) -> Array:
+def _step(tables: TransformTables, index: Array) -> Array:
     """In one pass, at `index` = row × corners + corner."""
     return take(jnp.reshape(tables.step, (-1, tables.points)), index)
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.progress import Deadline
 from jaxstandby.paper import scope, ugf
 from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.states import Codes
+from jaxstandby.runtime.progress import Deadline
 
 Growth = Sequence[tuple[int, Floats]]
 """For each value of a group's digit from 1: a smaller value, and the pmf of the copy that it lacks.

@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds
 from jaxstandby.paper import scope, ugf
 from jaxstandby.paper.ugf import DIRECT_STEPS, PASSES, Curves
+from jaxstandby.runtime import progress
 
 _FFT_NOISE = 1e-13
 """Relative to the mass alive, the differences that FFT round-off can fake."""

@@ -14,13 +14,13 @@ from jax import lax
 from jaxtyping import Array, Complex, Float, Int
 from numpy.typing import NDArray
 
-from jaxstandby import devices
 from jaxstandby.model.family import Floats, arrays_like
-from jaxstandby.model.limits import require_memory
 from jaxstandby.paper.circle import Complexes
 from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.recursion import choose_corner, take
-from jaxstandby.paper.transform import Tables
+from jaxstandby.paper.transform import TransformTables
+from jaxstandby.runtime import devices
+from jaxstandby.runtime.memory import require_memory
 
 Codes = NDArray[np.int32]
 
@@ -43,16 +43,16 @@ def halves_of(groups: CornerGroups) -> Halves:
     return dict(uses[:split]), dict(uses[split:])
 
 
-def state_tables(groups: CornerGroups, tables: Tables, side: int) -> StateTables:
+def state_tables(groups: CornerGroups, tables: TransformTables, side: int) -> StateTables:
     """The tables of pass `side` (0 or 1), on the device."""
     halves = halves_of(groups)
     rows = sum(math.prod(map(len, half.values())) for half in halves)
     require_memory(48.0 * tables.points * rows, "exact search", "use --method auto")
-    own = Tables(*(np.asarray(part)[side, groups.firsts] for part in tables))
+    own = TransformTables(*(np.asarray(part)[side, groups.firsts] for part in tables))
     return jax.device_put(tables_by_state(own, halves), devices.in_use()[0])
 
 
-def tables_by_state(tables: Tables, halves: Halves) -> StateTables:
+def tables_by_state(tables: TransformTables, halves: Halves) -> StateTables:
     """From one pass's tables for each group, as NumPy or JAX arrays."""
     xp = arrays_like(tables.step)
 

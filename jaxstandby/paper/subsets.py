@@ -11,20 +11,21 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float, Int
 
-from jaxstandby import devices
-from jaxstandby.model import progress
-from jaxstandby.model.limits import require_memory
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.hull import Archive
 from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.states import Codes, StateTables, expand, state_block, state_tables
-from jaxstandby.paper.transform import ACCURACY, Tables
+from jaxstandby.paper.transform import ACCURACY, TransformTables
+from jaxstandby.runtime import devices, progress
+from jaxstandby.runtime.memory import require_memory
+from jaxstandby.runtime.progress import Deadline
 
 _TILES_A_LAUNCH = 64
 _CLOSE_CALLS = 32
 
 
-def search_subsets(groups: CornerGroups, tables: Tables, archive: Archive, deadline: Deadline) -> None:
+def search_subsets(
+    groups: CornerGroups, tables: TransformTables, archive: Archive, deadline: Deadline
+) -> None:
     """Put the best order, and its close calls, into `archive`."""
     require_memory(18.0 * groups.states, "exact search", "use --method auto")
     with devices.standard_settings():

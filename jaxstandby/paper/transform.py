@@ -12,14 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats, arrays_like
-from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Mission
 from jaxstandby.paper import scope, ugf
 from jaxstandby.paper.circle import Circle, Complexes, euler_weights
-from jaxstandby.paper.recursion import Tables
+from jaxstandby.paper.recursion import TransformTables
 from jaxstandby.paper.ugf import PASSES
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.memory import require_memory
 
 Indices = NDArray[np.intp]
 
@@ -48,7 +48,7 @@ class Spectra(NamedTuple):
     mass: Complexes
 
 
-def build_tables(mission: Mission, circle: tuple[float, int] | None = None) -> Tables:
+def build_tables(mission: Mission, circle: tuple[float, int] | None = None) -> TransformTables:
     """`circle` is a damping and a number of points, as from `common_circle`."""
     spectra, points = (
         (_spectra(mission, *circle), circle[1]) if circle else _resolved(mission, _damping(mission))
@@ -84,13 +84,15 @@ def sum_weights(steps: int, points: int) -> Floats:
     return euler_weights(points) if points <= steps else np.ones(points)  # the whole circle is exact
 
 
-def tables_of(spectra: Spectra, weights: Floats, startup_cost: Floats, running_cost: Floats) -> Tables:
+def tables_of(
+    spectra: Spectra, weights: Floats, startup_cost: Floats, running_cost: Floats
+) -> TransformTables:
     """For NumPy or JAX arrays."""
     signs = np.array(PASSES, dtype=float)[:, None]
     first = startup_cost[:, None] * spectra.mass + running_cost[:, None] * spectra.work[:, :, 0]
     others = spectra.work[:, :, 1:] * signs[..., None, None]
     gain = arrays_like(first).concatenate([first[:, :, None], others], axis=2)
-    return Tables(spectra.step.copy(), gain * weights, signs * running_cost)
+    return TransformTables(spectra.step.copy(), gain * weights, signs * running_cost)
 
 
 def _resolved(mission: Mission, damping: float) -> tuple[Spectra, int]:

@@ -18,13 +18,12 @@ from jax import lax
 from jax.sharding import Mesh, PartitionSpec
 from jaxtyping import Array, Bool, Float, Int
 
-from jaxstandby import devices
-from jaxstandby.model import progress
 from jaxstandby.model.boxes import life_of, service_of
 from jaxstandby.model.family import Floats
-from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.service import Service
+from jaxstandby.runtime import devices, progress
+from jaxstandby.runtime.memory import require_memory
 from jaxstandby.simulation import draw, lives
 from jaxstandby.simulation.ranges import Tally
 
@@ -51,27 +50,27 @@ class Spares(NamedTuple):
     """(components, points, 1) for each property that some spare has, and None for the others."""
 
 
-class Flight(NamedTuple):
+class SimulationInput(NamedTuple):
     spares: Spares
     cdfs: Float[Any, "tables points 2 ages"]
     tau: Any
     samples: Any
 
 
-class Shape(NamedTuple):
+class KernelShape(NamedTuple):
     """What a kernel is compiled for."""
 
     samplers: tuple[str, ...]
     runs: tuple[tuple[int, int], ...]
     """(positions to follow, components): subsystems that need equally many are flown in one scan."""
-    is_series: bool
+    has_several_parts: bool
 
 
 def simulate(
     mission: Mission, points: Sequence[Points], samples: int, seed: int, streams: Sequence[int] | None = None
 ) -> Tally:
     """With `streams`, a component draws the same lives wherever it stands in an order."""
-    flight, shape = prepare(mission, points, samples, streams)
+    inputs, shape = prepare(mission, points, samples, streams)
     mesh, block = devices.mesh(), _BLOCK
     batch = max(1, devices.block_size(4 * len(points) * max(shape.runs[-1][0], 1)) // block)
     kernel = launcher(mesh, shape, batch)
@@ -79,10 +78,10 @@ def simulate(
     blocks = -(-samples // block)
     per_launch = batch * mesh.size * min(_BATCHES_A_LAUNCH, -(-blocks // (batch * mesh.size)))
     with devices.standard_settings():
-        flight = jax.device_put(flight, jax.NamedSharding(mesh, PartitionSpec()))
+        inputs = jax.device_put(inputs, jax.NamedSharding(mesh, PartitionSpec()))
         for first in range(0, blocks, per_launch):
             progress.report("simulating", first, blocks)
-            tallies = np.asarray(kernel(flight, devices.random_key(seed), first + np.arange(per_launch)))
+            tallies = np.asarray(kernel(inputs, devices.random_key(seed), first + np.arange(per_launch)))
             for block_failures, block_mean, block_squares in tallies[: blocks - first]:
                 size = min(block, samples - count)
                 # Chan's update of a mean and a sum of squared deviations.
@@ -93,12 +92,14 @@ def simulate(
 
 
 @functools.cache
-def launcher(mesh: Mesh, shape: Shape, batch: int) -> Callable[..., Array]:
-    """The jitted kernel: (flight, key, block numbers) → a tally for each block."""
+def launcher(mesh: Mesh, shape: KernelShape, batch: int) -> Callable[..., Array]:
+    """The jitted kernel: (inputs, key, block numbers) → a tally for each block."""
 
-    def on_device(flight: Flight, key: Array, numbers: Array) -> Array:
+    def on_device(inputs: SimulationInput, key: Array, numbers: Array) -> Array:
         return lax.map(
-            functools.partial(_fly, flight, key, shape), numbers, batch_size=batch if batch > 1 else None
+            functools.partial(_simulate_block, inputs, key, shape),
+            numbers,
+            batch_size=batch if batch > 1 else None,
         )
 
     whole, split = PartitionSpec(), PartitionSpec(devices.AXIS)
@@ -107,33 +108,33 @@ def launcher(mesh: Mesh, shape: Shape, batch: int) -> Callable[..., Array]:
     )
 
 
-def _fly(flight: Flight, key: Array, shape: Shape, number: Array) -> Array:
+def _simulate_block(inputs: SimulationInput, key: Array, shape: KernelShape, number: Array) -> Array:
     """One block of missions: failures, mean cost and squared deviations for each point."""
     draws = [functools.partial(lives.SAMPLERS[name], block=_BLOCK) for name in shape.samplers]
 
     def call(positions: int, so_far: tuple[Any, Array], turn: tuple[Spares, Array]) -> tuple[Any, None]:
         (missions, failed), (spare, own_key) = so_far, turn
         life_key, call_key = jax.random.split(own_key)
-        standard = lax.switch(spare.sampler, draws, life_key, spare.shape[:, None], flight.cdfs[spare.table])
+        standard = lax.switch(spare.sampler, draws, life_key, spare.shape[:, None], inputs.cdfs[spare.table])
         life, location = spare.scale[:, None] * standard, spare.location[:, None]
         step: Any = draw.call_earliest if positions else draw.call
-        missions = step(missions, life, location, spare.service, spare.is_first, flight.tau, call_key)
-        if shape.is_series:
+        missions = step(missions, life, location, spare.service, spare.is_first, inputs.tau, call_key)
+        if shape.has_several_parts:
             failed |= spare.is_last & missions.failed
             missions = lax.cond(
                 spare.is_last, lambda old: draw.set_out(positions, old.cost), lambda old: old, missions
             )
         return (missions, failed), None
 
-    count, points = flight.spares.shape.shape
-    turns = flight.spares, jax.random.split(jax.random.fold_in(key, number), count)[flight.spares.stream]
+    count, points = inputs.spares.shape.shape
+    turns = inputs.spares, jax.random.split(jax.random.fold_in(key, number), count)[inputs.spares.stream]
     cost, failed, done = jnp.zeros((points, _BLOCK)), jnp.zeros((points, _BLOCK), bool), 0
     for positions, length in shape.runs:
         own = jax.tree.map(operator.itemgetter(slice(done, done := done + length)), turns)
         start = draw.set_out(positions, cost), failed
         (missions, failed), _ = lax.scan(functools.partial(call, positions), start, own)
-        cost, failed = missions.cost, failed if shape.is_series else missions.failed
-    counted = number * _BLOCK + jnp.arange(_BLOCK) < flight.samples
+        cost, failed = missions.cost, failed if shape.has_several_parts else missions.failed
+    counted = number * _BLOCK + jnp.arange(_BLOCK) < inputs.samples
     mean = jnp.sum(cost * counted, axis=1) / jnp.maximum(counted.sum(), 1)
     squares = jnp.sum((cost - mean[:, None]) ** 2 * counted, axis=1)
     return jnp.stack([jnp.sum(failed & counted, axis=1), mean, squares])
@@ -141,7 +142,7 @@ def _fly(flight: Flight, key: Array, shape: Shape, number: Array) -> Array:
 
 def prepare(
     mission: Mission, points: Sequence[Points], samples: int, streams: Sequence[int] | None = None
-) -> tuple[Flight, Shape]:
+) -> tuple[SimulationInput, KernelShape]:
     names, shapes, scales, locations, tables = [], [], [], [], []
     cdfs: dict[Any, list[Floats]] = {}
     for j, lifetime in enumerate(mission.lifetimes):
@@ -191,8 +192,8 @@ def prepare(
     )
     spares = Spares(*map(np.array, columns), service)  # type: ignore[call-arg, arg-type]
     spares = jax.tree.map(operator.itemgetter(np.argsort(positions, kind="stable")), spares)
-    kernel_shape = Shape(samplers, tuple(sorted(Counter(positions).items())), mission.has_several_parts)
-    return Flight(spares, _stacked(list(cdfs.values())), mission.tau, samples), kernel_shape
+    kernel_shape = KernelShape(samplers, tuple(sorted(Counter(positions).items())), mission.has_several_parts)
+    return SimulationInput(spares, _stacked(list(cdfs.values())), mission.tau, samples), kernel_shape
 
 
 def _positions(part: Mission) -> int:

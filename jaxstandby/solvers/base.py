@@ -8,8 +8,8 @@ import numpy as np
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import Attained, Bounds, Guaranteed, Sampling
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.attained.common_point import common_extremes
 from jaxstandby.solvers.attained.extremes import find_extremes, weighted_extreme

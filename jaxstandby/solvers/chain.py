@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import Attained, Bounds, Guaranteed
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.base import Prover

@@ -6,8 +6,8 @@ from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.model.progress import Deadline
 from jaxstandby.model.results import Attained, Guaranteed, Outcome
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.attained.common_point import common_extremes
 from jaxstandby.solvers.base import CopiesProver

@@ -8,13 +8,13 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.model.results import Attained, Guaranteed
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline, OutOfTimeError
 from jaxstandby.solvers.accuracy import FIRST_LEVELS, Estimate, Solution, estimate_of, solution
 from jaxstandby.solvers.base import Prover
 from jaxstandby.solvers.enclosures import enclosure_of

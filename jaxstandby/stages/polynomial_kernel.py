@@ -12,9 +12,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from jaxstandby import devices
 from jaxstandby.model.boxes import Spare, life_of, service_of
 from jaxstandby.model.family import BuiltIn, Family, Floats
+from jaxstandby.runtime import devices
 from jaxstandby.stages import polynomial, rule
 from jaxstandby.stages.box_grid import grid_over
 from jaxstandby.stages.polynomial import Frame, Maps

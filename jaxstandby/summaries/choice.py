@@ -19,7 +19,7 @@ from jaxstandby.summaries.optimization import optimization
 from jaxstandby.summaries.sweep import sweep
 from jaxstandby.summaries.system import system
 from jaxstandby.summaries.validation import validation
-from jaxstandby.sweeps.result import Sweep
+from jaxstandby.sweeps.sweep_result import Sweep
 
 
 def summary(shown: Shown) -> list[Block]:

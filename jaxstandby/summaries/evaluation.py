@@ -17,7 +17,7 @@ def evaluation(result: Evaluation) -> list[Block]:
 def figures_clause(result: Evaluation) -> str:
     """The firmest thing that the result can say."""
     if guaranteed := result.bounds.get("guaranteed"):
-        text = f"reliability is {_guaranteed_reliability(guaranteed)}"
+        text = f"reliability is {guaranteed_reliability(guaranteed)}"
         if has_costs(result):
             text += f" and expected cost at most {digits.headline_text(guaranteed.cost.hi, +1)}"
         return text
@@ -39,7 +39,7 @@ def figures_clause(result: Evaluation) -> str:
     return phrases.by_simulation(result, text + caveat)
 
 
-def _guaranteed_reliability(bounds: Bounds) -> str:
+def guaranteed_reliability(bounds: Bounds) -> str:
     """Its lower end, unless that says nothing."""
     least = digits.reliability_text(
         bounds.reliability.lo, -1, digits.reliability_places(bounds.unreliability.hi)
@@ -51,8 +51,8 @@ def _guaranteed_reliability(bounds: Bounds) -> str:
 
 def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]:
     """`findings` belong right under the order."""
-    notes, is_series = [phrases.mission_note(result)], len(result.subsystems) > 1
-    if not is_series:
+    notes, has_several_parts = [phrases.mission_note(result)], len(result.subsystems) > 1
+    if not has_several_parts:
         notes.append(("order", phrases.order_text(result.order)))
     if not _is_parts_list(result):
         notes += phrases.typed_order(result._outline, result.order)
@@ -61,14 +61,14 @@ def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]
     notes += [*findings, *phrases.sampling_notes(result.simulated), *phrases.warning_notes(result.warnings)]
     kinds = _telling_kinds(result)
     figures = Table(
-        ("all" if is_series else "", "cost", "reliability", "unreliability"),
+        ("all" if has_several_parts else "", "cost", "reliability", "unreliability"),
         [
             ("nominal", *_outcome_texts(result.nominal)),
             *((k, *_bounds_texts(result.bounds[k])) for k in kinds),
         ],
     )
     blocks: list[Block] = [Answer(answer), Notes(notes)]
-    if is_series:
+    if has_several_parts:
         if not _is_parts_list(result):
             blocks.append(_orders(result))
         blocks += _subsystems(result, kinds[-1] if kinds else None)
@@ -112,8 +112,7 @@ def _meanings(result: Evaluation, kinds: list[str]) -> list[Note]:
 
 
 def _outcome_texts(outcome: Outcome) -> tuple[str, str, str]:
-    places = digits.reliability_places(outcome.unreliability)
-    reliability = digits.reliability_text(outcome.reliability, 0, places)
+    reliability = phrases.nominal_reliability(outcome)
     return digits.cost_text(outcome.cost), reliability, digits.chance_text(outcome.unreliability)
 
 

@@ -1,9 +1,10 @@
 """What `optimize` shows."""
 
-from jaxstandby.model.results import Optimization
+from jaxstandby.files import digits
+from jaxstandby.model.results import Optimization, has_costs
 from jaxstandby.summaries import phrases
-from jaxstandby.summaries.blocks import Block, Table
-from jaxstandby.summaries.evaluation import figures_clause, lattice, with_answer
+from jaxstandby.summaries.blocks import Block, Note, Table
+from jaxstandby.summaries.evaluation import figures_clause, guaranteed_reliability, lattice, with_answer
 
 _SEARCHES = {"exact": "exact search", "ga": "the paper's GA", "heuristic": "a GA with local search"}
 
@@ -11,7 +12,7 @@ _SEARCHES = {"exact": "exact search", "ga": "the paper's GA", "heuristic": "a GA
 def optimization(result: Optimization) -> list[Block]:
     clause = f"in the best order found, {figures_clause(result)}"
     answer = phrases.sentence(phrases.assuming(result._outline, clause))
-    blocks = with_answer(result, answer, ("search", _claim(result)))
+    blocks = with_answer(result, answer, ("search", _claim(result)), *_more_reliable(result))
     if result.proven_optimal and len(result.hull) > 1:
         rows = [
             (f"{part.rho0_from:.5f}", phrases.order_text(part.order), phrases.cost_range(part.cost))
@@ -19,6 +20,22 @@ def optimization(result: Optimization) -> list[Block]:
         ]
         blocks.append(Table(("from ρ₀", "best order", f"{result.ranked_by} cost"), rows))
     return blocks
+
+
+def _more_reliable(result: Optimization) -> list[Note]:
+    if not (other := result.more_reliable):
+        return []
+    theirs, ours = (phrases.nominal_reliability(one.nominal) for one in (other, result))
+    text = f"Its nominal reliability is {theirs} against {ours}"
+    if has_costs(result):
+        text += f", for a cost of {digits.cost_text(other.nominal.cost)} against {digits.cost_text(result.nominal.cost)}"
+    if guaranteed := other.bounds.get("guaranteed"):
+        text += f". Its guaranteed reliability is {guaranteed_reliability(guaranteed)}"
+    order = [
+        ("more reliable", phrases.order_text(other.order)),
+        *phrases.typed_order(result._outline, other.order),
+    ]
+    return [*order, ("", f"{text}. {phrases.TO_REQUIRE_RELIABILITY}")]
 
 
 def _claim(result: Optimization) -> str:

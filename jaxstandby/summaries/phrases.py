@@ -7,7 +7,7 @@ from jaxstandby.model import copies
 from jaxstandby.model.decisions import Importance, Life
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.outline import Outline
-from jaxstandby.model.results import Evaluation, Sampling
+from jaxstandby.model.results import Evaluation, Outcome, Sampling
 from jaxstandby.model.service import Flags
 from jaxstandby.summaries.blocks import Note
 
@@ -18,6 +18,7 @@ PROMISES = {
     "attained": "Reached at real parameter points: the true range is at least this wide.",
     "guaranteed": "No parameters within the intervals fall outside: the true range is at most this wide.",
 }
+TO_REQUIRE_RELIABILITY = "To require a reliability, use design --min-reliability."
 MOST_PARTS = 20
 """A longer parts list would bury the figures of the whole, so only its weakest rows are shown."""
 _LEAST_RUN = 9
@@ -107,6 +108,10 @@ def sampling_notes(sampling: Sampling | None) -> list[Note]:
 
 def warning_notes(warnings: Iterable[str]) -> list[Note]:
     return [("warning", text) for text in warnings]
+
+
+def nominal_reliability(outcome: Outcome) -> str:
+    return digits.reliability_text(outcome.reliability, 0, digits.reliability_places(outcome.unreliability))
 
 
 def reliability_range(ends: Interval, more_places: int = 0) -> str:

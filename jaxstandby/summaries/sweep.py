@@ -7,7 +7,7 @@ from jaxstandby.model.labels import labels_for
 from jaxstandby.summaries import phrases
 from jaxstandby.summaries.blocks import Answer, Block, Notes, Table
 from jaxstandby.sweeps.outputs import FILES
-from jaxstandby.sweeps.result import Sweep
+from jaxstandby.sweeps.sweep_result import Sweep
 
 _SHOWN_BREAKPOINTS = 12
 
@@ -31,6 +31,12 @@ def sweep(result: Sweep) -> list[Block]:
         rows_named = ((run, labels_for(run, labels)) for run in copies.runs(list(labels)))
         key = ", ".join(f"{copies.label(run, run)} is {copies.label(own, own)}" for run, own in rows_named)
         notes.append(("names", f"In the files and for --order, {key}."))
+    if result._more_reliable:
+        cell, other = result._more_reliable
+        order = phrases.order_text(labels_for(other.order, labels))
+        text = f"At τ = {cell.tau:.12g}, the order {order} has a nominal reliability of"
+        text += f" {phrases.nominal_reliability(other.nominal)}, against {phrases.reliability_range(cell.reliability)}"
+        notes.append(("more reliable", f"{text} for the cheapest. {phrases.TO_REQUIRE_RELIABILITY}"))
     notes += phrases.warning_notes(result.warnings)
     blocks: list[Block] = [Answer(answer), Notes(notes)]
     breakpoints = list(itertools.islice(result.breakpoints(), _SHOWN_BREAKPOINTS + 1))

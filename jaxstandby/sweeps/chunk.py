@@ -5,12 +5,14 @@ from typing import Any
 
 import threadpoolctl
 
-from jaxstandby import devices
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model import remarks
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds
 from jaxstandby.paper.stagewise import stagewise_reliability
+from jaxstandby.runtime import devices
+from jaxstandby.solvers.solver_list import guaranteed_together
 from jaxstandby.sweeps.findings import Finding, Stretch, shares
 from jaxstandby.sweeps.plan import Plan
 from jaxstandby.sweeps.searches import Searched, search_chunk
@@ -74,10 +76,6 @@ def _stretches(
 def _slow_bounds(missions: list[Mission], kind: str) -> list[Bounds]:
     if not missions:
         return []
-    # A stagewise sweep starts sooner without these.
-    from jaxstandby.analysis.evaluation import Analysis
-    from jaxstandby.solvers.solver_list import guaranteed_together
-
     shared = guaranteed_together(missions) if kind == "guaranteed" else None
     found = shared or [Analysis(mission).bounds(kind) for mission in missions]
     return [

@@ -9,9 +9,9 @@ import numpy as np
 
 from jaxstandby.files import safe_csv
 from jaxstandby.files.writing import write_whole
-from jaxstandby.model import progress
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Segment
+from jaxstandby.runtime import progress
 from jaxstandby.sweeps.findings import Finding, Stretch
 from jaxstandby.sweeps.folder import Folder, writing
 

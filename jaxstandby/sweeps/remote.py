@@ -4,9 +4,9 @@ import math
 import pickle
 import traceback
 
-from jaxstandby.model import memory
 from jaxstandby.model.errors import InputError
-from jaxstandby.recovery import Recovery
+from jaxstandby.runtime import memory
+from jaxstandby.runtime.recovery import Recovery
 from jaxstandby.sweeps import hardware
 from jaxstandby.sweeps.findings import Finding
 from jaxstandby.sweeps.manifest import release
@@ -17,7 +17,7 @@ _recovery = Recovery()
 def inspect_worker(version: str) -> tuple[str, str | None]:
     """The kind of device that this worker computes on, and a warning about any that it leaves idle."""
     _prepare(version)
-    from jaxstandby.devices import in_use
+    from jaxstandby.runtime.devices import in_use
 
     first, *others = in_use()
     if others and first.platform != "cpu":

@@ -5,20 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.progress import Deadline
-from jaxstandby.numerics.hull import Archive
+from jaxstandby.model.remarks import warn
+from jaxstandby.numerics.hull import Archive, hull_of
 from jaxstandby.orders.by_stagewise import settled
 from jaxstandby.orders.finder import Found
 from jaxstandby.orders.populations import evolve_together
 from jaxstandby.orders.running import run_search
 from jaxstandby.orders.search_list import choose_method
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.orders.shortlist import with_bounds
 from jaxstandby.paper.transform import ACCURACY, build_tables, common_circle
-from jaxstandby.recovery import block_divisor
-from jaxstandby.sweeps.batch import Settled, search_together, settle_together
+from jaxstandby.runtime.progress import Deadline
+from jaxstandby.runtime.recovery import block_divisor
 from jaxstandby.sweeps.plan import (
     GA_BATCH,
     LEAST_ATTAINED_BATCH,
@@ -30,6 +32,7 @@ from jaxstandby.sweeps.plan import (
     suits_a_batch,
     suits_an_attained_batch,
 )
+from jaxstandby.sweeps.stagewise_batch import Settled, search_together, settle_together
 
 _GA_AIMS = 16
 _HEURISTIC_AIMS = 4
@@ -71,7 +74,15 @@ def _alone(plan: Plan, mission: Mission) -> Found:
     found = run_search(mission, _search(plan, mission), Deadline())
     if not found.finished:
         raise KeyboardInterrupt  # a chunk is whole or not there
-    return found
+    orders = with_bounds(mission, found.hull.orders, plan.bounds)
+    if np.array_equal(orders, found.hull.orders):
+        return found
+    warn(
+        f"a cheaper order has no {plan.bounds} bounds, so some cells keep a subsystem in the table's order; "
+        "--bounds attained shows the cheapest"
+    )
+    costs = np.array([Analysis(mission.ordered(order)).attained.cost for order in orders])
+    return found._replace(hull=hull_of(orders, costs), proven=False)
 
 
 def _exactly_together(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:
@@ -79,7 +90,7 @@ def _exactly_together(plan: Plan, missions: Sequence[Mission], size: int) -> Ite
 
 
 def _by_attained_together(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:
-    from jaxstandby.sweeps.attained import search_attained  # a stagewise sweep starts sooner without it
+    from jaxstandby.sweeps.attained_batch import search_attained  # a stagewise sweep starts sooner without it
 
     searches = [_search(plan, mission) for mission in missions]
     method = choose_method(missions[0], searches[0])

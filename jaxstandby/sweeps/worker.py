@@ -18,7 +18,7 @@ from collections.abc import Mapping
 from typing import IO, Any
 
 from jaxstandby.model.errors import InputError
-from jaxstandby.recovery import Recovery
+from jaxstandby.runtime.recovery import Recovery
 from jaxstandby.sweeps.findings import Finding
 from jaxstandby.sweeps.plan import Plan
 
@@ -72,7 +72,7 @@ class Worker:
 def serve() -> None:
     inbox, replies = _take_pipes()
     try:
-        from jaxstandby import devices
+        from jaxstandby.runtime import devices
         from jaxstandby.sweeps.chunk import compute_chunk, one_blas_thread
 
         devices.in_use()

@@ -11,7 +11,7 @@ from typing import Any
 
 from benchmarks.clock import isolated
 from benchmarks.machine import describe
-from jaxstandby.cli import runtime
+from jaxstandby.cli import environment
 
 SECTIONS = (
     "scoring",
@@ -42,7 +42,7 @@ def main() -> None:
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()!r}; choose from {', '.join(SECTIONS)}")
     os.environ["JAXSTANDBY_CACHE"] = "off"
-    runtime.configure()
+    environment.configure()
     figures = {"machine": isolated(describe)}
     if arguments.quick:
         figures["quick"] = importlib.import_module("benchmarks.kernels").quick()

@@ -6,7 +6,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from jaxstandby.model.cores import usable_cores
+from jaxstandby.runtime.cores import usable_cores
 
 
 def describe() -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 import jaxstandby as js
 from benchmarks.baseline import numpy_scorer
 from benchmarks.clock import isolated, once, peak_megabytes, warm
-from jaxstandby.model.cores import usable_cores
+from jaxstandby.runtime.cores import usable_cores
 from tests.systems import generate, random_orders
 
 ORDERS = 32_768

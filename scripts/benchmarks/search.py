@@ -9,7 +9,7 @@ import jaxstandby as js
 from benchmarks.baseline import numpy_scorer
 from benchmarks.clock import isolated, once, peak_megabytes, warm
 from jaxstandby.model.mission import Mission, plan_mission
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime.progress import Deadline
 from tests.systems import FAMILIES, generate, random_orders
 
 

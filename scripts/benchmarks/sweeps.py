@@ -16,7 +16,7 @@ from typing import Any
 
 import psutil
 
-from jaxstandby.model.cores import usable_cores
+from jaxstandby.runtime.cores import usable_cores
 
 TAUS = 60
 RHO0S = 1_000

@@ -8,7 +8,7 @@ from jaxstandby.solvers.methods import Method
 from scipy import stats
 
 import jaxstandby as js
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.guaranteed.early_late import enclose
 from jaxstandby.stages.rounded import Rounded
 from tests import group_soundness, systems, truth

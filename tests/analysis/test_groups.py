@@ -12,7 +12,7 @@ from scipy import stats
 import jaxstandby as js
 from jaxstandby.analysis.band import failure_band
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.guaranteed.early_late import enclose
 from tests import systems, truth
 from tests.systems import group, mission_of, random_group

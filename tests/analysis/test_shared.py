@@ -23,7 +23,9 @@ def always_shared(monkeypatch):
 def proven(monkeypatch):
     """The goals that got a proof of their own."""
     goals = []
-    monkeypatch.setattr(shared, "Quantity", lambda *given: goals.append(given[1]) or refine.Quantity(*given))
+    monkeypatch.setattr(
+        shared, "GoalEnclosure", lambda *given: goals.append(given[1]) or refine.GoalEnclosure(*given)
+    )
     return goals
 
 

@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 
 import jaxstandby as js
-from jaxstandby import devices
 from jaxstandby.analysis import validation
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.mission import named, plan_mission
+from jaxstandby.runtime import devices
 from jaxstandby.simulation import ranges
 from jaxstandby.simulation.simulator import simulate
 from tests import systems, truth

@@ -5,7 +5,7 @@ import zlib
 
 import pytest
 
-from jaxstandby.cli.cache import cache_folder, mend_cache
+from jaxstandby.cli.compile_cache import cache_folder, mend_cache
 
 WARNING = "Error {} persistent compilation cache entry for 'jit_score': {}: details"
 

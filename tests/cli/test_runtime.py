@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from jaxstandby.cli import runtime, terminal
+from jaxstandby.cli import environment, terminal
 from jaxstandby.cli.spelling import spell_on_standard_streams
 from jaxstandby.cli.terminal import table
 
@@ -17,7 +17,7 @@ PREALLOCATE = "XLA_PYTHON_CLIENT_PREALLOCATE"
 @pytest.mark.parametrize(("given", "expected"), [({}, "false"), ({PREALLOCATE: "true"}, "true")])
 def test_a_command_leaves_a_gpus_memory_to_others_unless_told(monkeypatch, given, expected):
     monkeypatch.setattr(os, "environ", {"JAXSTANDBY_CACHE": "off", **given})
-    runtime.configure()
+    environment.configure()
     assert os.environ[PREALLOCATE] == expected
 
 

@@ -13,8 +13,8 @@ from scipy import stats
 import jaxstandby as js
 from jaxstandby.designs.allocation import knapsack, options, tree
 from jaxstandby.designs.allocation.question import FAILURE, Aim, Question
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.pareto import staircase
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.prefixes import Prefixes
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth

@@ -13,7 +13,7 @@ from jaxstandby.designs.exact import search as exact
 from jaxstandby.designs.exact.paths import Sets
 from jaxstandby.designs.exact.ranking import rank
 from jaxstandby.designs.problem import Problem
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime.progress import Deadline
 from tests import truth
 from tests.systems import FAMILIES, generate, mission_of
 

@@ -7,7 +7,7 @@ import filelock
 import pytest
 
 import jaxstandby as js
-from jaxstandby.cli import runtime
+from jaxstandby.cli import environment
 from jaxstandby.sweeps.folder import claim, open_folder
 
 
@@ -39,7 +39,7 @@ def test_a_sweep_clears_away_what_a_killed_one_was_writing(manifest, tmp_path):
 
 def uses_cache(monkeypatch, folder):
     monkeypatch.setattr(os, "environ", {"JAXSTANDBY_CACHE": str(folder)})
-    runtime.configure()
+    environment.configure()
     return "JAX_COMPILATION_CACHE_DIR" in os.environ
 
 

@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from jaxstandby.model import cgroups
-from jaxstandby.model.cores import usable_cores
+from jaxstandby.runtime import cgroups
+from jaxstandby.runtime.cores import usable_cores
 
 LAYOUTS = {
     "none": ("", {}, 8),

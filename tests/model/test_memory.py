@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from jaxstandby.model import address_space, cgroups, memory
 from jaxstandby.model.errors import InputError
+from jaxstandby.runtime import address_space, cgroups, memory
 
 MACHINE, RESIDENT = 10_000, 100
 LAYOUTS = {

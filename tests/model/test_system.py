@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby.model import limits
 from tests import systems
 
 GOOD = {"scale": (1, 2), "shape": 1}
@@ -63,6 +62,6 @@ def test_systems_are_immutable_values(paper):
 
 
 def test_work_that_does_not_fit_in_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "free_memory", lambda: 10**8)
+    monkeypatch.setattr("jaxstandby.runtime.memory.free_memory", lambda: 10**8)
     with pytest.raises(js.InputError, match="memory limit"):
         js.scorer(systems.generate(0, 1000), 5e4)

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby.model import progress
 from jaxstandby.model.groups import Groups
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics import local_search
 from jaxstandby.orders import search_list
 from jaxstandby.orders.attained import insertions, node_count
 from jaxstandby.orders.running import run_search
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 from tests import systems, truth
 from tests.systems import generate, mission_of, nominal, random_orders, with_spares
 

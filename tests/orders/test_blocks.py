@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby import devices
 from jaxstandby.model.mission import plan_mission
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics import local_search
 from jaxstandby.numerics.hull import Archive
 from jaxstandby.orders import ga, heuristic, moves, scorer
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper.transform import ACCURACY, build_tables
+from jaxstandby.runtime import devices
+from jaxstandby.runtime.progress import Deadline
 from tests import systems
 
 SIZE = 20

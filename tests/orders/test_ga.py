@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby import devices
 from jaxstandby.model.mission import plan_mission
-from jaxstandby.model.progress import Deadline
 from jaxstandby.orders import ga, operators
 from jaxstandby.orders.running import run_search
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper.transform import build_tables
+from jaxstandby.runtime import devices
+from jaxstandby.runtime.progress import Deadline
 from tests import systems, truth
 
 TABLE_2 = {400: "9 7 5 8 6 2 1 10 3 4", 500: "9 7 3 5 8 6 2 1 10 4", 600: "3 9 7 5 8 10 1 6 2 4"}

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby.model import progress
 from jaxstandby.model.mission import plan_mission
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics import local_search
 from jaxstandby.orders import search_list
 from jaxstandby.orders.running import run_search
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 from tests import systems
 
 

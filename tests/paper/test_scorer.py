@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby import devices
+from jaxstandby.runtime import devices
 from tests import systems, truth
 
 # components, shapes, box, mission over total life, steps, mixed families with locations, switch probability

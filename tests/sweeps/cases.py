@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import jaxstandby as js
-from jaxstandby.model import progress
+from jaxstandby.runtime import progress
 from tests.systems import generate, with_spares
 
 ROOT = Path(__file__).parents[2]

@@ -4,7 +4,7 @@ import jax
 import pytest
 
 import jaxstandby as js
-from jaxstandby import devices
+from jaxstandby.runtime import devices
 from tests.sweeps.cases import EXACT, SMALL, WARM, WEAK_GA
 
 

@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby import devices
 from jaxstandby.model.groups import Groups
 from jaxstandby.orders.attained.batch import insertions_kernel, middle_kernel, rounds, stacking
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime import devices
 from jaxstandby.solvers.attained import many_missions as ends
 from jaxstandby.stages import polynomial_kernel as stages
 from jaxstandby.stages.rule import Goal
 from jaxstandby.sweeps import searches
-from jaxstandby.sweeps.attained import search_attained
+from jaxstandby.sweeps.attained_batch import search_attained
 from tests import truth
 from tests.sweeps import cases
 from tests.systems import generate, mission_of, random_orders, with_spares
@@ -114,7 +114,7 @@ def test_an_end_that_more_nodes_do_not_confirm_is_left_to_the_host():
     system = with_spares(generate(0, 3, box=0, shapes=(8, 9)), 0, kinds=("dormancy",))
     boxes, taus = stages.Boxes(mission_of(system, 1).spares, 1), np.array([40.0, 250.0])
     with devices.standard_settings():
-        finder = ends.Ends(boxes, taus, stages.tabulate(boxes, taus, 15), 23)
+        finder = ends.BatchEnds(boxes, taus, stages.tabulate(boxes, taus, 15), 23)
         smooth, sharp = finder.find(Goal.COST, np.arange(2), np.tile(np.arange(3), (2, 1)))
     assert smooth == pytest.approx([js.evaluate(system, 40, bounds=()).nominal.cost] * 2, rel=1e-6)
     assert np.isnan(sharp).all()
@@ -142,12 +142,14 @@ def test_the_kernels_lower_for_cuda(monkeypatch):
         monkeypatch.setattr(module, name, lowering(module, name))
     with devices.standard_settings():
         maps = stages.tabulate(boxes, taus, 15)
-        ends.Ends(boxes, taus, maps, 23).find(Goal.COST, owners, orders)
+        ends.BatchEnds(boxes, taus, maps, 23).find(Goal.COST, owners, orders)
         stacked, _ = lowering(stacking, "checked")(2, maps, maps, orders)
         lowering(rounds, "scores")(stacked, (owners, orders[:, None]))
         lowering(insertions_kernel, "kicked")(
             stacked, (owners, orders, np.zeros((2, 2, 4), int), taus, kicks)
         )
-        middle_kernel.best_by_halves(stacking.Batch(stacked, {}, None), Groups(mission_of(BOXES, 1)), owners)
+        middle_kernel.best_by_halves(
+            stacking.MissionBatch(stacked, {}, None), Groups(mission_of(BOXES, 1)), owners
+        )
     assert len(lowered) == 7
     assert all("f64" in module and "callback" not in module for module in lowered.values())

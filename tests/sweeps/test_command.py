@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 import jaxstandby as js
-from jaxstandby.cli import sweep as command
+from jaxstandby.cli import sweep_command as command
 from jaxstandby.cli.main import app
 from jaxstandby.sweeps.folder import Folder
 

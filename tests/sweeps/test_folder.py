@@ -12,7 +12,7 @@ import pytest
 
 import jaxstandby as js
 from jaxstandby.files.safe_csv import escape
-from jaxstandby.sweeps import local
+from jaxstandby.sweeps import local_workers
 from tests.sweeps.cases import SMALL, WARM, rows, snapshot, sweep_with, tables
 from tests.systems import copies, generate
 
@@ -24,7 +24,7 @@ STORED = {number: Path(__file__).parent / f"format_{number}" for number in (1, 2
 @pytest.fixture
 def computed(monkeypatch):
     """The values of τ that are searched."""
-    taus, compute = [], local.compute_chunk
+    taus, compute = [], local_workers.compute_chunk
     monkeypatch.setattr(
         local, "compute_chunk", lambda plan, device: taus.extend(plan.tau.points) or compute(plan, device)
     )

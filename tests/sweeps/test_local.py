@@ -15,8 +15,8 @@ import pytest
 import threadpoolctl
 
 import jaxstandby as js
-from jaxstandby import devices
-from jaxstandby.sweeps import hardware, local
+from jaxstandby.runtime import devices
+from jaxstandby.sweeps import hardware, local_workers
 from jaxstandby.sweeps.worker import Worker, WorkerLostError
 from tests.sweeps import cases
 from tests.sweeps.cases import EXACT, SMALL, run_script, tables
@@ -42,7 +42,7 @@ def sent(monkeypatch):
             plans.append(plan)
             return super().compute(plan)
 
-    monkeypatch.setattr(local, "Worker", Ready)
+    monkeypatch.setattr(local_workers, "Worker", Ready)
     return plans
 
 
@@ -58,8 +58,10 @@ def test_two_devices_give_the_same_tables_as_one(references, tmp_path, sent, cap
 
 
 def test_the_chunk_of_a_killed_worker_is_redone(references, tmp_path, sent, monkeypatch):
-    compute = local.Worker.compute
-    monkeypatch.setattr(local.Worker, "compute", lambda self, plan: self.kill() or compute(self, plan))
+    compute = local_workers.Worker.compute
+    monkeypatch.setattr(
+        local_workers.Worker, "compute", lambda self, plan: self.kill() or compute(self, plan)
+    )
     with pytest.warns(js.Notice, match="a thread takes over"):
         js.sweep(**EXACT, out=tmp_path)
     assert len(sent) == 1
@@ -67,9 +69,9 @@ def test_the_chunk_of_a_killed_worker_is_redone(references, tmp_path, sent, monk
 
 
 def test_a_refusal_in_a_worker_stays_an_input_error(tmp_path, sent, monkeypatch):
-    compute, huge = local.Worker.compute, js.GASettings(population=1_000_000, runs=1000)
+    compute, huge = local_workers.Worker.compute, js.GASettings(population=1_000_000, runs=1000)
     monkeypatch.setattr(
-        local.Worker, "compute", lambda self, plan: compute(self, replace(plan, method="ga", ga=huge))
+        local_workers.Worker, "compute", lambda self, plan: compute(self, replace(plan, method="ga", ga=huge))
     )
     with pytest.raises(js.InputError, match="memory"):
         js.sweep(**SMALL, out=tmp_path)
@@ -96,7 +98,7 @@ def test_a_worker_reads_no_request_from_its_standard_input():
 
 def test_a_full_device_costs_a_sweep_no_finished_chunk(references, tmp_path, one_device, monkeypatch):
     monkeypatch.setattr("jaxstandby.api.sweep.chunk_size", lambda *_: 1)
-    compute, usual, sizes = local.compute_chunk, devices.block_size(1), []
+    compute, usual, sizes = local_workers.compute_chunk, devices.block_size(1), []
 
     def on_a_filling_device(plan, device):
         sizes.append(usual // devices.block_size(1))
@@ -105,7 +107,7 @@ def test_a_full_device_costs_a_sweep_no_finished_chunk(references, tmp_path, one
         return compute(plan, device)
 
     with monkeypatch.context() as patch, pytest.raises(js.InputError, match="out of memory"):
-        patch.setattr(local, "compute_chunk", on_a_filling_device)
+        patch.setattr(local_workers, "compute_chunk", on_a_filling_device)
         js.sweep(**SMALL, out=tmp_path)
     assert sizes == [1, 8, 8, 8, 64, 512]
     assert list(js.load_sweep(tmp_path).finished_tau) == [100, 200]

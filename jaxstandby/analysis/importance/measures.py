@@ -9,12 +9,13 @@ from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.analysis.importance.narrowing import ends_of, narrowings
 from jaxstandby.analysis.importance.pinching import Pinch
 from jaxstandby.analysis.importance.removal import without_each
-from jaxstandby.model import copies, progress
+from jaxstandby.model import copies
 from jaxstandby.model.decisions import Contribution, Importance, Narrowing, Weakness, by_size
 from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Bounds
+from jaxstandby.runtime import progress
 from jaxstandby.stages.rule import Goal
 
 _PLACES = 9

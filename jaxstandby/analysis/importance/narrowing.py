@@ -8,10 +8,10 @@ import numpy as np
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.analysis.importance.pinching import Pinch, narrowed, of_all, of_copies, of_units
 from jaxstandby.analysis.importance.refit import Refit
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.results import Bounds
+from jaxstandby.runtime import progress
 from jaxstandby.solvers.base import Solver
 from jaxstandby.solvers.enclosures import witnesses_of
 from jaxstandby.solvers.solver_list import solver_for

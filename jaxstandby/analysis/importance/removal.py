@@ -5,10 +5,10 @@ import functools
 import numpy as np
 
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission
 from jaxstandby.numerics.extrapolation import extrapolate
+from jaxstandby.runtime import progress
 from jaxstandby.stages.layout_stages import LatticeStages, tabulate
 from jaxstandby.stages.layouts import Layout
 from jaxstandby.stages.passes import Objective, backward, forward

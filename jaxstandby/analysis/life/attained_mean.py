@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from jaxstandby.analysis.life.settings import Setting, Spans, corner_setting, nominal_setting
-from jaxstandby.analysis.life.survival import Curves, Survival, survival
-from jaxstandby.model import progress
+from jaxstandby.analysis.life.survival import CurveCache, Survival, survival
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission
+from jaxstandby.runtime import progress
 from jaxstandby.solvers.attained.extremes import faces_of
 from jaxstandby.solvers.solver_list import solver_for
 from jaxstandby.stages.rule import Goal
@@ -23,7 +23,7 @@ _SEARCHED_DOWN_TO, _MOST_LIVES = 1e-4, 16
 
 def mean_lives(mission: Mission) -> dict[Setting, Survival]:
     """Return the mean life of `mission` at the nominal setting, and at the candidates for either end."""
-    curves, nominal = Curves(mission), nominal_setting(mission)
+    curves, nominal = CurveCache(mission), nominal_setting(mission)
     found = {nominal: survival(curves, nominal)}
 
     def solved(setting: Setting) -> Survival:

@@ -11,9 +11,9 @@ from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.analysis.life.settings import priced
 from jaxstandby.analysis.life.survival import Survival
 from jaxstandby.analysis.life.tail import system_tail_bound
-from jaxstandby.model import progress
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
+from jaxstandby.runtime import progress
 from jaxstandby.structure import structure_of
 
 _ROUND_OFF = 1e-10

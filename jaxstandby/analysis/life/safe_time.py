@@ -12,9 +12,10 @@ from jaxstandby.analysis import joining
 from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.analysis.life.settings import Setting, Spans, corner_setting, nominal_setting
-from jaxstandby.model import progress, remarks
+from jaxstandby.model import remarks
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
+from jaxstandby.runtime import progress
 from jaxstandby.solvers.enclosures import witnesses_of
 from jaxstandby.solvers.solver_list import solver_for
 from jaxstandby.stages.rule import Goal

@@ -63,7 +63,7 @@ class Survival(NamedTuple):
         return float(self.times[max(reached[0], 1) if len(reached) else -1])
 
 
-class Curves:
+class CurveCache:
     """Keeps the reliability curves of a system's subsystems, which its settings largely share."""
 
     def __init__(self, mission: Mission) -> None:
@@ -78,7 +78,7 @@ class Curves:
         return 1 - self.solver(part, horizon).curve(points, steps)
 
 
-def survival(curves: Curves, setting: Setting) -> Survival:
+def survival(curves: CurveCache, setting: Setting) -> Survival:
     """Return the mean life at one `setting`, from these `curves`."""
     spans = Spans(curves.mission, setting)
     if spans.may_be_endless:
@@ -143,7 +143,7 @@ class _Panel:
 
     def __init__(
         self,
-        curves: Curves,
+        curves: CurveCache,
         setting: Setting,
         end: float,
         is_first: bool = True,

@@ -12,7 +12,7 @@ from jaxstandby.designs.allocation.options import Options
 from jaxstandby.designs.allocation.question import COST, FAILURE, Aim, Question
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import key_of
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages.rule import Goal
 from jaxstandby.structure.series import hazard
 

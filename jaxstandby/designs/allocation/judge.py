@@ -7,7 +7,7 @@ from jaxstandby.designs.allocation.question import Question
 from jaxstandby.designs.judge import Ruling, surely_reached, upper_end
 from jaxstandby.designs.problem import Rows
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages.rule import Goal
 from jaxstandby.structure.series import Series
 

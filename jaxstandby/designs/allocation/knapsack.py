@@ -16,8 +16,8 @@ import numpy as np
 
 from jaxstandby.designs.problem import ROUND_OFF
 from jaxstandby.model.family import Floats
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.pareto import unbeaten
+from jaxstandby.runtime.progress import Deadline
 
 _EXPANSIONS, _LEAST_WIDTH = 4e7, 200
 """Partial choices that one listing may look at, and that it keeps for each group in any case."""

@@ -13,9 +13,9 @@ from jaxstandby.model.family import Floats, peaks_at_corners
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.model.remarks import warn
 from jaxstandby.numerics.pareto import rounded, staircase
+from jaxstandby.runtime.progress import Deadline, OutOfTimeError
 from jaxstandby.solvers.prefixes import Estimates, Prefixes
 from jaxstandby.solvers.solver_list import BEYOND_PROVERS, copies_prover_for, screening_layout
 from jaxstandby.stages import rule

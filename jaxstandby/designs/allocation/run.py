@@ -12,11 +12,11 @@ from jaxstandby.designs.allocation.trial import Trial
 from jaxstandby.designs.judge import Ruling
 from jaxstandby.designs.outcome import Outcome, notice_if_late
 from jaxstandby.designs.problem import ROUND_OFF
-from jaxstandby.model import progress
 from jaxstandby.model.design_result import MET, UNDECIDED
-from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.orders.running import run_search
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline, OutOfTimeError
 from jaxstandby.solvers.prefixes import NEVER
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal

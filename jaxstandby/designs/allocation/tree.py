@@ -7,7 +7,7 @@ import numpy as np
 
 from jaxstandby.designs.allocation.question import COST, FAILURE
 from jaxstandby.model.family import Floats
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.prefixes import Estimates, Prefixes
 
 _DESIGNS, _WORK, _VALUES = 2e6, 6e10, 5e7

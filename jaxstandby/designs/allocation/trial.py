@@ -15,11 +15,11 @@ from jaxstandby.designs.allocation.question import COST, FAILURE, Aim, Question
 from jaxstandby.designs.judge import Ruling, surely_reached, upper_end
 from jaxstandby.designs.outcome import PATIENCE
 from jaxstandby.designs.problem import ROUND_OFF, Rows
-from jaxstandby.model import progress
 from jaxstandby.model.design_result import MET, MISSED, UNDECIDED
 from jaxstandby.model.family import Floats
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.proof import TIE_SHARE
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import ACCURACY, RELATIVE
 from jaxstandby.stages.rule import Goal
 

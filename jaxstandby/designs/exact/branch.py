@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from jaxstandby.designs.exact.paths import Flags, Paths
 from jaxstandby.designs.problem import Problem
 from jaxstandby.model.family import Floats
-from jaxstandby.model.progress import Deadline
 from jaxstandby.paper.states import Codes
+from jaxstandby.runtime.progress import Deadline
 
 TIE = 1e-9
 """Keys that differ by a smaller share are equal. A design then beats its own extensions."""

@@ -10,9 +10,9 @@ from jaxstandby.designs.problem import Problem
 from jaxstandby.model.boxes import life_of
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Points
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.quadrature import pmf_of, step_means
 from jaxstandby.paper.selections import Sums, failures, stage_costs
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import ACCURACY
 
 _LEVELS = 3

@@ -11,12 +11,12 @@ import numpy as np
 from jaxstandby.designs.exact.paths import Paths, Sets
 from jaxstandby.designs.problem import Problem
 from jaxstandby.model.family import Floats
-from jaxstandby.model.progress import Deadline
 from jaxstandby.paper.graph import code_shifts, explore
 from jaxstandby.paper.selections import Growth, Sums, failures, stage_costs
 from jaxstandby.paper.stagewise import corner_curves
 from jaxstandby.paper.states import Codes
 from jaxstandby.paper.ugf import PASSES
+from jaxstandby.runtime.progress import Deadline
 
 _A_COMPONENT = 1e-250
 """Added to every stage's cost, so that where nothing costs anything the fewest components win."""

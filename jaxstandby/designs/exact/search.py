@@ -15,11 +15,11 @@ from jaxstandby.designs.exact.ranking import in_file_order, rank
 from jaxstandby.designs.judge import Ruling
 from jaxstandby.designs.problem import Problem, Rows, with_witness
 from jaxstandby.designs.screen import Screen
-from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Points
-from jaxstandby.model.progress import Deadline
 from jaxstandby.paper.selections import halves
 from jaxstandby.paper.ugf import DIRECT_STEPS
+from jaxstandby.runtime.memory import require_memory
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages.box_grid import extreme_points
 
 _MOST_EDGES = 12 * 3**12

@@ -3,11 +3,11 @@
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics import local_search
 from jaxstandby.orders.attained import insertions
 from jaxstandby.orders.attained.node_count import build
 from jaxstandby.orders.final_round import evaluated_costs
+from jaxstandby.runtime.progress import Deadline
 
 _WORTH_SAYING = 1e-3
 _MOST_COMPONENTS = 100

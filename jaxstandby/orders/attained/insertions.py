@@ -9,9 +9,9 @@ import numpy as np
 
 from jaxstandby.model.family import Floats, arrays_like
 from jaxstandby.model.mission import Orders
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics import local_search
-from jaxstandby.orders.attained.kernel import Tables
+from jaxstandby.orders.attained.kernel import PolynomialTables
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages.ascent import ascend
 from jaxstandby.stages.polynomial import MatrixStages
 
@@ -21,7 +21,7 @@ _PLACE_WORK = 2e5
 """What one place of an order costs beyond its arithmetic."""
 
 
-def witnesses(tables: Tables, order: Orders) -> tuple[Floats, np.ndarray]:
+def witnesses(tables: PolynomialTables, order: Orders) -> tuple[Floats, np.ndarray]:
     """Return the (2,) costs of one `order`, and the (ends, spares) grid points that reach them."""
     costs, choices = [], []
     for end, sign in enumerate((-1, +1)[-len(tables.idle) :]):
@@ -33,15 +33,15 @@ def witnesses(tables: Tables, order: Orders) -> tuple[Floats, np.ndarray]:
     return np.array([costs[0], costs[-1]]), np.array(choices)
 
 
-def at_witnesses(tables: Tables, choices: np.ndarray) -> Tables:
+def at_witnesses(tables: PolynomialTables, choices: np.ndarray) -> PolynomialTables:
     """Return the `tables` of the grid points `choices` alone, which score far sooner."""
     spares, ends = np.arange(tables.components)[:, None], len(choices)
     starts = np.broadcast_to(np.arange(ends, dtype=np.int32)[:, None, None], (ends, 1, tables.components))
     reward, idle = (table[:, spares, choices.T] for table in (tables.reward, tables.idle))
-    return Tables(tables.step[spares, choices.T], reward, idle, starts.copy(), tables.rounds[:0])
+    return PolynomialTables(tables.step[spares, choices.T], reward, idle, starts.copy(), tables.rounds[:0])
 
 
-def with_totals(tables: Tables, end: int, choice: Any) -> Any:
+def with_totals(tables: PolynomialTables, end: int, choice: Any) -> Any:
     """Return the matrices of one `end` at the rows `choice`, with one more entry for the cost so far."""
     xp, spares, size = arrays_like(tables.step), np.arange(tables.components), tables.step.shape[-1]
     upper = xp.concatenate([tables.step[spares, choice], tables.reward[end, spares, choice, :, None]], axis=2)
@@ -51,7 +51,9 @@ def with_totals(tables: Tables, end: int, choice: Any) -> Any:
 class Descent:
     """At fixed witnesses. `work` counts the entries of the matrices that were applied, eight to a product."""
 
-    def __init__(self, tables: Tables, choices: np.ndarray, rho0: float, deadline: Deadline) -> None:
+    def __init__(
+        self, tables: PolynomialTables, choices: np.ndarray, rho0: float, deadline: Deadline
+    ) -> None:
         self._matrices = np.array([with_totals(tables, end, choice) for end, choice in enumerate(choices)])
         self._weights = np.array([rho0, 1.0])[-len(choices) :]
         self._deadline, self.work = deadline, 0.0

@@ -9,12 +9,12 @@ import jax
 import jax.numpy as jnp
 from jaxtyping import Array, Float, Int
 
-from jaxstandby import devices
+from jaxstandby.runtime import devices
 from jaxstandby.stages.ascent import ascend_together
 from jaxstandby.stages.polynomial import MatrixStages
 
 
-class Tables(NamedTuple):
+class PolynomialTables(NamedTuple):
     """The `polynomial` stages of a mission. Short grids repeat. With point parameters there is one end."""
 
     step: Float[Any, "spares grid size size"]
@@ -45,10 +45,10 @@ class Tables(NamedTuple):
         return self.starts.shape[0] * self.starts.shape[1] * passes * self.points**2 / _GATHER_SPEED
 
     def score(self, orders: Array, block: int, count: Array | None = None) -> Float[Array, "batch 2"]:
-        tables = Tables(*map(jnp.asarray, self))
+        tables = PolynomialTables(*map(jnp.asarray, self))
         return devices.in_blocks(jax.vmap(lambda order: _ends(tables, order)), orders, block, count)
 
-    def prepared(self) -> "Tables":
+    def prepared(self) -> "PolynomialTables":
         return self
 
 
@@ -57,7 +57,7 @@ _GATHER_SPEED, _PRODUCT_SPEED = 4, 8
 handles eight entries in the time of one gathered."""
 
 
-def _ends(tables: Tables, order: Int[Array, " spares"]) -> Float[Array, " 2"]:
+def _ends(tables: PolynomialTables, order: Int[Array, " spares"]) -> Float[Array, " 2"]:
     def one_end(reward: Array, idle: Array, starts: Array, sign: Array) -> Array:
         stages = MatrixStages(tables.step, reward, idle).signed(sign)
         return (

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.groups import Groups
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.hull import Archive
 from jaxstandby.orders.attained.insertions import with_totals
-from jaxstandby.orders.attained.kernel import Tables
+from jaxstandby.orders.attained.kernel import PolynomialTables
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 
 Counts = tuple[int, ...]
 """How many copies of each group are used."""
@@ -25,7 +25,7 @@ _BLOCK_ENTRIES = 1 << 19
 _CLOSE_CALLS = 32
 
 
-def search_halves(groups: Groups, tables: Tables, archive: Archive, deadline: Deadline) -> None:
+def search_halves(groups: Groups, tables: PolynomialTables, archive: Archive, deadline: Deadline) -> None:
     """Put the best order, and its close calls, into `archive`."""
     matrices = with_totals(tables, 0, np.zeros(tables.components, int))[groups.firsts]
     opening, total = np.eye(matrices.shape[-1])[-2:]

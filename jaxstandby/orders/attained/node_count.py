@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.boxes import Point, Spare
 from jaxstandby.model.family import Floats, arrays_like
-from jaxstandby.model.limits import require_memory
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.orders.attained.kernel import Tables
+from jaxstandby.orders.attained.kernel import PolynomialTables
 from jaxstandby.orders.starts import starting_orders
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.memory import require_memory
 from jaxstandby.stages import polynomial, rule
 from jaxstandby.stages.box_grid import extreme_points, grid_over
 from jaxstandby.stages.passes import backward
@@ -32,7 +32,7 @@ _ROUNDS = 2
 
 
 class Built(NamedTuple):
-    tables: Tables
+    tables: PolynomialTables
     error: float
     """The estimated relative error of the cost at a point."""
 
@@ -69,13 +69,13 @@ def build(mission: Mission, quick: bool = False) -> Built:
     return Built(tables_of(step, reward, idle), error)
 
 
-def tables_of(step: Any, reward: Any, idle: Any) -> Tables:
+def tables_of(step: Any, reward: Any, idle: Any) -> PolynomialTables:
     """Return these stages as tables that set out from the longest and the shortest lives, in NumPy or JAX."""
     xp, grid = arrays_like(step), step.shape[1]
     lives = MatrixStages(step, reward, idle).lives
     starts = [lives.argmax(axis=1), lives.argmin(axis=1)][: min(2, grid)]
     rounds = np.zeros(_ROUNDS if grid > 1 else 0, np.int32)
-    return Tables(step, reward, idle, xp.array([starts] * len(idle), np.int32), rounds)
+    return PolynomialTables(step, reward, idle, xp.array([starts] * len(idle), np.int32), rounds)
 
 
 def accuracy_for(mission: Mission) -> float:

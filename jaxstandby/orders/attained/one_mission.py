@@ -5,18 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.model.remarks import warn
 from jaxstandby.numerics import local_search
-from jaxstandby.numerics.budget import Budget, SpentError
 from jaxstandby.numerics.hull import Archive, Hull
 from jaxstandby.numerics.local_search import Optimum
 from jaxstandby.orders import ga
 from jaxstandby.orders.attained import insertions
-from jaxstandby.orders.attained.kernel import Tables
+from jaxstandby.orders.attained.kernel import PolynomialTables
 from jaxstandby.orders.attained.meet_in_the_middle import search_halves
 from jaxstandby.orders.attained.node_count import build
 from jaxstandby.orders.final_round import ALIKE, FinalRound
@@ -24,6 +22,8 @@ from jaxstandby.orders.finder import Finder
 from jaxstandby.orders.iterated_descent import improve
 from jaxstandby.orders.scorer import Scorer
 from jaxstandby.orders.starts import starting_orders
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.budget import Budget, SpentError
 
 _COARSE_ERROR = 3e-4
 """With a larger estimated error of the scorer, the user is warned."""
@@ -145,6 +145,6 @@ def final_round(
     return FinalRound(chain, aims, orders, costs, costs * np.add(error, grid_errors), unlisted)
 
 
-def affords_neighbours(tables: Tables) -> bool:
+def affords_neighbours(tables: PolynomialTables) -> bool:
     """Return whether a few rounds of all moves can be scored on `tables`, each order at its own witnesses."""
     return 4 * tables.components**3 * tables.stage_work <= _POLISH_WORK

@@ -12,11 +12,11 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array
 
-from jaxstandby import devices
 from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.graph import Ahead, code_shifts
-from jaxstandby.paper.recursion import Tables, take
+from jaxstandby.paper.recursion import TransformTables, take
 from jaxstandby.paper.states import StateTables, halves_of, stage_costs, tables_by_state
+from jaxstandby.runtime import devices
 
 _BLOCK = 256
 """States in one call. A level is filled up to a multiple of it."""
@@ -30,7 +30,7 @@ class _Block(NamedTuple):
     """(states, groups, corners): codes, or 0 where the group is used up."""
 
 
-def graph_of(groups: CornerGroups, tables: Tables, side: int) -> Ahead:
+def graph_of(groups: CornerGroups, tables: TransformTables, side: int) -> Ahead:
     """Call it under `devices.standard_settings`."""
     states = by_state(tables, side, np.array(groups.firsts), halves_of(groups))
     shifts = np.zeros((len(groups), max(groups.radices), tables.step.shape[-2]), np.int32)
@@ -76,8 +76,10 @@ class _Edges:
 
 
 @functools.partial(jax.jit, static_argnums=1)
-def by_state(tables: Tables, side: int, rows: Array, halves: Any) -> StateTables:
-    return jax.vmap(lambda one: tables_by_state(Tables(*(part[side, rows] for part in one)), halves))(tables)
+def by_state(tables: TransformTables, side: int, rows: Array, halves: Any) -> StateTables:
+    return jax.vmap(
+        lambda one: tables_by_state(TransformTables(*(part[side, rows] for part in one)), halves)
+    )(tables)
 
 
 @jax.jit

@@ -10,15 +10,15 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from jaxstandby import devices
 from jaxstandby.model import family as families
 from jaxstandby.model.family import BuiltIn, Family, Floats
 from jaxstandby.model.mission import Mission
 from jaxstandby.paper import scope, ugf
 from jaxstandby.paper.circle import Circle
-from jaxstandby.paper.recursion import Tables
+from jaxstandby.paper.recursion import TransformTables
 from jaxstandby.paper.transform import Spectra, sum_weights, tables_of
 from jaxstandby.paper.ugf import PASSES, Curves
+from jaxstandby.runtime import devices
 
 
 class Lives(NamedTuple):
@@ -29,7 +29,7 @@ class Lives(NamedTuple):
     pmf: Float[Any, "*missions corners steps"]
 
 
-class Chain(NamedTuple):
+class BatchChain(NamedTuple):
     """What all the missions share."""
 
     corners: Any
@@ -49,7 +49,9 @@ class _Bases(NamedTuple):
     weights: Any
 
 
-def tabulate(missions: Sequence[Mission], damping: float, points: int) -> tuple[Chain, Lives, Tables]:
+def tabulate(
+    missions: Sequence[Mission], damping: float, points: int
+) -> tuple[BatchChain, Lives, TransformTables]:
     """Call it under `devices.standard_settings`. Families that cannot be traced are tabulated on the host."""
     first, steps = missions[0], missions[0].steps
     choices = [
@@ -67,7 +69,7 @@ def tabulate(missions: Sequence[Mission], damping: float, points: int) -> tuple[
     corners = [
         [[rows[corner] for corner in (*own, *own[:1] * most)[:most]] for own in side] for side in choices
     ]
-    chain = Chain(
+    chain = BatchChain(
         np.array(corners, np.int32),
         first.nominal.startup_cost,
         first.nominal.running_cost,
@@ -90,16 +92,16 @@ def tabulate(missions: Sequence[Mission], damping: float, points: int) -> tuple[
 @functools.partial(jax.jit, static_argnums=0)
 def kernel(
     traced: tuple[BuiltIn | None, ...],
-    chain: Chain,
+    chain: BatchChain,
     values: list[Any],
     bases: _Bases,
     lengths: Array,
     hosted: list[Any],
-) -> tuple[Lives, Tables]:
+) -> tuple[Lives, TransformTables]:
     """The lists have an entry for each family. `lengths` has each mission's step."""
     nodes = len(bases.pmf) + 1
 
-    def one_mission(given: tuple[Array, list[Any]]) -> tuple[Lives, Tables]:
+    def one_mission(given: tuple[Array, list[Any]]) -> tuple[Lives, TransformTables]:
         step, own = given
         parts = [
             curves or _traced(family, x, step * jnp.arange(nodes))
@@ -134,7 +136,7 @@ def _lives(curves: Curves, step: Any) -> Lives:
     return Lives(outcomes[..., :0:-1], curves.pmf)
 
 
-def _tables(curves: Any, step: Array, chain: Chain, bases: _Bases) -> Tables:
+def _tables(curves: Any, step: Array, chain: BatchChain, bases: _Bases) -> TransformTables:
     def transform(values: Array, basis: Array) -> Array:
         return lax.complex(*jnp.split(jnp.matmul(values, basis, precision="highest"), 2, axis=-1))
 

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.numerics.gradient_ascent import GRADIENT_STEPS, nudges_at, polish, worth_polishing
+from jaxstandby.runtime import progress
 from jaxstandby.stages import rule
 from jaxstandby.stages.ascent import ascend, usual_starts
 from jaxstandby.stages.box_grid import grid_over

@@ -12,11 +12,10 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
-from jaxstandby import devices
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Orders
 from jaxstandby.numerics.gradient_ascent import nudges_at, polish, worth_polishing
+from jaxstandby.runtime import devices, progress
 from jaxstandby.solvers.accuracy import is_accurate
 from jaxstandby.stages import polynomial, polynomial_kernel
 from jaxstandby.stages.ascent import ascend, usual_starts
@@ -42,7 +41,7 @@ class _Jobs(NamedTuple):
         return _Jobs(*(part[rows] for part in self))
 
 
-class Ends:
+class BatchEnds:
     """Use it under `devices.standard_settings`."""
 
     def __init__(self, boxes: Boxes, taus: Floats, maps: Maps, finer: int) -> None:

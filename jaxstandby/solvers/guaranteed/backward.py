@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.model import progress
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.guaranteed import merging
 from jaxstandby.stages import rule
 from jaxstandby.stages.enclosure import cuts, stage

@@ -9,8 +9,8 @@ from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.progress import Deadline
 from jaxstandby.model.service import Service
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages import renewal, rule
 from jaxstandby.stages.enclosure.cover import FLOOR
 from jaxstandby.stages.enclosure.reading import EPS

@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.guaranteed.backward import Effort, Proof, Readings, prove
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal

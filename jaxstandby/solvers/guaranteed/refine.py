@@ -5,12 +5,12 @@ import functools
 import math
 from collections.abc import Sequence
 
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.model.progress import Deadline, OutOfTimeError
 from jaxstandby.model.results import Attained, Guaranteed
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline, OutOfTimeError
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.enclosures import enclosure_of, within, witnesses_of
 from jaxstandby.solvers.guaranteed.backward import Readings
@@ -79,8 +79,8 @@ def point_width(goal: Goal, value: float) -> float:
     return min(_POINT_WIDTH, _RARE_WIDTH * max(value, _NEGLIGIBLE))
 
 
-def _guided_by(mission: Mission, reached: Attained, goal: Goal) -> "Quantity":
-    return Quantity(mission, goal, goal.of(reached), witnesses_of(mission, reached, goal))
+def _guided_by(mission: Mission, reached: Attained, goal: Goal) -> "GoalEnclosure":
+    return GoalEnclosure(mission, goal, goal.of(reached), witnesses_of(mission, reached, goal))
 
 
 def possible(mission: Mission, goal: Goal) -> Interval:
@@ -90,7 +90,7 @@ def possible(mission: Mission, goal: Goal) -> Interval:
     return Interval(0.0, float(rule.can_fail(mission.spares, mission.tau)))
 
 
-class Quantity:
+class GoalEnclosure:
     """Cost or unreliability, with the best enclosure proven so far. `reached` has its values at `points`."""
 
     def __init__(self, mission: Mission, goal: Goal, reached: Interval, points: Sequence[Points]) -> None:

@@ -13,7 +13,7 @@ from jaxstandby.model.results import Bounds
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.enclosures import reliability_of
 from jaxstandby.solvers.guaranteed.end import start_afresh
-from jaxstandby.solvers.guaranteed.refine import Quantity, default_tolerance, is_close, possible
+from jaxstandby.solvers.guaranteed.refine import GoalEnclosure, default_tolerance, is_close, possible
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
@@ -46,7 +46,7 @@ def _over_time(
     while left:
         longest = missions[left.pop()]
         reached, witnesses = _reached(longest, goal, extremes(longest, goal))
-        quantity = Quantity(longest, goal, reached, witnesses)
+        quantity = GoalEnclosure(longest, goal, reached, witnesses)
         quantity.refine_by_default()
         yield longest.tau, quantity.bounds
         while left and start_afresh(longest.spares, goal):
@@ -57,7 +57,7 @@ def _over_time(
             yield left.pop(), bounds
 
 
-def _read_off(quantity: Quantity, shorter: Mission, goal: Goal) -> Interval:
+def _read_off(quantity: GoalEnclosure, shorter: Mission, goal: Goal) -> Interval:
     plain, (lows, highs) = possible(shorter, goal), (end.shorter(shorter.tau) for end in quantity.ends)
     return Interval(max([plain.lo, *lows]), min([plain.hi, *highs]))
 

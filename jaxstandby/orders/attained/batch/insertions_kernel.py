@@ -9,11 +9,11 @@ from jaxtyping import Array, Float, Int
 from jaxstandby.numerics import local_search
 from jaxstandby.orders.attained.batch.stacking import of_mission
 from jaxstandby.orders.attained.insertions import with_totals
-from jaxstandby.orders.attained.kernel import Tables
+from jaxstandby.orders.attained.kernel import PolynomialTables
 
 
 @jax.jit
-def kicked(stacked: Tables, jobs: tuple[Array, ...]) -> Int[Array, "jobs spares"]:
+def kicked(stacked: PolynomialTables, jobs: tuple[Array, ...]) -> Int[Array, "jobs spares"]:
     """Where descents end. Each job has a mission, an order, its witnesses, a ρ₀, and the moves of a kick."""
 
     def one(owner: Array, order: Array, choices: Array, rho0: Array, kick: Array) -> Array:

@@ -13,14 +13,14 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from jaxstandby import devices
 from jaxstandby.model.family import Floats
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.mission import Orders
 from jaxstandby.numerics.hull import TIE
-from jaxstandby.orders.attained.batch.stacking import Batch, of_mission
+from jaxstandby.orders.attained.batch.stacking import MissionBatch, of_mission
 from jaxstandby.orders.attained.insertions import with_totals
-from jaxstandby.orders.attained.kernel import Tables
+from jaxstandby.orders.attained.kernel import PolynomialTables
+from jaxstandby.runtime import devices
 
 
 class _Level(NamedTuple):
@@ -31,7 +31,7 @@ class _Level(NamedTuple):
     """The row of the level before that has all the other members."""
 
 
-def best_by_halves(batch: Batch, groups: Groups, owners: np.ndarray) -> tuple[Orders, Floats]:
+def best_by_halves(batch: MissionBatch, groups: Groups, owners: np.ndarray) -> tuple[Orders, Floats]:
     """For each mission and each choice of the first half: the best order, and its cost."""
     count = len(groups.of_row)
     heads, tails = _levels(count, count // 2), _levels(count, count - count // 2)
@@ -52,7 +52,7 @@ def best_by_halves(batch: Batch, groups: Groups, owners: np.ndarray) -> tuple[Or
 
 @jax.jit
 def kernel(
-    stacked: Tables, heads: list[_Level], tails: list[_Level], jobs: tuple[Array]
+    stacked: PolynomialTables, heads: list[_Level], tails: list[_Level], jobs: tuple[Array]
 ) -> tuple[Float[Array, "jobs selections"], Array, Array]:
     """The least cost of each selection, and which orders of its two halves reach it."""
 

@@ -7,8 +7,6 @@ import jax
 import numpy as np
 from jaxtyping import Array, Float
 
-from jaxstandby import devices
-from jaxstandby.model import progress
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Mission, Orders
@@ -18,11 +16,12 @@ from jaxstandby.numerics.local_search import Optimum
 from jaxstandby.orders.attained import one_mission
 from jaxstandby.orders.attained.batch.insertions_kernel import kicked
 from jaxstandby.orders.attained.batch.middle_kernel import best_by_halves
-from jaxstandby.orders.attained.batch.stacking import Batch, of_mission
-from jaxstandby.orders.attained.kernel import Tables
+from jaxstandby.orders.attained.batch.stacking import MissionBatch, of_mission
+from jaxstandby.orders.attained.kernel import PolynomialTables
 from jaxstandby.orders.final_round import FinalRound
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.orders.starts import starting_orders
+from jaxstandby.runtime import devices, progress
 from jaxstandby.solvers.attained.many_missions import witnesses
 from jaxstandby.stages.polynomial import Maps
 
@@ -35,7 +34,9 @@ _NEIGHBOUR_ROUNDS = 8
 class BatchSearch:
     """Missions are known by their places in the batch."""
 
-    def __init__(self, batch: Batch, missions: Sequence[Mission], searches: Sequence[SearchRequest]) -> None:
+    def __init__(
+        self, batch: MissionBatch, missions: Sequence[Mission], searches: Sequence[SearchRequest]
+    ) -> None:
         self._batch, self._missions, self._searches = batch, missions, searches
         self._first, self._aims = missions[0], searches[0].distinct_aims(missions[0])
         self._groups, self._moves = Groups(self._first), local_search.all_moves(len(self._first))
@@ -165,7 +166,7 @@ class BatchSearch:
 
 
 @jax.jit
-def scores(stacked: Tables, jobs: tuple[Array, Array]) -> Float[Array, "jobs orders 2"]:
+def scores(stacked: PolynomialTables, jobs: tuple[Array, Array]) -> Float[Array, "jobs orders 2"]:
     """Each job has a mission and some orders."""
     return jax.vmap(lambda owner, orders: of_mission(stacked, owner).score(orders, len(orders)))(*jobs)
 

@@ -9,14 +9,13 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array
 
-from jaxstandby import devices
-from jaxstandby.model import progress
 from jaxstandby.model.mission import Mission
 from jaxstandby.orders.attained import node_count
-from jaxstandby.orders.attained.kernel import Tables
+from jaxstandby.orders.attained.kernel import PolynomialTables
 from jaxstandby.orders.attained.node_count import NODES, accuracy_for
+from jaxstandby.runtime import devices, progress
 from jaxstandby.solvers.attained.extremes import MOST_GRID_POINTS
-from jaxstandby.solvers.attained.many_missions import Ends
+from jaxstandby.solvers.attained.many_missions import BatchEnds
 from jaxstandby.stages import polynomial_kernel
 from jaxstandby.stages.polynomial import Maps
 from jaxstandby.stages.polynomial_kernel import Boxes
@@ -27,14 +26,14 @@ _MOST_ENTRIES = 3 << 20
 """Of one mission's finer matrices, so that a batch takes at most some 400 MB."""
 
 
-class Batch(NamedTuple):
+class MissionBatch(NamedTuple):
     """Missions whose tables are as accurate as those of a search of one alone."""
 
-    tables: Tables
+    tables: PolynomialTables
     """With a leading axis of missions, on the device."""
     errors: dict[int, float]
     """For those of them that count: the estimated relative error of a cost."""
-    ends: Ends | None
+    ends: BatchEnds | None
     """None if only the host can find their bounds."""
 
     @property
@@ -42,11 +41,11 @@ class Batch(NamedTuple):
         return self.tables.step.nbytes // len(self.tables.step)
 
 
-def of_mission(stacked: Tables, owner: Array | int) -> Tables:
-    return Tables(*(part[owner] for part in stacked))
+def of_mission(stacked: PolynomialTables, owner: Array | int) -> PolynomialTables:
+    return PolynomialTables(*(part[owner] for part in stacked))
 
 
-def batches(missions: Sequence[Mission], size: int) -> Iterator[Batch]:
+def batches(missions: Sequence[Mission], size: int) -> Iterator[MissionBatch]:
     """Each has room for `size` missions, so that one shape compiles. Those with sharp lives are in none."""
     middle = missions[len(missions) // 2]
     boxes, (least, _) = Boxes(middle.spares, MOST_GRID_POINTS), node_count.enough_nodes(middle)
@@ -62,7 +61,7 @@ def _finer(nodes: int) -> int:
     return max(NODES[NODES.index(nodes) + 1], _LEAST_FINE_NODES)
 
 
-def _in_kernels(missions: Sequence[Mission], size: int, boxes: Boxes, counts: list[int]) -> Batch:
+def _in_kernels(missions: Sequence[Mission], size: int, boxes: Boxes, counts: list[int]) -> MissionBatch:
     """With the first of `counts` that suits all missions, or else the last."""
     taus = np.array([mission.tau for mission in missions]).take(range(size), mode="clip")
     orders, aim = node_count.sample_orders(missions[len(missions) // 2]), accuracy_for(missions[0])
@@ -73,14 +72,14 @@ def _in_kernels(missions: Sequence[Mission], size: int, boxes: Boxes, counts: li
         errors = {i: x for i, x in enumerate(np.asarray(all_errors).tolist()[: len(missions)]) if x <= aim}
         if len(errors) == len(missions):
             break
-    return Batch(stacked, errors, Ends(boxes, taus, fine, _finer(_finer(nodes))))
+    return MissionBatch(stacked, errors, BatchEnds(boxes, taus, fine, _finer(_finer(nodes))))
 
 
 @jax.jit(static_argnums=0)
-def checked(ends: int, coarse: Maps, fine: Maps, orders: Array) -> tuple[Tables, Array]:
+def checked(ends: int, coarse: Maps, fine: Maps, orders: Array) -> tuple[PolynomialTables, Array]:
     """The coarse tables, and how far their costs lie from the fine ones, for short and long lives."""
 
-    def tables_of(maps: Maps) -> Tables:
+    def tables_of(maps: Maps) -> PolynomialTables:
         return node_count.tables_of(maps.step, maps.reward[:ends], maps.idle[:ends])
 
     def error(both: tuple[Maps, Maps]) -> Array:
@@ -96,7 +95,7 @@ def checked(ends: int, coarse: Maps, fine: Maps, orders: Array) -> tuple[Tables,
     )
 
 
-def _from_host(missions: Sequence[Mission], size: int, most_nodes: int) -> Iterator[Batch]:
+def _from_host(missions: Sequence[Mission], size: int, most_nodes: int) -> Iterator[MissionBatch]:
     """One batch for each number of nodes."""
     alike: dict[int, dict[int, node_count.Built]] = defaultdict(dict)
     for index, mission in enumerate(missions):
@@ -105,5 +104,5 @@ def _from_host(missions: Sequence[Mission], size: int, most_nodes: int) -> Itera
             alike[built.tables.points][index] = built
     for members in alike.values():
         filled = [members.get(index, members[min(members)]).tables for index in range(size)]
-        stacked = jax.device_put(Tables(*map(np.stack, zip(*filled, strict=True))))
-        yield Batch(stacked, {index: built.error for index, built in members.items()}, None)
+        stacked = jax.device_put(PolynomialTables(*map(np.stack, zip(*filled, strict=True))))
+        yield MissionBatch(stacked, {index: built.error for index, built in members.items()}, None)

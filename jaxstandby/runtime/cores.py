@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterator
 
-from jaxstandby.model import cgroups
+from jaxstandby.runtime import cgroups
 
 
 def usable_cores() -> int:

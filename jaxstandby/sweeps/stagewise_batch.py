@@ -6,19 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby import devices
-from jaxstandby.model import progress
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.model.progress import Deadline
 from jaxstandby.numerics.hull import Archive, Hull, hull_of
 from jaxstandby.paper.batch.graph_kernel import graph_of
 from jaxstandby.paper.batch.stagewise_kernel import stagewise_bounds
-from jaxstandby.paper.batch.transform_kernel import Chain, Lives, tabulate
+from jaxstandby.paper.batch.transform_kernel import BatchChain, Lives, tabulate
 from jaxstandby.paper.branch_and_bound import search_graphs
 from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.transform import ACCURACY, common_circle
+from jaxstandby.runtime import devices, progress
+from jaxstandby.runtime.progress import Deadline
 
 _SETTLED = 4
 _MOST_POINTS = 192
@@ -60,7 +59,9 @@ def _filled(missions: Sequence[Mission], size: int) -> list[Mission]:
     return [*missions, *[missions[-1]] * (size - len(missions))]
 
 
-def _settle(archives: Sequence[Archive], chain: Chain, lives: Lives, is_exact: bool) -> list[Settled | None]:
+def _settle(
+    archives: Sequence[Archive], chain: BatchChain, lives: Lives, is_exact: bool
+) -> list[Settled | None]:
     orders, scores = zip(*(archive.close_calls() for archive in archives), strict=True)
     return [
         _settled(*own, is_exact)

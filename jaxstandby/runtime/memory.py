@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import psutil
 
-from jaxstandby.model import address_space, cgroups
+from jaxstandby.model.errors import InputError
+from jaxstandby.runtime import address_space, cgroups
 
 
 class _Version(NamedTuple):
@@ -58,3 +59,15 @@ def _room_in(group: Path, version: int, resident: int) -> Iterator[int]:
             cache = sum(int(stated.get(key, 0)) for key in names.file_cache)
             usage = cgroups.number(cgroups.read(group / names.usage))
             yield limit - (usage - cache if usage else resident)
+
+
+def require_memory(needed: float, what: str, remedy: str) -> None:
+    """Refuse work that needs `needed` bytes when they are not there."""
+    if needed < 1e8:  # less than importing JAX takes, and not worth a system call
+        return
+    free = free_memory()
+    if needed > free:
+        raise InputError(
+            f"{what} needs about {needed / 1e9:,.1f} GB, past the memory limit "
+            f"({free / 1e9:,.1f} GB are free); {remedy}"
+        )

@@ -1,7 +1,7 @@
 """Lets several commands share a group of flags that is declared once.
 
 A group is a function whose parameters are flags. A command's parameter of the type
-`Annotated[..., Group(function)]` shows as those flags, and gets what the function returns.
+`Annotated[..., FlagSet(function)]` shows as those flags, and gets what the function returns.
 """
 
 import functools
@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, get_args
 
 
-class Group(NamedTuple):
+class FlagSet(NamedTuple):
     combine: Callable[..., Any]
 
     @property
@@ -22,7 +22,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     """`command` as Typer must see it: with each group spelt out."""
     groups, flags = {}, []
     for name, parameter in inspect.signature(command).parameters.items():
-        group = next((mark for mark in get_args(parameter.annotation) if isinstance(mark, Group)), None)
+        group = next((mark for mark in get_args(parameter.annotation) if isinstance(mark, FlagSet)), None)
         flags += group.flags if group else [parameter]
         if group:
             groups[name] = group

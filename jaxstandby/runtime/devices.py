@@ -11,9 +11,9 @@ import numpy as np
 from jax import lax
 from jax.sharding import Mesh
 
-from jaxstandby.model import address_space
 from jaxstandby.model.errors import InputError
-from jaxstandby.recovery import block_divisor
+from jaxstandby.runtime import address_space
+from jaxstandby.runtime.recovery import block_divisor
 
 AXIS = "devices"
 _CPU_BLOCK_BYTES = 1 << 17

@@ -1,7 +1,7 @@
 """A budget of work. It is counted in operations and not in seconds, so that results repeat."""
 
-from jaxstandby.model import progress
-from jaxstandby.model.progress import Deadline
+from jaxstandby.runtime import progress
+from jaxstandby.runtime.progress import Deadline
 
 
 class SpentError(Exception):

@@ -5,19 +5,19 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from jaxstandby import devices
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Orders
-from jaxstandby.model.progress import Deadline
 from jaxstandby.orders.attained.batch.rounds import BatchSearch
 from jaxstandby.orders.attained.batch.stacking import batches
 from jaxstandby.orders.final_round import FinalRound, evaluated_costs
 from jaxstandby.orders.search_request import SearchRequest
+from jaxstandby.runtime import devices
+from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import ACCURACY
-from jaxstandby.solvers.attained.many_missions import Ends
+from jaxstandby.solvers.attained.many_missions import BatchEnds
 from jaxstandby.stages.rule import Goal
-from jaxstandby.sweeps.batch import Settled
+from jaxstandby.sweeps.stagewise_batch import Settled
 
 
 def search_attained(
@@ -34,7 +34,7 @@ def search_attained(
 
 
 def _settle(
-    missions: Sequence[Mission], rounds: Mapping[int, FinalRound], ends: Ends | None, with_bounds: bool
+    missions: Sequence[Mission], rounds: Mapping[int, FinalRound], ends: BatchEnds | None, with_bounds: bool
 ) -> dict[int, Settled]:
     by_host = {owner: set[bytes]() for owner in rounds}
     while pending := {owner: final.pending for owner, final in rounds.items() if len(final.pending)}:
@@ -59,8 +59,8 @@ def _settle(
     }
 
 
-def _find(ends: Ends | None, goal: Goal, orders: Mapping[int, Orders]) -> dict[int, Floats]:
-    """`Ends.find`, for some orders of each mission."""
+def _find(ends: BatchEnds | None, goal: Goal, orders: Mapping[int, Orders]) -> dict[int, Floats]:
+    """`BatchEnds.find`, for some orders of each mission."""
     owners = np.repeat(list(orders), list(map(len, orders.values())))
     if ends:
         found = ends.find(goal, owners, np.concatenate(list(orders.values())))

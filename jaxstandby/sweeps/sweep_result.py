@@ -12,7 +12,7 @@ from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Family, Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.outline import Outline
-from jaxstandby.model.results import JSON_FORMAT, Result
+from jaxstandby.model.results import JSON_FORMAT, MoreReliable, Result
 from jaxstandby.sweeps.findings import Finding, Stretch
 from jaxstandby.sweeps.folder import Folder
 
@@ -51,6 +51,8 @@ class Sweep(Result):
     _chunks: tuple[int, ...]
     warnings: tuple[str, ...] = field(default=(), compare=False)
     notices: tuple[str, ...] = field(default=(), compare=False)
+    _more_reliable: tuple[Cell, MoreReliable] | None = field(default=None, compare=False)
+    """A cell that has a much more reliable order, for the summary of a sweep that has just run."""
 
     @property
     def time_unit(self) -> str | None:

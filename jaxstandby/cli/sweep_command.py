@@ -13,7 +13,7 @@ import typer
 import jaxstandby as js
 from jaxstandby.cli import options
 from jaxstandby.cli.terminal import progress_bar, say, show
-from jaxstandby.model import progress
+from jaxstandby.runtime import progress
 
 _LOG_SECONDS = 30
 

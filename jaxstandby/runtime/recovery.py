@@ -9,10 +9,9 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import TypeVar
 
-from jaxstandby import interrupts
-from jaxstandby.model import address_space
 from jaxstandby.model.errors import InputError, first_line
 from jaxstandby.model.remarks import notify
+from jaxstandby.runtime import address_space, interrupts
 
 R = TypeVar("R")
 _FACTOR = 8

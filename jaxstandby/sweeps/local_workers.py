@@ -8,13 +8,12 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any
 
-from jaxstandby import devices
-from jaxstandby.model import progress
 from jaxstandby.model.component import lifetime_of
 from jaxstandby.model.family import BuiltIn
-from jaxstandby.model.memory import free_memory
 from jaxstandby.model.remarks import notify
-from jaxstandby.recovery import Recovery
+from jaxstandby.runtime import devices, progress
+from jaxstandby.runtime.memory import free_memory
+from jaxstandby.runtime.recovery import Recovery
 from jaxstandby.sweeps import hardware
 from jaxstandby.sweeps.chunk import compute_chunk, one_blas_thread
 from jaxstandby.sweeps.findings import Finding
@@ -28,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 
 class _StoppedError(Exception):
-    """Ends the work of a thread when the sweep is over."""
+    """BatchEnds the work of a thread when the sweep is over."""
 
 
 class _Lane:

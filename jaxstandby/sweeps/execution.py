@@ -6,15 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from jaxstandby.model import progress, remarks
+from jaxstandby.model import remarks
 from jaxstandby.model.remarks import notify
+from jaxstandby.runtime import progress
 from jaxstandby.sweeps import cluster
 from jaxstandby.sweeps.connection import connected
 from jaxstandby.sweeps.folder import Folder, claim, vet
 from jaxstandby.sweeps.manifest import manifest_of, release
 from jaxstandby.sweeps.outputs import write_outputs
 from jaxstandby.sweeps.plan import Plan
-from jaxstandby.sweeps.result import Sweep
+from jaxstandby.sweeps.sweep_result import Sweep
 
 _log = logging.getLogger(__name__)
 
@@ -43,7 +44,7 @@ def run_sweep(plan: Plan, path: Path, scheduler: Any) -> Sweep:
 
 def _compute(plan: Plan, folder: Folder, missing: list[int], client: Any) -> None:
     if client is None:
-        from jaxstandby.sweeps.local import run_locally
+        from jaxstandby.sweeps.local_workers import run_locally
 
         finished = run_locally(plan, missing)
     else:

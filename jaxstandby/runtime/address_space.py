@@ -7,8 +7,8 @@ import platform
 
 import psutil
 
-from jaxstandby.model.cores import usable_cores
 from jaxstandby.model.errors import InputError
+from jaxstandby.runtime.cores import usable_cores
 
 _LEAST_LIMIT = 650e6
 """With less, JAX and SciPy cannot both be loaded, and SciPy's BLAS may try for ever."""

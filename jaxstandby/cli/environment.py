@@ -2,8 +2,8 @@
 
 import os
 
-from jaxstandby.cli.cache import cache_folder, has_locks
-from jaxstandby.model.cores import usable_cores
+from jaxstandby.cli.compile_cache import cache_folder, has_locks
+from jaxstandby.runtime.cores import usable_cores
 from jaxstandby.sweeps.hardware import share_gpus
 
 _CACHE_BYTES = 256_000_000
