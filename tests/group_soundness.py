@@ -3,7 +3,6 @@
 import dataclasses
 
 import numpy as np
-from jaxstandby.solvers.methods import Method, layout_for, method_for
 from scipy import stats
 
 from jaxstandby.analysis.evaluation import Analysis
@@ -11,6 +10,8 @@ from jaxstandby.model.mission import named
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.attained.extremes import find_extremes
 from jaxstandby.solvers.guaranteed.early_late import enclose
+from jaxstandby.solvers.markov_chain import MarkovSolver
+from jaxstandby.stages.layouts import Positions
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
 from tests.soundness import OWN, quietly
@@ -88,20 +89,20 @@ def check(seed):
             dataclasses.replace(c, distribution=OWN) if c.distribution == "weibull" else c for c in units
         ]
         mission = systems.mission_of(units, tau)
-    analysis, method = Analysis(mission), method_for(mission)
+    analysis = Analysis(mission)
     analysis.attained = reached
     claims = {"default": (analysis.guaranteed.cost, analysis.guaranteed.unreliability)}
-    if method is Method.EXPONENTIAL_COPIES and not mission.spares[0].service.dormancy.hi:
-        method = Method.COLD_COPIES
-    if method is not Method.EXPONENTIAL_COPIES:
+    is_markov = isinstance(analysis.prover, MarkovSolver)
+    if not (is_markov and mission.spares[0].service.dormancy.hi):
+        layout = None if is_markov else analysis.prover.layout_type  # cold ones are renewal processes too
         for steps in (int(rng.integers(1, 6)), int(rng.integers(6, 40))):
-            cost, curves = enclose(mission, method, steps, Deadline())
+            cost, curves = enclose(mission, layout, steps, Deadline())
             claims[f"{steps} steps"] = cost, curves[:, -1]
     violations = [
         f"seed {seed}, {name}, {goal}: [{lo}, {hi}] is outside {tuple(ends)}"
         for name, pair in claims.items()
         for goal, lo, hi in values
-        if not ((ends := pair[list(Goal).index(goal)])[0] <= hi and lo <= ends[1])
+        if not ((ends := pair[goal.row])[0] <= hi and lo <= ends[1])
     ]
     return violations, len(claims) * len(values)
 
@@ -110,7 +111,7 @@ def _pushed(mission):
     """Points toward each end, where copies may differ. Attained bounds keep copies at one point."""
     if mission.required > 3 or len(set(mission.spares)) > 1:
         return []
-    layout = layout_for(Method.POSITIONS, mission.required, _SEARCH_STEPS)
+    layout = Positions(mission.required, _SEARCH_STEPS)
     return [named(mission, points) for goal in Goal for points in find_extremes(mission, goal, layout)]
 
 

@@ -8,7 +8,7 @@ import time
 import pytest
 
 import jaxstandby as js
-from jaxstandby.orders import running
+from jaxstandby.orders import by_stagewise
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +31,7 @@ def test_a_search_still_stops_and_gives_an_order(monkeypatch):
             time.sleep(0.01)
         pytest.fail("the interrupt was lost")
 
-    monkeypatch.setattr(running, "build_tables", search)
+    monkeypatch.setattr(by_stagewise, "build_tables", search)
     hook = sys.unraisablehook
     result = js.optimize(js.load("paper").components[:3], 100)
     assert (result.stopped_early, len(result.order), sys.unraisablehook) == (True, 3, hook)

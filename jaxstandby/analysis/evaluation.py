@@ -22,7 +22,7 @@ from jaxstandby.paper.stagewise import stagewise
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import Solution
-from jaxstandby.solvers.attained.ends import attained
+from jaxstandby.solvers.attained_bounds import attained
 from jaxstandby.solvers.base import Prover, Solver
 from jaxstandby.solvers.guaranteed.refine import DEFAULT_SECONDS
 from jaxstandby.solvers.solver_list import prover_for, solver_for

@@ -108,6 +108,7 @@ def scorer(
             "use optimize or evaluate, or pass the components of one such subsystem"
         )
 
-    from jaxstandby.orders.scorer import RecoveringScorer, scorer_for
+    from jaxstandby.orders.scorer import RecoveringScorer
+    from jaxstandby.orders.scorer_choice import scorer_for
 
     return Recovery().run(lambda: scorer_for(mission, usual_ranking(mission), RecoveringScorer))

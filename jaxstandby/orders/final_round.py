@@ -12,7 +12,7 @@ from jaxstandby.numerics.hull import Hull, hull_of
 from jaxstandby.numerics.proof import TIE_SHARE, excludes
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline
-from jaxstandby.solvers.attained.ends import attained_cost
+from jaxstandby.solvers.attained_bounds import attained_cost
 from jaxstandby.solvers.solver_list import solver_for
 
 ALIKE = TIE_SHARE / 2

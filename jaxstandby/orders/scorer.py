@@ -11,9 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Floats
-from jaxstandby.model.mission import Mission
-from jaxstandby.orders.attained import node_count as attained
-from jaxstandby.paper.transform import build_tables
 from jaxstandby.runtime import devices
 from jaxstandby.runtime.recovery import Recovery
 
@@ -119,10 +116,6 @@ class RecoveringScorer(Scorer):
 
     def __call__(self, orders: ArrayLike) -> Floats:
         return Recovery().run(functools.partial(super().__call__, orders))
-
-
-def scorer_for(mission: Mission, ranked_by: str, kind: type[Scorer] = Scorer) -> Scorer:
-    return kind(build_tables(mission) if ranked_by == "stagewise" else attained.build(mission).tables)
 
 
 def order_block(tables: ScoringTables, rows: int) -> int:

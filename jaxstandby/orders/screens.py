@@ -20,7 +20,7 @@ from jaxstandby.orders.starts import starting_orders
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.budget import Budget
 from jaxstandby.runtime.progress import Deadline
-from jaxstandby.solvers.monte_carlo import mission_work
+from jaxstandby.simulation.ranges import mission_work
 from jaxstandby.solvers.prefixes import Estimates, Prefixes, scenarios
 from jaxstandby.solvers.solver_list import screening_layout
 from jaxstandby.stages.layouts import MovedLayout

@@ -10,7 +10,7 @@ from jaxstandby.model.interval import cost_key
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.numerics import local_search
 from jaxstandby.numerics.hull import Hull
-from jaxstandby.orders.scorer import scorer_for
+from jaxstandby.orders.scorer_choice import scorer_for
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline, OutOfTimeError
 

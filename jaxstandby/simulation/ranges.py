@@ -1,4 +1,4 @@
-"""Confidence ranges for simulated costs and reliabilities."""
+"""What simulated missions come to, with confidence ranges. Unlike the simulator, this needs no JAX."""
 
 import math
 from collections.abc import Sequence
@@ -14,6 +14,8 @@ from jaxstandby.stages import rule
 
 CONFIDENCE = 0.999
 """The chance that every range of every point holds its true value, so that no true bound is refuted."""
+_DRAW_WORK = 400
+"""One unit of one mission, in multiplications."""
 
 
 class Tally(NamedTuple):
@@ -55,3 +57,8 @@ def mean_range(mean: float, variance: float, samples: int, possible: Interval, r
     half = math.sqrt(2 * variance * log / samples) + 7 * possible.width * log / (3 * (samples - 1))
     half += 1e-12 * abs(mean)  # round-off in the mean, where every mission costs the same
     return Interval(float(max(mean - half, 0)), float(mean + half))
+
+
+def mission_work(part: Mission) -> float:
+    """Return what it costs to simulate one mission of `part` at one point, in multiplications."""
+    return _DRAW_WORK * len(part) * (1 + part.required / 8)

@@ -8,7 +8,7 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import Outcome, Sampling, Trial
-from jaxstandby.simulation.ranges import CONFIDENCE, Tally, trials_of
+from jaxstandby.simulation.ranges import CONFIDENCE, Tally, mission_work, trials_of
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.base import Solver
 from jaxstandby.stages import rule
@@ -20,8 +20,6 @@ SEED = 2016
 _SAMPLES = 20_000, 1_000_000
 _WORK = 1e9
 """Missions × units × running units."""
-_DRAW_WORK = 400
-"""One unit of one mission, in multiplications."""
 _CURVE_STEPS, _CURVE_SHARE = 32, 1 / 16
 _COMPARED_POINTS, _LEAST_SAMPLES = 64, 20_000
 """More points than the first share the missions that those would get, down to the second."""
@@ -90,11 +88,6 @@ class MonteCarloSolver(Solver):
             tally = _simulate(self.part, [points], self.samples)
             (self._trials[points],) = trials_of(self.part, [""], tally, self.samples)
         return self._trials[points]
-
-
-def mission_work(part: Mission) -> float:
-    """Return what it costs to simulate one mission of `part` at one point, in multiplications."""
-    return _DRAW_WORK * len(part) * (1 + part.required / 8)
 
 
 def _simulate(part: Mission, points: Sequence[Points], samples: int) -> Tally:

@@ -28,7 +28,8 @@ def _more_reliable(result: Optimization) -> list[Note]:
     theirs, ours = (phrases.nominal_reliability(one.nominal) for one in (other, result))
     text = f"Its nominal reliability is {theirs} against {ours}"
     if has_costs(result):
-        text += f", for a cost of {digits.cost_text(other.nominal.cost)} against {digits.cost_text(result.nominal.cost)}"
+        theirs, ours = (digits.cost_text(one.nominal.cost) for one in (other, result))
+        text += f", for a cost of {theirs} against {ours}"
     if guaranteed := other.bounds.get("guaranteed"):
         text += f". Its guaranteed reliability is {guaranteed_reliability(guaranteed)}"
     order = [

@@ -34,9 +34,10 @@ def sweep(result: Sweep) -> list[Block]:
     if result._more_reliable:
         cell, other = result._more_reliable
         order = phrases.order_text(labels_for(other.order, labels))
-        text = f"At τ = {cell.tau:.12g}, the order {order} has a nominal reliability of"
-        text += f" {phrases.nominal_reliability(other.nominal)}, against {phrases.reliability_range(cell.reliability)}"
-        notes.append(("more reliable", f"{text} for the cheapest. {phrases.TO_REQUIRE_RELIABILITY}"))
+        theirs, ours = phrases.nominal_reliability(other.nominal), phrases.reliability_range(cell.reliability)
+        text = f"At τ = {cell.tau:.12g}, the order {order} has a nominal reliability of {theirs}"
+        text += f", against {ours} for the cheapest. {phrases.TO_REQUIRE_RELIABILITY}"
+        notes.append(("more reliable", text))
     notes += phrases.warning_notes(result.warnings)
     blocks: list[Block] = [Answer(answer), Notes(notes)]
     breakpoints = list(itertools.islice(result.breakpoints(), _SHOWN_BREAKPOINTS + 1))

@@ -65,22 +65,18 @@ def exact(size: int, box: float) -> dict[str, float]:
 
 def heuristic_gaps() -> dict[str, Any]:
     """Percent above the subset optimum on 20 generated systems of 20 to 24 point components."""
-    from jaxstandby.orders.heuristic import search_heuristically
-
-    from jaxstandby.numerics.hull import Archive
+    from jaxstandby.orders.by_stagewise import StagewiseFinder
     from jaxstandby.orders.search_request import SearchRequest
-    from jaxstandby.paper.transform import ACCURACY, build_tables
 
     gaps = []
     for seed in range(20):
-        size, archive = 20 + seed % 5, Archive(ACCURACY)
+        size = 20 + seed % 5
         system = generate(seed, size, box=0, families=FAMILIES if seed % 2 else ("weibull",))
         mission = plan_mission(system, size * (30 + 3 * seed))
-        search_heuristically(mission, build_tables(mission), SearchRequest(), archive, Deadline())
-        assert archive.hull
-        gaps.append(
-            100 * (np.array([archive.hull.costs[0].sum(), _key(mission, "ga")]) / _key(mission, "exact") - 1)
-        )
+        finder = StagewiseFinder(mission, SearchRequest(), Deadline())
+        finder.prepare()
+        hull, _ = finder.run("heuristic")
+        gaps.append(100 * (np.array([hull.costs[0].sum(), _key(mission, "ga")]) / _key(mission, "exact") - 1))
     ours, ga = np.array(gaps).T
     return {"worst_percent": ours.max(), "ga_percent": [ga.min(), np.median(ga), ga.max()]}
 

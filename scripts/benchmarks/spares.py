@@ -85,8 +85,9 @@ def six_units(systems: int = 8) -> dict[str, float]:
 
     An order's true key takes a search of its own, so only orders within 0.5 % of the best score get one.
     """
-    from jaxstandby.orders.scorer import scorer_for
-    from jaxstandby.solvers.attained.ends import attained_cost
+    from jaxstandby.orders.final_round import evaluated_costs
+    from jaxstandby.orders.scorer_choice import scorer_for
+    from jaxstandby.runtime.progress import Deadline
 
     orders, gaps, errors = np.array(list(itertools.permutations(range(6)))), [], []
     for seed in range(systems):
@@ -99,7 +100,7 @@ def six_units(systems: int = 8) -> dict[str, float]:
         mission, weights = mission_of(system, tau, dormancy=dormancy), (rho0, 1)
         scores = scorer_for(mission, "attained")(orders) @ weights
         near = scores <= 1.005 * scores.min()
-        keys = np.array([attained_cost(mission.ordered(order)) for order in orders[near]]) @ weights
+        keys = evaluated_costs(mission, orders[near], Deadline())[:, :2] @ weights
         found = (
             js.optimize(system, tau, rho0=rho0, bounds="attained", dormancy=dormancy).bounds["attained"].cost
         )

@@ -2,20 +2,20 @@
 
 import argparse
 import multiprocessing
-import os
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 from checks.mutants import survivors
+from jaxstandby.runtime.cores import usable_cores
 from tests import group_soundness, soundness
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/soundness", description=__doc__)
     parser.add_argument("--systems", type=int, default=2000, metavar="N")
-    parser.add_argument("--processes", type=int, default=os.cpu_count(), metavar="N")
+    parser.add_argument("--processes", type=int, default=usable_cores(), metavar="N")
     parser.add_argument("--groups", action="store_true", help="subsystems with several running units")
     parser.add_argument("--mutants", action="store_true", help="leave out each error term in turn")
     arguments = parser.parse_args()

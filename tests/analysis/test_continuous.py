@@ -117,7 +117,7 @@ def test_the_lattice_is_second_order(dormancy):
     exact = truth.markov(js.System([replace(c, dormancy=dormancy) for c in system]), 250)[1]
 
     def error(steps):
-        return continuous.calls(chain, 250, steps)[1][-1] - exact
+        return continuous.calls(chain, 250, steps)[-1].sum() - exact
 
     assert np.log2(error(64) / error(128)) == pytest.approx(2, abs=0.01)
 

@@ -4,12 +4,12 @@ import dataclasses
 
 import numpy as np
 import pytest
-from jaxstandby.solvers.methods import Method
 from scipy import stats
 
 import jaxstandby as js
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.guaranteed.early_late import enclose
+from jaxstandby.stages.layouts import Positions
 from jaxstandby.stages.rounded import Rounded
 from tests import group_soundness, systems, truth
 
@@ -34,15 +34,15 @@ def test_a_rounded_spare_is_on_its_side_of_every_real_one(side, dormancy):
 @pytest.mark.parametrize("price", ["startup_cost", "running_cost", "standby_cost"])
 @pytest.mark.parametrize("payer", range(4))
 @pytest.mark.parametrize(
-    ("method", "properties"),
+    ("layout", "properties"),
     [
-        (Method.POSITIONS, {"switch_probability": (0.1, 1)}),
-        (Method.POSITIONS, {"dormancy": 0.9, "start_probability": 0.9}),
-        (Method.POSITIONS, {"dormancy": (0.1, 1), "switch_probability": 0.2}),
-        (Method.COLD_COPIES, {"switch_probability": (0.1, 1)}),
+        (Positions, {"switch_probability": (0.1, 1)}),
+        (Positions, {"dormancy": 0.9, "start_probability": 0.9}),
+        (Positions, {"dormancy": (0.1, 1), "switch_probability": 0.2}),
+        (None, {"switch_probability": (0.1, 1)}),
     ],
 )
-def test_each_part_of_the_cost_is_enclosed_on_its_own(method, properties, payer, price):
+def test_each_part_of_the_cost_is_enclosed_on_its_own(layout, properties, payer, price):
     """In a sum, the slack of one part would hide a slip in another. Units differ in their corners."""
     units = [
         js.Component(
@@ -51,11 +51,11 @@ def test_each_part_of_the_cost_is_enclosed_on_its_own(method, properties, payer,
             distribution="exponential",
             required=2,
             **properties,
-            **{price: float(i == payer or method is Method.COLD_COPIES)},
+            **{price: float(i == payer or layout is None)},
         )
         for i in range(4)
     ]
-    found = [enclose(systems.mission_of(units, 2), method, steps, Deadline()) for steps in (1, 4, 60)]
+    found = [enclose(systems.mission_of(units, 2), layout, steps, Deadline()) for steps in (1, 4, 60)]
     rng = np.random.default_rng(payer)
     for _ in range(6):
         fixed = systems.fixed_at(units, systems.random_point(units, rng, corner=True))
@@ -68,7 +68,7 @@ def test_a_spare_that_dies_within_a_step_does_not_wait_through_it():
     first = js.Component("first", {"scale": 100, "shape": 40}, required=2)
     spare = js.Component("spare", {"scale": 0.5, "shape": 40}, dormancy=1, standby_cost=1)
     units = [first, dataclasses.replace(first, name="twin"), spare]
-    cost = enclose(systems.mission_of(units, 2), Method.POSITIONS, 2, Deadline()).cost
+    cost = enclose(systems.mission_of(units, 2), Positions, 2, Deadline()).cost
     assert stats.weibull_min.mean(40, scale=0.5) in cost
 
 

@@ -6,14 +6,18 @@ import json
 
 import numpy as np
 import pytest
-from jaxstandby.solvers.methods import Method, method_for
 from scipy import stats
 
 import jaxstandby as js
 from jaxstandby.analysis.band import failure_band
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.runtime.progress import Deadline
+from jaxstandby.solvers.cold_copies import ColdCopiesSolver
 from jaxstandby.solvers.guaranteed.early_late import enclose
+from jaxstandby.solvers.markov_chain import MarkovSolver
+from jaxstandby.solvers.positions import PositionsSolver
+from jaxstandby.solvers.solver_list import solver_for
+from jaxstandby.solvers.survivors import SurvivorsSolver
 from tests import systems, truth
 from tests.systems import group, mission_of, random_group
 
@@ -73,11 +77,11 @@ def test_known_answers(units, tau, options, reliability):
 
 
 CASES = [
-    ("any", 2, Method.POSITIONS),
-    ("any", 3, Method.POSITIONS),
-    ("hot", 4, Method.HOT),
-    ("cold", 4, Method.COLD_COPIES),
-    ("copies", 5, Method.EXPONENTIAL_COPIES),
+    ("any", 2, PositionsSolver),
+    ("any", 3, PositionsSolver),
+    ("hot", 4, SurvivorsSolver),
+    ("cold", 4, ColdCopiesSolver),
+    ("copies", 5, MarkovSolver),
 ]
 
 
@@ -87,7 +91,7 @@ def test_nominal_values_are_those_of_the_markov_chain(kind, required, method, se
     units = random_group(seed + 4, kind, required, 3)
     cost, failure = truth.markov_group(units, TAU, required)
     units = list(map(as_weibull, units)) if kind == "cold" else units
-    assert method_for(mission_of(units, TAU)) in (method, Method.HOT)
+    assert type(solver_for(mission_of(units, TAU))) in (method, SurvivorsSolver)
     nominal = systems.nominal(units, TAU)
     assert nominal.cost == pytest.approx(cost, rel=1e-6)
     assert nominal.unreliability == pytest.approx(failure, abs=1e-6)
@@ -105,11 +109,11 @@ def test_guaranteed_bounds_hold_where_every_unit_has_a_point_of_its_own(kind, re
             for c in units
         ]
     mission = mission_of(list(map(as_weibull, units)) if kind == "cold" else units, TAU)
-    if (method := method_for(mission)) is Method.EXPONENTIAL_COPIES:
+    if (method := type(solver_for(mission))) is MarkovSolver:
         found = Analysis(mission).guaranteed
         claims = [(found.cost, found.unreliability)]
     else:
-        found = (enclose(mission, method, steps, Deadline()) for steps in (1, 3, 40))
+        found = (enclose(mission, method.layout_type, steps, Deadline()) for steps in (1, 3, 40))
         claims = [(one.cost, js.Interval(*one.failure[:, -1])) for one in found]
     for _ in range(8 if box else 1):
         fixed = systems.fixed_at(units, systems.random_point(units, rng, corner=True))
@@ -121,7 +125,9 @@ def test_guaranteed_bounds_hold_where_every_unit_has_a_point_of_its_own(kind, re
 def test_at_a_point_the_enclosure_shrinks_with_the_step(kind, required):
     units = random_group(7, kind, required, 3, families=systems.ALL_FAMILIES, locations=True)
     mission = mission_of(units, TAU)
-    coarse, fine = (enclose(mission, method_for(mission), steps, Deadline()) for steps in (50, 400))
+    coarse, fine = (
+        enclose(mission, solver_for(mission).layout_type, steps, Deadline()) for steps in (50, 400)
+    )
     nominal = systems.nominal(units, TAU)
     assert nominal.cost in fine.cost
     assert fine.failure[0, -1] <= nominal.unreliability <= fine.failure[1, -1]

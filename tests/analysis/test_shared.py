@@ -8,7 +8,7 @@ from scipy import stats
 
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.solvers.guaranteed import refine, shared
-from jaxstandby.solvers.guaranteed.shared import guaranteed_together
+from jaxstandby.solvers.solver_list import guaranteed_together
 from tests import truth
 from tests.systems import FAMILIES, copies, fixed_at, generate, mission_of, with_spares
 

@@ -15,7 +15,8 @@ from jaxstandby.designs.allocation import knapsack, options, tree
 from jaxstandby.designs.allocation.question import FAILURE, Aim, Question
 from jaxstandby.numerics.pareto import staircase
 from jaxstandby.runtime.progress import Deadline
-from jaxstandby.solvers.prefixes import Prefixes
+from jaxstandby.solvers.prefixes import NEVER, Prefixes
+from jaxstandby.stages.layouts import Positions
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
 from tests.allocation import WEIGHTS, fyffe
@@ -292,14 +293,16 @@ def test_estimates_of_rough_lives_are_still_optimistic():
         js.Component(name, {"scale": 100, "shape": 0.3}, dormancy=0.5, startup_cost=100, running_cost=1)
         for name in "ab"
     ]
-    ends, errors = Prefixes(systems.mission_of(units, 100).spares, 1, 100, 64).of(np.array([[0, 1]]))
+    ends, errors, _ = Prefixes(systems.mission_of(units, 100).spares, Positions(1, 64), 100).of(
+        np.array([[0, 1]])
+    )
     assert np.all(np.abs(ends[0, :, 1] - truth.warm_pair(units, 100)) <= errors[0])
 
 
 def options_for(units, tau, usage, aim=Aim.CHEAP):
     mission, usage = systems.mission_of(units, tau), np.array(usage, float)[:, None]
     question = Question(mission, aim, Goal.FAILURE, 0.1, usage, np.array([np.inf]), None, 1.0)
-    return options.Options(question, mission, usage, question.limits, tree.NEVER, Deadline())
+    return options.Options(question, mission, usage, question.limits, NEVER, Deadline())
 
 
 def test_resources_in_tiny_units_are_told_apart(monkeypatch):

@@ -8,10 +8,11 @@ import jaxstandby as js
 from jaxstandby.model.mission import plan_mission
 from jaxstandby.numerics import local_search
 from jaxstandby.numerics.hull import Archive
-from jaxstandby.orders import ga, heuristic, moves, scorer
+from jaxstandby.orders import ga, iterated_descent, moves, scorer
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper.transform import ACCURACY, build_tables
 from jaxstandby.runtime import devices
+from jaxstandby.runtime.budget import Budget
 from jaxstandby.runtime.progress import Deadline
 from tests import systems
 
@@ -93,7 +94,8 @@ def test_local_search(tables, as_on_a_gpu):
     def polished():
         score, archive = moves.MoveScorer(tables), Archive(ACCURACY)
         archive.add(order, score(order[None]))
-        heuristic.polish(score, 1.0, np.random.default_rng(0), archive, Deadline(), effort=5e6)
+        rng, budget = np.random.default_rng(0), Budget(5e6, Deadline())
+        iterated_descent.improve(score, 1.0, rng, archive, budget, 40, try_moves=score.try_moves)
         return archive.hull
 
     expected, computed = polished(), as_on_a_gpu()

@@ -37,7 +37,7 @@ def test_the_proven_order_is_the_cheapest(seed, kind, required):
 
 
 def test_local_search_finds_it_too_and_claims_no_proof(monkeypatch):
-    monkeypatch.setattr(search_list, "_GROUP_ORDERS", 1)
+    monkeypatch.setattr(search_list, "_LATTICE_ORDERS", 1)
     units = random_group(4, "any", 2, 3)
     result = js.optimize(units, TAU)
     assert (result.method, result.proven_optimal) == ("heuristic", False)

@@ -57,7 +57,7 @@ def test_a_resumed_sweep_has_the_same_bytes(batched, tmp_path, one_device, no_pi
 def test_the_heuristic_finds_what_scoring_every_order_finds(batched, one_device):
     missions = [mission_of(BOXES, tau) for tau in batched.tau[:4]]
     asked = [SearchRequest((0.1, 10), ranked_by="attained", cell=(mission.tau,)) for mission in missions]
-    for mission, (hull, _) in zip(
+    for mission, (hull, *_) in zip(
         missions, search_attained(missions, asked, "heuristic", 4, False), strict=True
     ):
         for rho0 in (0.1, 10):
@@ -80,13 +80,14 @@ def test_with_point_parameters_the_best_order_is_that_of_a_markov_chain(one_devi
     system = js.System([*parts, dataclasses.replace(parts[0], name="copy")])
     missions = [mission_of(system, tau) for tau in (120, 200, 280)]  # the batch has room for one more
     found = search_attained(missions, [SearchRequest(ranked_by="attained")] * 3, "exact", 4, True)
-    for mission, (hull, ((_, failure),)) in zip(missions, found, strict=True):
+    for mission, (hull, ((_, failure),), is_proven) in zip(missions, found, strict=True):
         costs = [
             truth.markov(in_order(system, rows), mission.tau)[0] for rows in itertools.permutations(range(5))
         ]
         cost, unreliability = truth.markov(in_order(system, hull.orders[0]), mission.tau)
         assert (cost, *hull.costs[0]) == pytest.approx([min(costs)] * 3, rel=1e-9)
         assert failure == pytest.approx((unreliability, unreliability), abs=1e-9)
+        assert is_proven
 
 
 def test_spares_that_are_all_but_never_called_stay_in_the_order_of_the_file(one_device):
@@ -95,7 +96,7 @@ def test_spares_that_are_all_but_never_called_stay_in_the_order_of_the_file(one_
         js.Component(f"c{i}", {"scale": 1e13 if i == 2 else 60}, startup_cost=cost, **like)
         for i, cost in enumerate((50, 40, 10, 30, 20))
     ]
-    ((hull, _),) = search_attained(
+    ((hull, *_),) = search_attained(
         [mission_of(system, 100)], [SearchRequest(ranked_by="attained")], "exact", 4, False
     )
     assert hull.orders.tolist() == [[2, 0, 1, 3, 4]]
