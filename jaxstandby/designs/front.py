@@ -7,8 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.designs.exact.paths import Paths, Sets
-from jaxstandby.designs.exact.ranking import Ranking
 from jaxstandby.designs.problem import Problem, Rows
 from jaxstandby.model.design_result import Alternative
 from jaxstandby.model.family import Floats
@@ -58,41 +56,6 @@ def front_of(
         options.append(Alternative(found.cost, found.reliability, found.unreliability, mission.system.names))
     keys = np.array([(problem.key(*one.cost), problem.key(*one.unreliability)) for one in options])
     return tuple(options[index] for index in _unbeaten(keys))
-
-
-def from_tables(problem: Problem, sets: Sets, ranking: Ranking, guides: list[list[Paths]]) -> Candidates:
-    """For each guide and each set within the limits, one order with a small key by that guide."""
-    codes = np.flatnonzero(sets.allowed)
-    lasts, keys = zip(*(_grow(problem, sets, ranking, guide) for guide in guides), strict=True)
-
-    def sequence(index: int) -> list[int]:
-        last, code, groups = lasts[index // len(codes)], codes[index % len(codes)], []
-        while code:
-            groups.append(last[code])
-            code -= sets.strides[last[code]]
-        return groups[::-1]
-
-    return Candidates(np.concatenate([part[codes] for part in keys]), sequence)
-
-
-def _grow(problem: Problem, sets: Sets, ranking: Ranking, guide: list[Paths]) -> tuple[np.ndarray, Floats]:
-    """Each set's last group and keys, where a set's order extends the best one kept for a smaller set."""
-    tables = [*guide, *ranking.cost, *ranking.unreliability]
-    last, best = np.zeros(len(sets.codes), int), np.full(len(sets.codes), np.inf)
-    states = np.zeros((len(tables), len(sets.codes)), np.int32)
-    totals, ends = np.zeros((2, *states.shape))
-    for level in sets.levels[1:]:
-        for group, stride in enumerate(sets.strides):
-            codes = level[sets.copies[level, group] > 0]
-            before = list(zip(tables, states[:, codes - stride], strict=True))
-            state = np.array([paths.following[at, group] for paths, at in before])
-            total = totals[:, codes - stride] + [paths.stage[at, group] for paths, at in before]
-            end = total + [paths.end[at] for paths, at in zip(tables, state, strict=True)]
-            better = (key := problem.key(end[0], end[1])) < best[codes]
-            codes = codes[better]
-            last[codes], best[codes] = group, key[better]
-            states[:, codes], totals[:, codes], ends[:, codes] = (x[:, better] for x in (state, total, end))
-    return last, np.column_stack([problem.key(*ends[2:4]), problem.key(*ends[4:])])
 
 
 def _unbeaten(keys: Floats) -> NDArray[np.intp]:

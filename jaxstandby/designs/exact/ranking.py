@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxstandby.designs.exact.paths import Paths, Sets
+from jaxstandby.designs.front import Candidates
 from jaxstandby.designs.problem import Problem
 from jaxstandby.model.family import Floats
 from jaxstandby.paper.graph import code_shifts, explore
@@ -50,6 +51,41 @@ def in_file_order(problem: Problem, sets: Sets, passes: list[Paths]) -> Floats:
             states[has] = paths.following[states[has], group]
         totals.append(total + paths.end[states])
     return problem.key(*totals)
+
+
+def from_tables(problem: Problem, sets: Sets, ranking: Ranking, guides: list[list[Paths]]) -> Candidates:
+    """For each guide and each set within the limits, one order with a small key by that guide."""
+    codes = np.flatnonzero(sets.allowed)
+    lasts, keys = zip(*(_grow(problem, sets, ranking, guide) for guide in guides), strict=True)
+
+    def sequence(index: int) -> list[int]:
+        last, code, groups = lasts[index // len(codes)], codes[index % len(codes)], []
+        while code:
+            groups.append(last[code])
+            code -= sets.strides[last[code]]
+        return groups[::-1]
+
+    return Candidates(np.concatenate([part[codes] for part in keys]), sequence)
+
+
+def _grow(problem: Problem, sets: Sets, ranking: Ranking, guide: list[Paths]) -> tuple[np.ndarray, Floats]:
+    """Each set's last group and keys, where a set's order extends the best one kept for a smaller set."""
+    tables = [*guide, *ranking.cost, *ranking.unreliability]
+    last, best = np.zeros(len(sets.codes), int), np.full(len(sets.codes), np.inf)
+    states = np.zeros((len(tables), len(sets.codes)), np.int32)
+    totals, ends = np.zeros((2, *states.shape))
+    for level in sets.levels[1:]:
+        for group, stride in enumerate(sets.strides):
+            codes = level[sets.copies[level, group] > 0]
+            before = list(zip(tables, states[:, codes - stride], strict=True))
+            state = np.array([paths.following[at, group] for paths, at in before])
+            total = totals[:, codes - stride] + [paths.stage[at, group] for paths, at in before]
+            end = total + [paths.end[at] for paths, at in zip(tables, state, strict=True)]
+            better = (key := problem.key(end[0], end[1])) < best[codes]
+            codes = codes[better]
+            last[codes], best[codes] = group, key[better]
+            states[:, codes], totals[:, codes], ends[:, codes] = (x[:, better] for x in (state, total, end))
+    return last, np.column_stack([problem.key(*ends[2:4]), problem.key(*ends[4:])])
 
 
 class _Pass:

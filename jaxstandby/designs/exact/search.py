@@ -11,7 +11,7 @@ from jaxstandby.designs import front
 from jaxstandby.designs.exact import probes
 from jaxstandby.designs.exact.branch import Branching
 from jaxstandby.designs.exact.paths import Flags, Paths, Sets
-from jaxstandby.designs.exact.ranking import in_file_order, rank
+from jaxstandby.designs.exact.ranking import from_tables, in_file_order, rank
 from jaxstandby.designs.judge import Ruling
 from jaxstandby.designs.problem import Problem, Rows, with_witness
 from jaxstandby.designs.screen import Screen
@@ -77,7 +77,7 @@ class ExactSearch:
         """For the front: a cheap order of each set and, where it matters, a reliable one."""
         ranking = self._ranking
         guides = [ranking.cost] if self._problem.order_is_free else list(ranking)
-        return front.from_tables(self._problem, self._sets, ranking, guides)
+        return from_tables(self._problem, self._sets, ranking, guides)
 
     def _add_probe(self, points: Points) -> None:
         if points in self._probes:
