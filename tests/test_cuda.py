@@ -11,7 +11,7 @@ from jaxstandby.numerics import local_search
 from jaxstandby.orders import ga, moves, scorer
 from jaxstandby.orders.attained import node_count as attained
 from jaxstandby.paper import states, subsets
-from jaxstandby.paper.corner_groups import CornerGroups
+from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.paper.transform import TransformTables, build_tables
 from jaxstandby.runtime import devices
 from jaxstandby.simulation import simulator

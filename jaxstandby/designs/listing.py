@@ -184,7 +184,7 @@ class Listing:
                 values[design, 1] = errors[design, 1] = 0
         self._seen[points] = values, errors
 
-    def _on_lattice(self, first: lattice.Stages, later: lattice.Stages) -> tuple[Floats, Floats]:
+    def _on_lattice(self, first: lattice.ChainStages, later: lattice.ChainStages) -> tuple[Floats, Floats]:
         """(designs, 2) each: the results, and the part of them that hangs on one step."""
         tree, left_over = self._tree, np.array([goal.value for goal in Goal])
         values, hanging = np.empty((2, len(tree.parents), 2))

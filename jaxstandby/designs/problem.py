@@ -10,7 +10,7 @@ import numpy as np
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import cost_key
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.paper.corner_groups import CornerGroups
+from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.stages import rule
 
 Rows = tuple[int, ...]

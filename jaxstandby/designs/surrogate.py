@@ -26,7 +26,9 @@ _NEGLIGIBLE = 1e-140
 """Products of smaller numbers are subnormal, and very slow."""
 
 
-def stages_at(problem: Problem, points: Points, steps: int) -> tuple[lattice.Stages, lattice.Stages]:
+def stages_at(
+    problem: Problem, points: Points, steps: int
+) -> tuple[lattice.ChainStages, lattice.ChainStages]:
     """A row for each group: as the first of a design, and as a later one."""
     rows, mission = problem.groups.firsts, problem.mission
     kinds, chosen = [mission.spares[row].family for row in rows], [points[row] for row in rows]

@@ -11,8 +11,8 @@ from jaxstandby.orders.iterated_descent import improve
 from jaxstandby.orders.moves import MoveScorer
 from jaxstandby.orders.starts import starting_orders
 from jaxstandby.paper.branch_and_bound import search_orders
-from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.stagewise import stagewise_costs
+from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.paper.subsets import search_subsets
 from jaxstandby.paper.transform import ACCURACY, build_tables
 from jaxstandby.runtime.budget import Budget

@@ -14,7 +14,7 @@ from jaxstandby.orders.finder import USUAL_POINTS, AnyOrder, Finder
 from jaxstandby.orders.screens import ScreenFinder
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper import scope
-from jaxstandby.paper.corner_groups import CornerGroups
+from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.solvers.solver_list import screening_layout
 from jaxstandby.stages import rule
 

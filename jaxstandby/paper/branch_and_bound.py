@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 
 from jaxstandby.model.family import Floats
 from jaxstandby.numerics.hull import Archive, Contest
-from jaxstandby.paper.corner_groups import CornerGroups
-from jaxstandby.paper.graph import Ahead, explore
-from jaxstandby.paper.states import Codes, expand, state_tables
+from jaxstandby.paper.state_graph import Codes, CornerGroups, SearchGraph, explore
+from jaxstandby.paper.states import expand, state_tables
 from jaxstandby.paper.transform import ACCURACY, TransformTables
 from jaxstandby.runtime import devices
 from jaxstandby.runtime.memory import require_memory
@@ -29,7 +28,7 @@ _BEAM, _LEAST_BEAM = 64, 4
 """Prefixes that the first pass keeps for each key: in all, and at least for each mission."""
 
 
-class _Prefixes(NamedTuple):
+class _OpenPrefixes(NamedTuple):
     """Rows are sorted by their missions, and then by their sequences of groups, which is what breaks ties."""
 
     missions: NDArray[np.intp]
@@ -37,8 +36,8 @@ class _Prefixes(NamedTuple):
     states: Codes
     totals: Floats
 
-    def take(self, which: Any) -> "_Prefixes":
-        return _Prefixes(*(part[which] for part in self))
+    def take(self, which: Any) -> "_OpenPrefixes":
+        return _OpenPrefixes(*(part[which] for part in self))
 
 
 def search_orders(
@@ -51,20 +50,20 @@ def search_orders(
         for side in range(2):
             graph = explore(groups, functools.partial(expand, state_tables(groups, tables, side)), deadline)
             graphs.append(
-                Ahead(*(part[None] for part in (graph.value, graph.following, *graph.still_to_come())))
+                SearchGraph(*(part[None] for part in (graph.value, graph.following, *graph.still_to_come())))
             )
     search_graphs(groups, graphs, [archive], deadline)
 
 
 def search_graphs(
-    groups: CornerGroups, graphs: list[Ahead], archives: Sequence[Archive], deadline: Deadline
+    groups: CornerGroups, graphs: list[SearchGraph], archives: Sequence[Archive], deadline: Deadline
 ) -> None:
     """The same for each of several missions, from their graphs for the two passes."""
-    search, count = _Search(groups, graphs, archives), len(archives)
+    search, count = _PrefixSearch(groups, graphs, archives), len(archives)
     # A quick, narrow pass comes first, so that the full one has much to prune with.
     for beam in (max(_BEAM // count, _LEAST_BEAM), None):
         start = np.zeros((count, 0), np.int16), np.zeros((count, 2), np.int32), np.zeros((count, 2))
-        stack = [_Prefixes(np.arange(count), *start)]
+        stack = [_OpenPrefixes(np.arange(count), *start)]
         while stack:
             deadline.check()
             longer = search.extend(stack.pop(), beam)
@@ -72,8 +71,8 @@ def search_graphs(
             stack += [longer.take(slice(i, i + block)) for i in range(0, len(longer.totals), block)][::-1]
 
 
-class _Search:
-    def __init__(self, groups: CornerGroups, graphs: list[Ahead], archives: Sequence[Archive]) -> None:
+class _PrefixSearch:
+    def __init__(self, groups: CornerGroups, graphs: list[SearchGraph], archives: Sequence[Archive]) -> None:
         self.groups, self.graphs, self.archives = groups, graphs, archives
         self.least, self.most = [graph.least for graph in graphs], [graph.most for graph in graphs]
         scale = np.max([self.least[0][:, 0], self.least[1][:, 0], 1e-4 * self.most[0][:, 0]], axis=0)
@@ -81,7 +80,7 @@ class _Search:
         """Totals this close count as equal. Summed over all stages, that stays within `ACCURACY`."""
         self.contest = Contest(archives)
 
-    def extend(self, prefixes: _Prefixes, beam: int | None) -> _Prefixes:
+    def extend(self, prefixes: _OpenPrefixes, beam: int | None) -> _OpenPrefixes:
         """The prefixes, one stage longer, that are still open. Finished ones go to the archives."""
         parent, group = np.nonzero(self.graphs[0].following[prefixes.missions, prefixes.states[:, 0]])
         missions = prefixes.missions[parent]
@@ -96,7 +95,7 @@ class _Search:
         )
         keep = keep[self._undominated(missions[keep], states[keep], totals[keep])]
         sequences = np.column_stack([prefixes.groups[parent[keep]], group[keep].astype(np.int16)])
-        longer = _Prefixes(missions[keep], sequences, states[keep], totals[keep])
+        longer = _OpenPrefixes(missions[keep], sequences, states[keep], totals[keep])
 
         least, most = (_at(ends, longer.missions, longer.states) for ends in (self.least, self.most))
         best_case = np.maximum(np.sort(longer.totals + least, axis=1), 0)

@@ -52,11 +52,11 @@ class TransformTables(NamedTuple):
     def score(self, orders: Array, block: int, count: Array | None = None) -> Array:
         return with_openings(self, _PASSING_OPENING_VALUES).score(orders, block, count)
 
-    def prepared(self) -> "Opened":
+    def prepared(self) -> "OpeningTables":
         return with_openings(self, _KEPT_OPENING_VALUES)
 
 
-class Opened(NamedTuple):
+class OpeningTables(NamedTuple):
     """TransformTables, and what comes of every opening: the first few components of an order.
 
     `alive` is not kept. A table of it would outgrow a CPU's cache, and a few products give it back.
@@ -138,7 +138,7 @@ def interval(totals: Float[Array, "*batch 2"]) -> Float[Array, "*batch 2"]:
 
 
 @functools.partial(jax.jit, static_argnums=1)
-def with_openings(tables: TransformTables, most_values: int) -> Opened:
+def with_openings(tables: TransformTables, most_values: int) -> OpeningTables:
     """Run every opening once, of as many components as `most_values` allows, short of the whole order."""
     size = tables.components
     depth = max(d for d in range(size) if d == 0 or size**d * tables.points <= most_values)
@@ -157,7 +157,7 @@ def with_openings(tables: TransformTables, most_values: int) -> Opened:
             steps = jnp.column_stack([jnp.repeat(steps, size, axis=0), indices.ravel()])
         return steps, cost
 
-    return Opened(tables, *jax.vmap(one_pass)(tables))
+    return OpeningTables(tables, *jax.vmap(one_pass)(tables))
 
 
 def _step(tables: TransformTables, index: Array) -> Array:

@@ -70,7 +70,7 @@ def _is_resolved(lifetime: Lifetime, mission: Mission) -> bool:
 
 
 def _coarseness_at(mission: Mission, points: Points, ranked: Ranked) -> float:
-    rounded, kept = (_Lattice(mission, points, keeps_means) for keeps_means in (False, True))
+    rounded, kept = (_CircleLattice(mission, points, keeps_means) for keeps_means in (False, True))
     biases = []
     for order in _sample_orders(mission, kept.lives):
         (cost, reliability, _), (true_cost, true_reliability, served) = rounded.run(order), kept.run(order)
@@ -95,7 +95,7 @@ def _sample_orders(mission: Mission, lives: Floats) -> Orders:
     return np.array([by_price, by_life[::-1], *short_first, *shuffled], np.int32)
 
 
-class _Lattice:
+class _CircleLattice:
     """One parameter point on one of the two lattices, as values on a circle (see `circle`)."""
 
     def __init__(self, mission: Mission, points: Points, keeps_means: bool) -> None:

@@ -13,8 +13,7 @@ import numpy as np
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission
 from jaxstandby.paper import scope, ugf
-from jaxstandby.paper.corner_groups import CornerGroups
-from jaxstandby.paper.states import Codes
+from jaxstandby.paper.state_graph import Codes, CornerGroups
 from jaxstandby.runtime.progress import Deadline
 
 Growth = Sequence[tuple[int, Floats]]
@@ -28,7 +27,7 @@ def halves(radices: Sequence[int]) -> tuple[int, int]:
     return sizes.index(min(sizes)), min(sizes)
 
 
-class Sums:
+class SummedLives:
     """Each method gives one number for each code. Times are in steps."""
 
     def __init__(self, growths: Sequence[Growth], deadline: Deadline) -> None:

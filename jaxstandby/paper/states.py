@@ -12,17 +12,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 from jaxtyping import Array, Complex, Float, Int
-from numpy.typing import NDArray
 
 from jaxstandby.model.family import Floats, arrays_like
 from jaxstandby.paper.circle import Complexes
-from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.recursion import choose_corner, take
+from jaxstandby.paper.state_graph import Codes, CornerGroups
 from jaxstandby.paper.transform import TransformTables
 from jaxstandby.runtime import devices
 from jaxstandby.runtime.memory import require_memory
-
-Codes = NDArray[np.int32]
 
 
 class StateTables(NamedTuple):

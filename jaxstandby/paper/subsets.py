@@ -12,8 +12,8 @@ from jax import lax
 from jaxtyping import Array, Float, Int
 
 from jaxstandby.numerics.hull import Archive
-from jaxstandby.paper.corner_groups import CornerGroups
-from jaxstandby.paper.states import Codes, StateTables, expand, state_block, state_tables
+from jaxstandby.paper.state_graph import Codes, CornerGroups
+from jaxstandby.paper.states import StateTables, expand, state_block, state_tables
 from jaxstandby.paper.transform import ACCURACY, TransformTables
 from jaxstandby.runtime import devices, progress
 from jaxstandby.runtime.memory import require_memory

@@ -12,7 +12,7 @@ from jax import lax
 from jax.sharding import Mesh
 
 from jaxstandby.model.errors import InputError
-from jaxstandby.runtime import address_space
+from jaxstandby.runtime import memory
 from jaxstandby.runtime.recovery import block_divisor
 
 AXIS = "devices"
@@ -30,7 +30,7 @@ _chosen: ContextVar[tuple[Any, ...] | None] = ContextVar("devices", default=None
 
 
 def in_use() -> tuple[Any, ...]:
-    address_space.make_room_for_jax()
+    memory.make_room_for_jax()
     try:
         return _chosen.get() or tuple(jax.local_devices())
     except (RuntimeError, AssertionError) as error:  # JAX asserts when a platform's plug-in is missing

@@ -1,7 +1,10 @@
 """How much host memory this process can still use, within the limits of its container, job or worker."""
 
 import contextlib
+import ctypes
+import functools
 import math
+import platform
 from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
@@ -10,7 +13,15 @@ from typing import NamedTuple
 import psutil
 
 from jaxstandby.model.errors import InputError
-from jaxstandby.runtime import address_space, cgroups
+from jaxstandby.runtime import cgroups
+from jaxstandby.runtime.cores import usable_cores
+
+_LEAST_LIMIT = 650e6
+"""With less, JAX and SciPy cannot both be loaded, and SciPy's BLAS may try for ever."""
+_JAX_BYTES, _BYTES_A_CORE = 120e6, 16e6
+"""What JAX takes beyond its libraries for a small search: the compiler's memory, and its threads' stacks."""
+_M_ARENA_MAX = -8
+"""From glibc's malloc.h."""
 
 
 class _Version(NamedTuple):
@@ -37,7 +48,7 @@ def free_memory() -> int:
     resident = psutil.Process().memory_info().rss
     in_groups = (room for group in cgroups.groups("memory") for room in _room_in(*group, resident))
     available = psutil.virtual_memory().available
-    return max(0, int(min(available, _cap.get() - resident, address_space.room(), *in_groups)))
+    return max(0, int(min(available, _cap.get() - resident, _address_room(), *in_groups)))
 
 
 @contextlib.contextmanager
@@ -70,4 +81,38 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
         raise InputError(
             f"{what} needs about {needed / 1e9:,.1f} GB, past the memory limit "
             f"({free / 1e9:,.1f} GB are free); {remedy}"
+        )
+
+
+def _address_room() -> float:
+    """The bytes that can still be reserved."""
+    return _address_limit() - psutil.Process().memory_info().vms
+
+
+def require_room_for_libraries() -> None:
+    _refuse_if_short(_LEAST_LIMIT - _address_limit())
+
+
+@functools.cache
+def make_room_for_jax() -> None:
+    """Once, before its devices start: XLA aborts the process if it is denied memory."""
+    if _address_limit() == math.inf:
+        return
+    _refuse_if_short(_JAX_BYTES + _BYTES_A_CORE * usable_cores() - _address_room())
+    if platform.libc_ver()[0] == "glibc":  # which would reserve 64 MB for each of XLA's threads
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def _address_limit() -> float:
+    if not hasattr(psutil, "RLIMIT_AS"):  # Windows and macOS have none
+        return math.inf
+    limit, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
+    return math.inf if limit == psutil.RLIM_INFINITY else limit
+
+
+def _refuse_if_short(missing: float) -> None:
+    if missing > 0:
+        raise InputError(
+            f"the limit on virtual memory (ulimit -v) is at least {math.ceil(missing / 1e6):,} MB too small; "
+            "raise it, or set it to unlimited"
         )

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from jaxstandby.model.errors import InputError, first_line
 from jaxstandby.model.remarks import notify
-from jaxstandby.runtime import address_space, interrupts
+from jaxstandby.runtime import interrupts, memory
 
 R = TypeVar("R")
 _FACTOR = 8
@@ -35,7 +35,7 @@ class Recovery:
         self._divisor = 1
 
     def run(self, work: Callable[[], R], *, repeatable: bool = True) -> R:
-        address_space.require_room_for_libraries()
+        memory.require_room_for_libraries()
         divisor = self._divisor
         while True:
             token = _divisor.set(divisor)

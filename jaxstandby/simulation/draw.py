@@ -10,7 +10,7 @@ from jaxtyping import Array, Bool, Float
 from jaxstandby.model.service import Service
 
 
-class Missions(NamedTuple):
+class ChainMissions(NamedTuple):
     """The next call comes at `delayed` + `lived`. Added up, a tiny life would vanish beside a location."""
 
     delayed: Float[Array, "points missions"]
@@ -25,7 +25,7 @@ class Missions(NamedTuple):
         return self.calling | self.stranded
 
 
-class Positions(NamedTuple):
+class KOutOfNMissions(NamedTuple):
     """The same with several running units."""
 
     needs: Float[Array, "positions points missions"]
@@ -38,32 +38,40 @@ class Positions(NamedTuple):
         return jnp.isfinite(self.needs[0]) | self.stranded
 
 
-def set_out(positions: int, cost: Array) -> Missions | Positions:
+def set_out(positions: int, cost: Array) -> ChainMissions | KOutOfNMissions:
     """A subsystem at time 0, in missions that have cost so much. `positions` is 0 for one running unit."""
     zeros, no = jnp.zeros_like(cost), jnp.zeros(cost.shape, bool)
     if positions:
-        return Positions(jnp.full((positions, *cost.shape), jnp.inf), no, cost)
-    return Missions(zeros, zeros, ~no, no, cost)
+        return KOutOfNMissions(jnp.full((positions, *cost.shape), jnp.inf), no, cost)
+    return ChainMissions(zeros, zeros, ~no, no, cost)
 
 
 def call_earliest(
-    group: Positions, life: Array, location: Array, spare: Service, first: Array, tau: Any, key: Array
-) -> Positions:
+    missions: KOutOfNMissions,
+    life: Array,
+    location: Array,
+    spare: Service,
+    first: Array,
+    tau: Any,
+    key: Array,
+) -> KOutOfNMissions:
     """`call`, for a new position or else the one that falls empty first."""
-    needs, stranded, cost = group
+    needs, stranded, cost = missions
     now = jnp.where(first, 0, needs[0])
     calling = jnp.isfinite(now) & ~stranded
-    own = Missions(jnp.where(calling, now, 0), jnp.zeros_like(now), calling, stranded, cost)
+    own = ChainMissions(jnp.where(calling, now, 0), jnp.zeros_like(now), calling, stranded, cost)
     # The barrier keeps the compiler from working the call out again for every position.
     own = lax.optimization_barrier(call(own, life, location, spare, first, tau, key))
     end, never = jnp.where(own.calling, own.delayed + own.lived, jnp.inf), jnp.full_like(needs[:1], jnp.inf)
     others = jnp.where(first, needs, jnp.concatenate([needs[1:], never]))
-    return Positions(jnp.clip(end, jnp.concatenate([-never, others[:-1]]), others), own.stranded, own.cost)
+    return KOutOfNMissions(
+        jnp.clip(end, jnp.concatenate([-never, others[:-1]]), others), own.stranded, own.cost
+    )
 
 
 def call(
-    missions: Missions, life: Array, location: Array, spare: Service, first: Array, tau: Any, key: Array
-) -> Missions:
+    missions: ChainMissions, life: Array, location: Array, spare: Service, first: Array, tau: Any, key: Array
+) -> ChainMissions:
     """The spare lasts `location` + `life`. A property that no spare has is None, and costs nothing here."""
     delayed, lived, calling, stranded, cost = missions
     now, switch_key, start_key = delayed + lived, *jax.random.split(key)
@@ -91,7 +99,7 @@ def call(
         cost += jnp.where(runs, spare.running_cost * (jnp.minimum(delayed_after + lived_after, tau) - now), 0)
     # A life is longer than its location, even where it is too short for a float.
     completes = runs & ((delayed_after >= tau) | (lived_after > tau - delayed_after))
-    return Missions(
+    return ChainMissions(
         jnp.where(runs, delayed_after, delayed),
         jnp.where(runs, lived_after, lived),
         calling & ~completes,

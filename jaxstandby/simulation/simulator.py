@@ -24,7 +24,7 @@ from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.service import Service
 from jaxstandby.runtime import devices, progress
 from jaxstandby.runtime.memory import require_memory
-from jaxstandby.simulation import draw, lives
+from jaxstandby.simulation import draw, samplers
 from jaxstandby.simulation.ranges import Tally
 
 _BLOCK = 1024
@@ -33,7 +33,7 @@ _MISDRAWN = 0.01
 """A tabulated cdf errs by so little that about this many of all missions are drawn otherwise."""
 
 
-class Spares(NamedTuple):
+class SpareColumns(NamedTuple):
     """A lifetime is location + scale × a standard draw with this shape."""
 
     sampler: Int[Any, " components"]
@@ -51,7 +51,7 @@ class Spares(NamedTuple):
 
 
 class SimulationInput(NamedTuple):
-    spares: Spares
+    spares: SpareColumns
     cdfs: Float[Any, "tables points 2 ages"]
     tau: Any
     samples: Any
@@ -110,9 +110,9 @@ def launcher(mesh: Mesh, shape: KernelShape, batch: int) -> Callable[..., Array]
 
 def _simulate_block(inputs: SimulationInput, key: Array, shape: KernelShape, number: Array) -> Array:
     """One block of missions: failures, mean cost and squared deviations for each point."""
-    draws = [functools.partial(lives.SAMPLERS[name], block=_BLOCK) for name in shape.samplers]
+    draws = [functools.partial(samplers.SAMPLERS[name], block=_BLOCK) for name in shape.samplers]
 
-    def call(positions: int, so_far: tuple[Any, Array], turn: tuple[Spares, Array]) -> tuple[Any, None]:
+    def call(positions: int, so_far: tuple[Any, Array], turn: tuple[SpareColumns, Array]) -> tuple[Any, None]:
         (missions, failed), (spare, own_key) = so_far, turn
         life_key, call_key = jax.random.split(own_key)
         standard = lax.switch(spare.sampler, draws, life_key, spare.shape[:, None], inputs.cdfs[spare.table])
@@ -147,11 +147,11 @@ def prepare(
     cdfs: dict[Any, list[Floats]] = {}
     for j, lifetime in enumerate(mission.lifetimes):
         values = np.array([life_of(point[j]) for point in points])
-        name, shape, scale = lives.standard_form(lifetime, values)
+        name, shape, scale = samplers.standard_form(lifetime, values)
         key = lifetime.family, values.tobytes()
         if name == "inverted" and key not in cdfs:
             cdfs[key] = [
-                lives.cdf_table(lifetime, point, mission.tau, _MISDRAWN / samples) for point in values
+                samplers.cdf_table(lifetime, point, mission.tau, _MISDRAWN / samples) for point in values
             ]
             size = max(table.nbytes for each in cdfs.values() for table in each)
             require_memory(
@@ -166,7 +166,7 @@ def prepare(
             * math.ulp(mission.tau)
         )
         tables.append(list(cdfs).index(key) if key in cdfs else 0)
-    samplers = tuple(sorted(set(names)))
+    in_use = tuple(sorted(set(names)))
     places = [
         (j < part.required, j + 1 == len(part), _positions(part))
         for part in mission.parts
@@ -177,7 +177,7 @@ def prepare(
     require_memory(needed, "simulation", "use fewer running units")
     streams = range(len(mission)) if streams is None else streams
     columns = (
-        [samplers.index(name) for name in names],
+        [in_use.index(name) for name in names],
         shapes,
         scales,
         locations,
@@ -190,9 +190,9 @@ def prepare(
     service = Service(
         *(None if np.all(x == usual) else x for x, usual in zip(services, Service(), strict=True))
     )
-    spares = Spares(*map(np.array, columns), service)  # type: ignore[call-arg, arg-type]
+    spares = SpareColumns(*map(np.array, columns), service)  # type: ignore[call-arg, arg-type]
     spares = jax.tree.map(operator.itemgetter(np.argsort(positions, kind="stable")), spares)
-    kernel_shape = KernelShape(samplers, tuple(sorted(Counter(positions).items())), mission.has_several_parts)
+    kernel_shape = KernelShape(in_use, tuple(sorted(Counter(positions).items())), mission.has_several_parts)
     return SimulationInput(spares, _stacked(list(cdfs.values())), mission.tau, samples), kernel_shape
 
 

@@ -12,7 +12,7 @@ from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.base import Prover
-from jaxstandby.solvers.guaranteed import refine, shared
+from jaxstandby.solvers.guaranteed import refine, shared_proofs
 from jaxstandby.solvers.guaranteed.backward import Effort, prove
 from jaxstandby.solvers.positions import PositionsSolver
 from jaxstandby.solvers.walks import walk
@@ -58,7 +58,7 @@ class ChainSolver(Prover):
             solver, nominal = cls(part), part.nominal_points
             return [nominal] if part.is_point else solver.extremes(goal, solver.solve(nominal).steps)
 
-        return shared.guaranteed_together(parts, extremes)
+        return shared_proofs.guaranteed_together(parts, extremes)
 
     def guaranteed(self, reached: Attained, tolerance: float | None, seconds: float | None) -> Guaranteed:
         return refine.guaranteed(self.part, reached, tolerance, seconds)

@@ -30,7 +30,7 @@ class Walk:
     """(goals, units + 1): what calling each unit at τ adds, and then the lack of one."""
     entries: int = 0
     products: int = 0
-    """These two count the work, as in `lattice.Stages`."""
+    """These two count the work, as in `lattice.ChainStages`."""
 
     @classmethod
     def empty(cls, units: int, steps: int) -> "Walk":

@@ -35,7 +35,7 @@ _BEYOND = 8
 """Steps that tables run past τ: one of a lattice that is three times `coarser`."""
 
 
-class _Tables(NamedTuple):
+class _LifeTables(NamedTuple):
     """A row for each spare. The last three have a column for each node, or just the first if none ages."""
 
     means: Floats
@@ -44,7 +44,7 @@ class _Tables(NamedTuple):
     """The chance that a spare called then has ended by τ."""
     dead: Floats
     unwaited: Floats
-    """For how much longer it would wait, if it were not called then. With no ageing, `Stages` knows."""
+    """For how much longer it would wait, if it were not called then. With no ageing, `ChainStages` knows."""
 
 
 def at_start(steps: int) -> Floats:
@@ -68,7 +68,7 @@ def tabulate(
     first: bool | np.ndarray,
     tau: float,
     steps: int,
-) -> "Stages":
+) -> "ChainStages":
     """The stages of spares at these points. `first` says which of them open the mission."""
     service = Service(*np.array([service_of(point) for point in points]).T[..., None])
     first = np.reshape(first, (-1, 1))
@@ -88,14 +88,14 @@ def tabulate(
         aged = step_means([kinds[row]], [lives[row]], weights.ageing[row, 0] * times[1], steps)[0]
         unwaited[row, :-1] = np.cumsum(1 - aged[::-1])[::-1] * times[1]
     terms = {Goal.COST: weights, Goal.FAILURE: rule.terms(service, Goal.FAILURE, first)}
-    return Stages(_Tables(means, ending, dead, unwaited), terms, tau, steps, cells)
+    return ChainStages(_LifeTables(means, ending, dead, unwaited), terms, tau, steps, cells)
 
 
-class Stages:
+class ChainStages:
     """Rows of stages on one lattice. With `exact`, no FFT is used."""
 
     def __init__(
-        self, tables: _Tables, terms: dict[Goal, rule.Terms], tau: float, steps: int, cells: int
+        self, tables: _LifeTables, terms: dict[Goal, rule.Terms], tau: float, steps: int, cells: int
     ) -> None:
         self._tables, self._goals, self._tau, self.steps, self._cells = tables, terms, tau, steps, cells
         self._terms = chances = terms[Goal.COST]
@@ -132,12 +132,12 @@ class Stages:
         """That direct sums take."""
         return self.steps * sum(self._widths)
 
-    def coarser(self) -> "Stages":
+    def coarser(self) -> "ChainStages":
         """On half as many steps."""
         means, *at_nodes = self._tables
         paired = _up_to(means, means.shape[1] // 2 * 2 + 2)
-        tables = _Tables((paired[:, ::2] + paired[:, 1::2]) / 2, *(table[:, ::2] for table in at_nodes))
-        return Stages(tables, self._goals, self._tau, self.steps // 2, self._cells)
+        tables = _LifeTables((paired[:, ::2] + paired[:, 1::2]) / 2, *(table[:, ::2] for table in at_nodes))
+        return ChainStages(tables, self._goals, self._tau, self.steps // 2, self._cells)
 
     def adds_to(self, goal: Goal) -> bool:
         """Return whether any `rewards` of this goal can differ from 0."""

@@ -14,7 +14,7 @@ from jaxstandby.stages.rule import Goal
 
 
 class MovedStages:
-    """What `lattice.Stages` is for one running unit, for several. It has the arguments of `tabulate`."""
+    """What `lattice.ChainStages` is for one running unit, for several. It has the arguments of `tabulate`."""
 
     entries = products = 0
     """A layout has its own count of work."""
@@ -87,7 +87,7 @@ class MovedStages:
         return move
 
 
-Stages = lattice.Stages | MovedStages
+Stages = lattice.ChainStages | MovedStages
 
 
 def tabulate(

@@ -12,8 +12,8 @@ from jaxstandby.model import family as families
 from jaxstandby.model.boxes import Lifetime, Spare, service_of
 from jaxstandby.model.family import BuiltIn, Floats
 from jaxstandby.stages import rule
+from jaxstandby.stages.enclosure.chord_errors import EPS
 from jaxstandby.stages.enclosure.cover import FLOOR, USER_ERROR, relative_error
-from jaxstandby.stages.enclosure.reading import EPS
 from jaxstandby.stages.rule import Goal
 
 _AGE_CELLS = 8

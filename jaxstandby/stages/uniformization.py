@@ -55,7 +55,7 @@ def mean_jumps(spare: Spare, required: int, stock: int, tau: float) -> float:
 
 def totals(spare: Spare, required: int, stock: int, tau: float, sign: int = +1, least: int = 0) -> Totals:
     """The largest (+1) or least (-1) values over the box, for stocks from `least` to `stock`."""
-    chain, mean = _Chain(spare, required, stock, sign), mean_jumps(spare, required, stock, tau)
+    chain, mean = _JumpChain(spare, required, stock, sign), mean_jumps(spare, required, stock, tau)
     chances, left_out = _poisson(mean, np.ones(1))
     mean_working, mean_alone = np.zeros((3, stock + 1)), np.zeros(2)
     # With n jumps to come, there are n + 1 spans of time, which are equally long on average.
@@ -71,7 +71,7 @@ def failures(
     spare: Spare, required: int, stock: int, tau: float, steps: int, sign: int = +1
 ) -> tuple[Floats, float]:
     """The `failure` of one stock at evenly spaced times from 0 to τ, from one pass; and `left_out`."""
-    chain, mean = _Chain(spare, required, stock, sign), mean_jumps(spare, required, stock, tau)
+    chain, mean = _JumpChain(spare, required, stock, sign), mean_jumps(spare, required, stock, tau)
     chances, left_out = _poisson(mean, np.linspace(0, 1, steps + 1))
     passes = itertools.islice(chain.run(tau / mean), chances.shape[1])
     by_time = chances @ np.array([working[_FAILURE].copy() for working, _ in passes])
@@ -86,7 +86,7 @@ def _poisson(mean: float, shares: Floats) -> tuple[Floats, float]:
     return chances, float(scipy.special.pdtrc(jumps[-1], mean))
 
 
-class _Chain:
+class _JumpChain:
     """`working` is what is to come with k running units, for each number of live spares.
 
     `alone` is what one running and one waiting unit still cost once the subsystem has failed.

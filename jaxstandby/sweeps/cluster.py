@@ -18,7 +18,7 @@ from jaxstandby.sweeps.findings import Finding
 from jaxstandby.sweeps.manifest import release
 from jaxstandby.sweeps.plan import Plan
 
-_LEAST_IN_FLIGHT = 256
+_LEAST_SUBMITTED = 256
 """Chunks that the scheduler knows of at once. An adaptive cluster grows only if it sees work waiting."""
 _WATCH_SECONDS = 2.0
 """After so long without a finished chunk, the scheduler is asked about its workers."""
@@ -37,7 +37,7 @@ def run_on_cluster(
 
     waiting, tasks, watch = iter(chunks), _Tasks(client, plan), _Watch(client)
     try:
-        for index in itertools.islice(waiting, max(_LEAST_IN_FLIGHT, 4 * _survey(client))):
+        for index in itertools.islice(waiting, max(_LEAST_SUBMITTED, 4 * _survey(client))):
             tasks.submit(index)
         while tasks:
             if finished := tasks.next_finished():
@@ -57,7 +57,7 @@ def run_on_cluster(
         tasks.release()
 
 
-class _Call:
+class _PickledCall:
     """A call that is made when it is unpickled.
 
     Dask is handed `pickle.loads` and bytes. Given a function of ours, the scheduler would have to import
@@ -89,7 +89,7 @@ class _Tasks:
             plan = cloudpickle.dumps(self._plan.chunk(index))
         except (TypeError, pickle.PicklingError) as error:
             raise InputError(f"a family of your own cannot be sent to Dask: {first_line(error)}") from None
-        call = pickle.dumps(_Call(remote.sweep_chunk, self._version, plan))
+        call = pickle.dumps(_PickledCall(remote.sweep_chunk, self._version, plan))
         key = f"sweep_chunk-{uuid.uuid4().hex}"
         future = ask(self._client, lambda: self._client.submit(pickle.loads, call, key=key))
         self._running[future] = index
@@ -180,7 +180,7 @@ def _survey(client: Any) -> int:
 
 def _inspect(client: Any) -> dict[str, tuple[str, str | None]]:
     """Each worker's report. One that cannot run a sweep is refused, since it would fail chunk after chunk."""
-    call = pickle.dumps(_Call(remote.inspect_worker, release()))
+    call = pickle.dumps(_PickledCall(remote.inspect_worker, release()))
     reports = ask(client, lambda: client.run(pickle.loads, call, on_error="return"))
     present = {address: report for address, report in reports.items() if not isinstance(report, OSError)}
     for address, report in present.items():

@@ -27,10 +27,10 @@ _log = logging.getLogger(__name__)
 
 
 class _StoppedError(Exception):
-    """BatchEnds the work of a thread when the sweep is over."""
+    """Ends the work of a thread when the sweep is over."""
 
 
-class _Lane:
+class _DeviceRunner:
     """One device, driven through a worker process or else from a thread of this one."""
 
     def __init__(self, device: Any, apart: bool) -> None:
@@ -75,38 +75,40 @@ def run_locally(plan: Plan, chunks: Sequence[int]) -> Generator[tuple[int, list[
     _log.info("devices: %s%s", hardware.describe(device.device_kind for device in chosen), share)
     portable = all(isinstance(lifetime_of(component).family, BuiltIn) for component in plan.system)
     with one_blas_thread(), contextlib.ExitStack() as stack:
-        lanes: list[_Lane] = []
-        stack.callback(_each, _Lane.close, lanes)
+        runners: list[_DeviceRunner] = []
+        stack.callback(_each, _DeviceRunner.close, runners)
         pool = stack.enter_context(ThreadPoolExecutor(len(chosen), "sweep"))
-        stack.callback(_each, _Lane.stop, lanes)
+        stack.callback(_each, _DeviceRunner.stop, runners)
         # The first device starts at once in this process; the others join in when they are ready.
-        lanes.extend(_Lane(device, apart=portable and place > 0) for place, device in enumerate(chosen))
-        yield from _dispatch(plan, chunks, lanes, pool)
+        runners.extend(
+            _DeviceRunner(device, apart=portable and place > 0) for place, device in enumerate(chosen)
+        )
+        yield from _dispatch(plan, chunks, runners, pool)
 
 
 def _dispatch(
-    plan: Plan, chunks: Sequence[int], lanes: list[_Lane], pool: ThreadPoolExecutor
+    plan: Plan, chunks: Sequence[int], runners: list[_DeviceRunner], pool: ThreadPoolExecutor
 ) -> Generator[tuple[int, list[Finding]], None, None]:
     waiting, left, idle = deque(chunks), len(chunks), []
-    running: dict[Future[Any], tuple[_Lane, int | None]]
-    running = {pool.submit(lane.prepare): (lane, None) for lane in lanes}
+    running: dict[Future[Any], tuple[_DeviceRunner, int | None]]
+    running = {pool.submit(runner.prepare): (runner, None) for runner in runners}
     while left:
         # With no time-out, Ctrl-C would not end the wait on Windows.
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-            lane, index = running.pop(future)
-            idle.append(lane)
+            runner, index = running.pop(future)
+            idle.append(runner)
             if isinstance(future.exception(), WorkerLostError):
-                notify(f"the worker process for {lane.device} has ended; a thread takes over its work")
-                lane.close()
+                notify(f"the worker process for {runner.device} has ended; a thread takes over its work")
+                runner.close()
                 waiting.extendleft([] if index is None else [index])
             elif index is not None:
                 left -= 1
                 yield index, future.result()
         while idle and waiting:
-            lane, index = idle.pop(), waiting.popleft()
-            running[pool.submit(lane.compute, plan.chunk(index))] = lane, index
+            runner, index = idle.pop(), waiting.popleft()
+            running[pool.submit(runner.compute, plan.chunk(index))] = runner, index
 
 
-def _each(action: Callable[[_Lane], None], lanes: list[_Lane]) -> None:
-    for lane in lanes:
-        action(lane)
+def _each(action: Callable[[_DeviceRunner], None], runners: list[_DeviceRunner]) -> None:
+    for runner in runners:
+        action(runner)

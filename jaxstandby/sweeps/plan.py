@@ -9,7 +9,7 @@ from jaxstandby.model.service import Flags
 from jaxstandby.model.system import System
 from jaxstandby.orders.search_list import search_for
 from jaxstandby.orders.search_request import SearchRequest
-from jaxstandby.paper.corner_groups import CornerGroups
+from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.sweeps.grid import Grid
 
 _MOST_CHUNKS = 100_000

@@ -12,9 +12,9 @@ from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.numerics.hull import Archive, Hull, hull_of
 from jaxstandby.paper.batch.graph_kernel import graph_of
 from jaxstandby.paper.batch.stagewise_kernel import stagewise_bounds
-from jaxstandby.paper.batch.transform_kernel import BatchChain, Lives, tabulate
+from jaxstandby.paper.batch.transform_kernel import BatchChain, CornerCurves, tabulate
 from jaxstandby.paper.branch_and_bound import search_graphs
-from jaxstandby.paper.corner_groups import CornerGroups
+from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.paper.transform import ACCURACY, common_circle
 from jaxstandby.runtime import devices, progress
 from jaxstandby.runtime.progress import Deadline
@@ -60,7 +60,7 @@ def _filled(missions: Sequence[Mission], size: int) -> list[Mission]:
 
 
 def _settle(
-    archives: Sequence[Archive], chain: BatchChain, lives: Lives, is_exact: bool
+    archives: Sequence[Archive], chain: BatchChain, lives: CornerCurves, is_exact: bool
 ) -> list[Settled | None]:
     orders, scores = zip(*(archive.close_calls() for archive in archives), strict=True)
     return [

@@ -103,7 +103,7 @@ def test_removal_and_birnbaum_against_markov_chains():
 @pytest.mark.parametrize("required", [1, 2])
 def test_many_removals_come_from_two_lattices(required, monkeypatch):
     monkeypatch.setattr(removal, "_MOST_OF_CHAIN", 0)
-    monkeypatch.setattr(removal, "_MOST_OF_GROUP", 0)
+    monkeypatch.setattr(removal, "_MOST_OF_K_OUT_OF_N", 0)
     units = random_group(6, "any", required, 3)
     for one in js.importance(units, 80).components:
         rest = [unit for unit in units if unit.name != one.component]

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.solvers.guaranteed import refine, shared
+from jaxstandby.solvers.guaranteed import refine, shared_proofs
 from jaxstandby.solvers.solver_list import guaranteed_together
 from tests import truth
 from tests.systems import FAMILIES, copies, fixed_at, generate, mission_of, with_spares
@@ -16,7 +16,7 @@ from tests.systems import FAMILIES, copies, fixed_at, generate, mission_of, with
 @pytest.fixture
 def always_shared(monkeypatch):
     """A proof serves every mission that it is valid for, however loosely."""
-    monkeypatch.setattr(shared, "is_close", lambda *_: True)
+    monkeypatch.setattr(shared_proofs, "is_close", lambda *_: True)
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def proven(monkeypatch):
     """The goals that got a proof of their own."""
     goals = []
     monkeypatch.setattr(
-        shared, "GoalEnclosure", lambda *given: goals.append(given[1]) or refine.GoalEnclosure(*given)
+        shared_proofs, "GoalEnclosure", lambda *given: goals.append(given[1]) or refine.GoalEnclosure(*given)
     )
     return goals
 

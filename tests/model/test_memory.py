@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from jaxstandby.model.errors import InputError
-from jaxstandby.runtime import address_space, cgroups, memory
+from jaxstandby.runtime import cgroups, memory
 
 MACHINE, RESIDENT = 10_000, 100
 LAYOUTS = {
@@ -56,8 +56,8 @@ def test_the_tightest_limit_counts(tmp_path, monkeypatch, membership, files, exp
 
 
 def test_the_limit_on_virtual_memory_counts_what_is_reserved(monkeypatch):
-    monkeypatch.setattr(address_space, "_limit", lambda: 10**9)
+    monkeypatch.setattr(memory, "_address_limit", lambda: 10**9)
     monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=1, vms=10**9 - 500))
     assert memory.free_memory() == 500
     with pytest.raises(InputError, match="ulimit -v"):
-        address_space.make_room_for_jax.__wrapped__()
+        memory.make_room_for_jax.__wrapped__()

@@ -8,9 +8,9 @@ from jaxstandby.model.component import lifetime_of
 from jaxstandby.model.service import Service
 from jaxstandby.numerics import banded
 from jaxstandby.solvers.guaranteed.backward import Effort, prove
-from jaxstandby.stages.enclosure import stage
+from jaxstandby.stages.enclosure import upper_bounds
+from jaxstandby.stages.enclosure.chord_errors import Reading
 from jaxstandby.stages.enclosure.cover import Cover, Cuts, cover
-from jaxstandby.stages.enclosure.reading import Reading
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
 
@@ -146,11 +146,11 @@ def test_a_stage_bounds_the_rule_at_every_time(seed):
         )
         component = js.Component("x", {"scale": 1, "shape": 1, "location": location}, **service._asdict())
         (spare,) = systems.mission_of([component], tau).spares
-        shifts = stage.Shifts(
+        shifts = upper_bounds.Shifts(
             *(int(rng.integers(1, 4)) * (lo < hi) for lo, hi in (location, service.dormancy))
         )
         reading = Reading(
-            Cover(row[:, None], radius, cells), steps, cells * stage.slip(spare, shifts, tau, steps)
+            Cover(row[:, None], radius, cells), steps, cells * upper_bounds.slip(spare, shifts, tau, steps)
         )
         goal, sign = list(Goal)[rng.integers(2)], int(rng.choice([-1, 1]))
         curve = (
@@ -159,21 +159,21 @@ def test_a_stage_bounds_the_rule_at_every_time(seed):
         )
         curve -= curve[-1] * rng.integers(2)
         later = np.append(curve, [curve[0] + sparse(rng), sparse(rng) * (goal is Goal.COST)])
-        bounds = stage.candidates(spare, reading, shifts, later[:, None], goal, sign, False, tau)
+        bounds = upper_bounds.candidates(spare, reading, shifts, later[:, None], goal, sign, False, tau)
         point = spare.at(rng.random(len(spare.lo)))[2:]
         for s in (0, None, *rng.uniform(0, tau, 12), tau):
             if s:
                 bound = max(np.interp(s, np.linspace(0, tau, steps + 1), one) for one in bounds[:-2].T)
             else:
-                bound = bounds[stage.NEVER if s is None else stage.AT_START].max()
+                bound = bounds[upper_bounds.NEVER if s is None else upper_bounds.AT_START].max()
             assert exact_stage(ages, real, point, later, goal, sign, s, tau) <= bound + 1e-13
 
 
 def test_a_cap_is_taken_by_all_curves_or_by_none():
     """The mixture of these two is 1 at the middle node, so neither alone may be cut down to it."""
     curves = np.array([[1.4, 0.4], [1.5, 0.5], [1.4, 0.4], [0, 0], [0, 0]])
-    assert np.array_equal(stage.capped(curves.copy(), 1, 1), curves)
-    assert np.all(stage.capped(curves + 2, 1, 1)[:3] == 1)
+    assert np.array_equal(upper_bounds.capped(curves.copy(), 1, 1), curves)
+    assert np.all(upper_bounds.capped(curves + 2, 1, 1)[:3] == 1)
 
 
 def test_the_enclosure_is_second_order():

@@ -13,8 +13,8 @@ from jaxstandby.orders.scorer import Scorer
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper.batch import graph_kernel, stagewise_kernel, transform_kernel
 from jaxstandby.paper.batch.transform_kernel import tabulate
-from jaxstandby.paper.corner_groups import CornerGroups
 from jaxstandby.paper.stagewise import stagewise_costs, stagewise_reliability
+from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.paper.states import halves_of
 from jaxstandby.paper.transform import ACCURACY, build_tables, common_circle
 from jaxstandby.runtime import devices

@@ -10,7 +10,7 @@ import pytest
 import jaxstandby as js
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.orders import ga
-from jaxstandby.solvers.guaranteed import shared
+from jaxstandby.solvers.guaranteed import shared_proofs
 from jaxstandby.sweeps import searches
 from tests.sweeps.cases import SMALL, WEAK_GA, rows
 from tests.systems import copies, generate
@@ -66,9 +66,9 @@ def test_every_cell_is_the_best_of_all_orders(tmp_path, switch):
 
 
 def test_guaranteed_bounds_are_computed_once_for_each_tau_and_order_taken(references, tmp_path, monkeypatch):
-    asked, together = [], shared.guaranteed_together
+    asked, together = [], shared_proofs.guaranteed_together
     monkeypatch.setattr(
-        shared, "guaranteed_together", lambda some, how: asked.extend(some) or together(some, how)
+        shared_proofs, "guaranteed_together", lambda some, how: asked.extend(some) or together(some, how)
     )
     later = next(found for found in js.load_sweep(references["SMALL"]).breakpoints() if found.rho0_from)
     grid = np.linspace(later.rho0_from, min(later.rho0_to, 2 * later.rho0_from), 50)[:-1]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxstandby.analysis.evaluation import Analysis
+from jaxstandby.analysis.importance.pinched_search import PinchedSearch
 from jaxstandby.analysis.importance.pinching import Pinch, narrowed, of_all, of_copies, of_units
-from jaxstandby.analysis.importance.refit import Refit
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.results import Bounds
@@ -26,7 +26,7 @@ _BLIND = 0.5
 """A lattice that is off by this share of the width may not see a move at all."""
 
 
-class Narrowed(NamedTuple):
+class PinchedEnds(NamedTuple):
     pinch: Pinch
     ends: Floats
     """(goals, 2): the cost and the unreliability."""
@@ -38,7 +38,7 @@ def ends_of(bounds: Bounds) -> Floats:
     return np.array([bounds.cost, bounds.unreliability])
 
 
-def narrowings(analysis: Analysis) -> list[Narrowed]:
+def narrowings(analysis: Analysis) -> list[PinchedEnds]:
     """Return the ends of one subsystem's `analysis` after each pinch of a unit, or of a set of copies."""
     part = analysis.mission
     singles, together, apart = of_units(part), of_copies(part), solver_for(part, unit_by_unit=True)
@@ -54,7 +54,7 @@ def narrowings(analysis: Analysis) -> list[Narrowed]:
     nominal = [analysis.nominal.outcome.cost, analysis.nominal.outcome.unreliability]
     after = np.stack([np.minimum(after[..., 0], nominal), np.maximum(after[..., 1], nominal)], axis=-1)
     return [
-        Narrowed(pinch, ends, is_for_copies=place >= len(singles))
+        PinchedEnds(pinch, ends, is_for_copies=place >= len(singles))
         for place, (pinch, ends) in enumerate(zip(pinches, after, strict=True))
     ]
 
@@ -91,9 +91,9 @@ def _on_lattice(
     width, seen, moved = ends[1] - ends[0], np.zeros(2), []
     for side, sign in enumerate((-1, +1)):
         progress.report("narrowing", 2 * goal.row + side, 4)
-        refit = Refit(solver.part, goal, sign, layout, witnesses[side])
-        seen[side] = refit.at_witness
-        moved.append(refit.moved(pinches, width))
+        search = PinchedSearch(solver.part, goal, sign, layout, witnesses[side])
+        seen[side] = search.at_witness
+        moved.append(search.moved(pinches, width))
     moves = np.array([[one.value for one in side] for side in moved]).T - seen
     after, is_doubtful = _calibrated(moves, seen, ends)
     doubtful = np.argwhere(is_doubtful).tolist()

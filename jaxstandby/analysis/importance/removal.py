@@ -15,7 +15,7 @@ from jaxstandby.stages.passes import Objective, backward, forward
 from jaxstandby.stages.rule import Goal
 from jaxstandby.structure.series import hazard
 
-_MOST_OF_CHAIN, _MOST_OF_GROUP = 128, 16
+_MOST_OF_CHAIN, _MOST_OF_K_OUT_OF_N = 128, 16
 """So many different removals are solved one by one. More come from two lattices, which serve them all."""
 
 
@@ -34,7 +34,7 @@ def without_each(analysis: Analysis) -> Floats:
             return Analysis(rest).nominal.outcome.unreliability
 
     layout = analysis.solver.search_layout(analysis.nominal.steps)
-    is_few = len(firsts) <= (_MOST_OF_CHAIN if part.required == 1 else _MOST_OF_GROUP)
+    is_few = len(firsts) <= (_MOST_OF_CHAIN if part.required == 1 else _MOST_OF_K_OUT_OF_N)
     found = np.full(len(part), np.nan) if is_few or not layout else _on_lattices(analysis, layout)
     for row in np.flatnonzero(~np.isfinite(found)).tolist():
         found[row] = solved(firsts[int(np.searchsorted(firsts, row, "right")) - 1])

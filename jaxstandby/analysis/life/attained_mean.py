@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from jaxstandby.analysis.life.settings import Setting, Spans, corner_setting, nominal_setting
-from jaxstandby.analysis.life.survival import CurveCache, Survival, survival
+from jaxstandby.analysis.life.panels import CurveCache, MeanLife, mean_life
+from jaxstandby.analysis.life.time_scales import SystemPoint, TimeScales, corner_point, nominal_point
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission
 from jaxstandby.runtime import progress
@@ -21,38 +21,38 @@ _SEARCHED_DOWN_TO, _MOST_LIVES = 1e-4, 16
 """A search looks ahead until so little reliability is left, or for so many mean lives."""
 
 
-def mean_lives(mission: Mission) -> dict[Setting, Survival]:
-    """Return the mean life of `mission` at the nominal setting, and at the candidates for either end."""
-    curves, nominal = CurveCache(mission), nominal_setting(mission)
-    found = {nominal: survival(curves, nominal)}
+def mean_lives(mission: Mission) -> dict[SystemPoint, MeanLife]:
+    """Return the mean life of `mission` at the nominal point, and at the candidates for either end."""
+    curves, nominal = CurveCache(mission), nominal_point(mission)
+    found = {nominal: mean_life(curves, nominal)}
 
-    def solved(setting: Setting) -> Survival:
-        if setting not in found:
-            found[setting] = survival(curves, setting)
-        return found[setting]
+    def solved(point: SystemPoint) -> MeanLife:
+        if point not in found:
+            found[point] = mean_life(curves, point)
+        return found[point]
 
     def search(horizon: float, direction: int) -> None:
-        corners = [corner_setting(mission, reach * horizon, direction) for reach in _REACHES]
-        setting, looked = max(corners, key=lambda corner: direction * solved(corner).mean), 0.0
+        corners = [corner_point(mission, reach * horizon, direction) for reach in _REACHES]
+        point, looked = max(corners, key=lambda corner: direction * solved(corner).mean), 0.0
         for _ in range(_SEARCHES):
-            known = solved(setting)
+            known = solved(point)
             if not 0 < known.mean < math.inf or _horizon(known) < _LONGER * looked:
                 return
-            setting, looked = _searched(mission, setting, known, direction), _horizon(known)
-        solved(setting)
+            point, looked = _searched(mission, point, known, direction), _horizon(known)
+        solved(point)
 
-    spans = Spans(mission, nominal)
+    scales = TimeScales(mission, nominal)
     for done, direction in enumerate(() if mission.is_point else (-1, +1)):
         with progress.within("mean life", done, 2):
-            search(spans.longest if spans.may_be_endless else float(found[nominal].times[-1]), direction)
+            search(scales.longest if scales.may_be_endless else float(found[nominal].times[-1]), direction)
     return found
 
 
-def _horizon(known: Survival) -> float:
+def _horizon(known: MeanLife) -> float:
     return min(known.falls_to(_SEARCHED_DOWN_TO * known.at_once), _MOST_LIVES * known.mean / known.at_once)
 
 
-def _searched(mission: Mission, start: Setting, known: Survival, direction: int) -> Setting:
+def _searched(mission: Mission, start: SystemPoint, known: MeanLife, direction: int) -> SystemPoint:
     """Each subsystem's best points, with the others as they are at `start`."""
     horizon, found = _horizon(known), []
     for part, points, others in zip(

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.life import guaranteed_mean, safe_time
 from jaxstandby.analysis.life.attained_mean import mean_lives
-from jaxstandby.analysis.life.settings import Setting, Spans, in_words, nominal_setting, priced
-from jaxstandby.analysis.life.survival import Survival
+from jaxstandby.analysis.life.panels import MeanLife
 from jaxstandby.analysis.life.tail import system_tail_bound
+from jaxstandby.analysis.life.time_scales import SystemPoint, TimeScales, in_words, nominal_point, priced
 from jaxstandby.model import remarks
 from jaxstandby.model.decisions import Duration, LifeSampling
 from jaxstandby.model.frozen import Frozen
@@ -35,14 +35,14 @@ class Durations(NamedTuple):
 def durations(mission: Mission, reliability: float) -> Durations:
     """Return the MTTF of `mission`, whose τ plays no part, and when it falls to this `reliability`."""
     mission = priced(mission)
-    survivals, nominal = mean_lives(mission), nominal_setting(mission)
-    shortest, longest = (pick(survivals.values(), key=lambda one: one.mean) for pick in (min, max))
-    _say_if_unsettled([survivals[nominal], shortest, longest])
-    is_finite = 0 < survivals[nominal].mean < math.inf
-    guess = survivals[nominal].falls_to(reliability) if is_finite else Spans(mission, nominal).typical
+    lives, nominal = mean_lives(mission), nominal_point(mission)
+    shortest, longest = (pick(lives.values(), key=lambda one: one.mean) for pick in (min, max))
+    _say_if_unsettled([lives[nominal], shortest, longest])
+    is_finite = 0 < lives[nominal].mean < math.inf
+    guess = lives[nominal].falls_to(reliability) if is_finite else TimeScales(mission, nominal).typical
     crossings = safe_time.crossings(mission, reliability, guess)
 
-    horizon = float(max([guess, *(one.times[-1] for one in survivals.values() if len(one.times))]))
+    horizon = float(max([guess, *(one.times[-1] for one in lives.values() if len(one.times))]))
     if reason := unavailable(mission.until(horizon), "guaranteed"):
         mean, time, reasons = None, None, {"mttf": reason, "time": reason}
     else:
@@ -52,15 +52,15 @@ def durations(mission: Mission, reliability: float) -> Durations:
         )
         reasons = {} if mean else {"mttf": _NO_TAIL}
     return Durations(
-        _duration(mission, {setting: one.mean for setting, one in survivals.items()}, mean),
-        _duration(mission, {setting: one.time for setting, one in crossings.items()}, time),
+        _duration(mission, {point: one.mean for point, one in lives.items()}, mean),
+        _duration(mission, {point: one.time for point, one in crossings.items()}, time),
         bool(longest.mean == math.inf),
         Frozen(reasons),
-        _sampling(mission.until(horizon), survivals[nominal]) if is_finite else None,
+        _sampling(mission.until(horizon), lives[nominal]) if is_finite else None,
     )
 
 
-def _enclosed_mean(mission: Mission, shortest: Survival, longest: Survival) -> Interval | None:
+def _enclosed_mean(mission: Mission, shortest: MeanLife, longest: MeanLife) -> Interval | None:
     """A system that may never fail needs no bound on its tail, since its upper end is infinite anyway."""
     if shortest.mean == math.inf or (
         longest.mean < math.inf and system_tail_bound(mission, 0.0, 1.0) == math.inf
@@ -70,15 +70,15 @@ def _enclosed_mean(mission: Mission, shortest: Survival, longest: Survival) -> I
         return guaranteed_mean.enclose(mission, shortest, longest)
 
 
-def _duration(mission: Mission, values: dict[Setting, float], guaranteed: Interval | None) -> Duration:
+def _duration(mission: Mission, values: dict[SystemPoint, float], guaranteed: Interval | None) -> Duration:
     lo, hi = (pick(values, key=values.__getitem__) for pick in (min, max))
     witness = Frozen({"lo": in_words(mission, lo), "hi": in_words(mission, hi)})
-    nominal, *ends = (float(values[setting]) for setting in (nominal_setting(mission), lo, hi))
+    nominal, *ends = (float(values[point]) for point in (nominal_point(mission), lo, hi))
     return Duration(nominal, Interval(*ends), guaranteed and Interval(*map(float, guaranteed)), witness)
 
 
-def _say_if_unsettled(survivals: list[Survival]) -> None:
-    error = max((one.error / one.mean for one in survivals if 0 < one.mean < math.inf), default=0)
+def _say_if_unsettled(lives: list[MeanLife]) -> None:
+    error = max((one.error / one.mean for one in lives if 0 < one.mean < math.inf), default=0)
     if error == math.inf:
         remarks.warn(
             "the reliability falls so slowly that the MTTF may be infinite; the figure counts only the time "
@@ -90,7 +90,7 @@ def _say_if_unsettled(survivals: list[Survival]) -> None:
         )
 
 
-def _sampling(mission: Mission, nominal: Survival) -> LifeSampling | None:
+def _sampling(mission: Mission, nominal: MeanLife) -> LifeSampling | None:
     """By the normal approximation. The life's whole spread counts, though only some subsystems are drawn."""
     counts = [solver_for(part).curve_samples for part in mission.parts]
     if not (samples := min(filter(None, counts), default=0)):

@@ -8,9 +8,9 @@ import numpy as np
 from jaxstandby.analysis import joining
 from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.analysis.life.settings import priced
-from jaxstandby.analysis.life.survival import Survival
+from jaxstandby.analysis.life.panels import MeanLife
 from jaxstandby.analysis.life.tail import system_tail_bound
+from jaxstandby.analysis.life.time_scales import priced
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.runtime import progress
@@ -27,14 +27,14 @@ _TAIL_SHARE = 1e-4
 _RATIO, _MOST_PANELS = 4, 24
 
 
-class _Panel(NamedTuple):
+class _EnclosedPanel(NamedTuple):
     end: float
     area: Interval
     left: float
     """The most reliability at the end."""
 
 
-def enclose(mission: Mission, shortest: Survival, longest: Survival) -> Interval:
+def enclose(mission: Mission, shortest: MeanLife, longest: MeanLife) -> Interval:
     """Return bounds on the MTTF, up to infinity if the tail has none. The survivals only guide the effort."""
     ends, panels = _ends_of_panels(shortest, longest if longest.mean < math.inf else shortest), []
     for done, end in enumerate(ends):
@@ -47,7 +47,7 @@ def enclose(mission: Mission, shortest: Survival, longest: Survival) -> Interval
     return Interval(whole.lo * (1 - _ROUND_OFF), whole.hi * (1 + _ROUND_OFF))
 
 
-def _ends_of_panels(shortest: Survival, longest: Survival) -> list[float]:
+def _ends_of_panels(shortest: MeanLife, longest: MeanLife) -> list[float]:
     ends = [longest.falls_to(_FOLLOWED * longest.at_once)]
     early = shortest.falls_to((1 - _FIRST_FALL) * shortest.at_once)
     while ends[0] / _RATIO > early and len(ends) < _MOST_PANELS:
@@ -55,7 +55,7 @@ def _ends_of_panels(shortest: Survival, longest: Survival) -> list[float]:
     return ends
 
 
-def _beyond(mission: Mission, last: _Panel, negligible: float) -> Interval:
+def _beyond(mission: Mission, last: _EnclosedPanel, negligible: float) -> Interval:
     """The mean life past a panel: the tail's bound, or one more panel and what follows, if that is less."""
     tail, end = _tail(mission, last), _RATIO * last.end
     if negligible < tail < math.inf and not unavailable(mission.until(end), "guaranteed"):
@@ -65,18 +65,18 @@ def _beyond(mission: Mission, last: _Panel, negligible: float) -> Interval:
     return Interval(0, tail)
 
 
-def _tail(mission: Mission, last: _Panel) -> float:
+def _tail(mission: Mission, last: _EnclosedPanel) -> float:
     return system_tail_bound(mission, last.end, last.left)
 
 
-def _panel(mission: Mission, end: float, is_first: bool) -> _Panel:
+def _panel(mission: Mission, end: float, is_first: bool) -> _EnclosedPanel:
     """Reliability only falls, so within a step it lies between its values at the step's two ends."""
     by_part = [Analysis(part.until(end)).prover.enclosing_curves(to_integrate=True) for part in mission.parts]
     least, most = joining.enclosing_curves(structure_of(mission), by_part)
     shares = np.linspace(0, 1, len(least))
     lengths = end * np.diff(shares if is_first else shares.clip(min=1 / _RATIO))
     area = Interval(float(lengths @ (1 - most[1:])), float(lengths @ (1 - least[:-1])))
-    return _Panel(end, area, float(1 - least[-1]))
+    return _EnclosedPanel(end, area, float(1 - least[-1]))
 
 
 def _time_run(chain: Mission) -> Interval:

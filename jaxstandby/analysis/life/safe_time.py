@@ -11,7 +11,7 @@ import scipy
 from jaxstandby.analysis import joining
 from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.evaluation import Analysis
-from jaxstandby.analysis.life.settings import Setting, Spans, corner_setting, nominal_setting
+from jaxstandby.analysis.life.time_scales import SystemPoint, TimeScales, corner_point, nominal_point
 from jaxstandby.model import remarks
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
@@ -44,47 +44,47 @@ class Crossing(NamedTuple):
     """Of ln(−ln reliability) against ln t, near there."""
 
 
-def crossings(mission: Mission, reliability: float, guess: float) -> dict[Setting, Crossing]:
+def crossings(mission: Mission, reliability: float, guess: float) -> dict[SystemPoint, Crossing]:
     """Return when it falls to `reliability`, near `guess`: nominally, and at candidates for either end."""
-    nominal, aim = nominal_setting(mission), _level(1 - reliability)
+    nominal, aim = nominal_point(mission), _level(1 - reliability)
     found = {nominal: _crossing(mission, nominal, aim, Crossing(guess, 2.0))}
     near = found[nominal] if 0 < found[nominal].time < math.inf else Crossing(guess, 2.0)
     for done, direction in enumerate(() if mission.is_point else (-1, +1)):
         with progress.within("mission time", done, 2):
-            setting = corner_setting(mission, near.time, direction)
-            best = found[setting] = found.get(setting) or _crossing(mission, setting, aim, near)
+            point = corner_point(mission, near.time, direction)
+            best = found[point] = found.get(point) or _crossing(mission, point, aim, near)
             for _ in range(_SEARCHES):
                 if (
                     not 0 < best.time < math.inf
-                    or (setting := _searched(mission, best.time, direction)) in found
+                    or (point := _searched(mission, best.time, direction)) in found
                 ):
                     break
-                found[setting] = _crossing(mission, setting, aim, best)
-                if direction * (found[setting].time - best.time) <= _GAIN * best.time:
+                found[point] = _crossing(mission, point, aim, best)
+                if direction * (found[point].time - best.time) <= _GAIN * best.time:
                     break
-                best = found[setting]
+                best = found[point]
     return found
 
 
-def enclose(mission: Mission, reliability: float, found: dict[Setting, Crossing]) -> Interval:
+def enclose(mission: Mission, reliability: float, found: dict[SystemPoint, Crossing]) -> Interval:
     """Return a time with this `reliability` guaranteed, and one with less, near the ends `found`."""
     ends = []
     for pick, direction in ((min, -1), (max, +1)):
-        setting = pick(found, key=lambda setting: found[setting].time)
+        point = pick(found, key=lambda point: found[point].time)
         with progress.within("guaranteed mission time", direction > 0, 2), remarks.gathered(aloud=False):
-            ends.append(_proven(mission, reliability, setting, found[setting], direction))
+            ends.append(_proven(mission, reliability, point, found[point], direction))
     return Interval(*ends)
 
 
 def _proven(
-    mission: Mission, reliability: float, setting: Setting, reached: Crossing, direction: int
+    mission: Mission, reliability: float, point: SystemPoint, reached: Crossing, direction: int
 ) -> float:
     plain = math.inf if direction > 0 else 0.0
     if reached.time == plain:
         return plain
     time = reached.time
     if not 0 < time < math.inf:
-        time = _window(mission, setting, _level(1 - reliability))[direction < 0]
+        time = _window(mission, point, _level(1 - reliability))[direction < 0]
     for attempt in range(_PROOFS):
         if unavailable(mission.until(time), "guaranteed"):
             break
@@ -97,8 +97,8 @@ def _proven(
     return plain
 
 
-def _searched(mission: Mission, time: float, direction: int) -> Setting:
-    """The most (+1) or least (-1) reliable setting for a mission of this length."""
+def _searched(mission: Mission, time: float, direction: int) -> SystemPoint:
+    """The most (+1) or least (-1) reliable point for a mission of this length."""
     with remarks.gathered(aloud=False):
         parts = [Analysis(part.until(time)) for part in mission.parts]
         return tuple(witnesses_of(part.mission, part.attained, Goal.FAILURE)[direction < 0] for part in parts)
@@ -109,14 +109,14 @@ def _level(failure: float) -> float:
     return math.log(np.clip(hazard(failure), 1e-300, 1e3))
 
 
-def _window(mission: Mission, setting: Setting, aim: float) -> tuple[float, float]:
+def _window(mission: Mission, point: SystemPoint, aim: float) -> tuple[float, float]:
     """The reliability hardly changes before the first of these times, or after the second."""
-    spans = Spans(mission, setting)
-    shortest = spans.shortest(_EARLY_SHARE * min(math.exp(aim), 1))
-    return shortest, max(spans.longest, shortest)
+    scales = TimeScales(mission, point)
+    shortest = scales.shortest(_EARLY_SHARE * min(math.exp(aim), 1))
+    return shortest, max(scales.longest, shortest)
 
 
-def _crossing(mission: Mission, setting: Setting, aim: float, near: Crossing) -> Crossing:
+def _crossing(mission: Mission, point: SystemPoint, aim: float, near: Crossing) -> Crossing:
     said, wanted = {}, -math.expm1(-math.exp(aim))
 
     @functools.cache
@@ -124,13 +124,13 @@ def _crossing(mission: Mission, setting: Setting, aim: float, near: Crossing) ->
         with remarks.gathered(aloud=False) as said[log_time]:
             solvers = (solver_for(part.until(math.exp(log_time))) for part in mission.parts)
             solution = joining.solution(
-                structure_of(mission), [one.solve(x) for one, x in zip(solvers, setting, strict=True)]
+                structure_of(mission), [one.solve(x) for one, x in zip(solvers, point, strict=True)]
             )
         failure = solution.outcome.unreliability
         is_close = abs(failure - wanted) <= max(_CLOSE_SHARE * solution.errors[1], _ROUND_OFF * wanted)
         return 0.0 if is_close else _level(failure) - aim
 
-    first, last = map(math.log, _window(mission, setting, aim))
+    first, last = map(math.log, _window(mission, point, aim))
     ends = _bracket(excess, float(np.clip(math.log(near.time), first, last)), near.slope, first, last)
     if excess(ends[0]) > 0 or excess(ends[1]) < 0:
         return Crossing(0.0 if excess(ends[0]) > 0 else math.inf, near.slope)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from jaxstandby.designs.problem import Problem
 from jaxstandby.model.family import Floats
-from jaxstandby.paper.states import Codes
+from jaxstandby.paper.state_graph import Codes
 
 Flags = NDArray[np.bool_]
 

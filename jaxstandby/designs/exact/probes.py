@@ -11,7 +11,7 @@ from jaxstandby.model.boxes import life_of
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Points
 from jaxstandby.numerics.quadrature import pmf_of, step_means
-from jaxstandby.paper.selections import Sums, failures, stage_costs
+from jaxstandby.paper.selections import SummedLives, failures, stage_costs
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import ACCURACY
 
@@ -34,7 +34,7 @@ def probe(problem: Problem, sets: Sets, points: Points, deadline: Deadline) -> P
     for level in range(_LEVELS):
         nodes = steps >> level
         pmfs = np.column_stack([pmf_of(means[:, : nodes + 1]), 1 - means[:, nodes]])
-        sums = Sums([list(enumerate(pmfs[rows])) for rows in problem.groups.rows], deadline)
+        sums = SummedLives([list(enumerate(pmfs[rows])) for rows in problem.groups.rows], deadline)
         endings.append((sums.at_most(nodes - 1), sums.at_most(nodes)))
         lefts.append(sums.left(nodes) * (mission.tau / nodes))
         means = (means[:, 0:-1:2] + means[:, 1::2]) / 2

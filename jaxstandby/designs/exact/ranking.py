@@ -12,10 +12,9 @@ from jaxstandby.designs.exact.paths import Paths, Sets
 from jaxstandby.designs.front import Candidates
 from jaxstandby.designs.problem import Problem
 from jaxstandby.model.family import Floats
-from jaxstandby.paper.graph import code_shifts, explore
-from jaxstandby.paper.selections import Growth, Sums, failures, stage_costs
+from jaxstandby.paper.selections import Growth, SummedLives, failures, stage_costs
 from jaxstandby.paper.stagewise import corner_curves
-from jaxstandby.paper.states import Codes
+from jaxstandby.paper.state_graph import Codes, code_shifts, explore
 from jaxstandby.paper.ugf import PASSES
 from jaxstandby.runtime.progress import Deadline
 
@@ -93,7 +92,7 @@ class _Pass:
         self._problem, self._direction, self._deadline = problem, direction, deadline
         groups, mission = problem.groups, problem.mission
         self._shifts = [code_shifts(groups, group) for group in range(len(groups))]
-        sums = Sums([self._growth(group) for group in range(len(groups))], deadline)
+        sums = SummedLives([self._growth(group) for group in range(len(groups))], deadline)
         self._ended, self._lasted = sums.at_most(mission.steps - 1), sums.beyond()
         self._left = sums.left(mission.steps) * (mission.tau / mission.steps)
         self._sets = np.zeros(1, np.int32)

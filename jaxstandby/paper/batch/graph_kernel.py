@@ -12,9 +12,8 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array
 
-from jaxstandby.paper.corner_groups import CornerGroups
-from jaxstandby.paper.graph import Ahead, code_shifts
 from jaxstandby.paper.recursion import TransformTables, take
+from jaxstandby.paper.state_graph import CornerGroups, SearchGraph, code_shifts
 from jaxstandby.paper.states import StateTables, halves_of, stage_costs, tables_by_state
 from jaxstandby.runtime import devices
 
@@ -30,7 +29,7 @@ class _Block(NamedTuple):
     """(states, groups, corners): codes, or 0 where the group is used up."""
 
 
-def graph_of(groups: CornerGroups, tables: TransformTables, side: int) -> Ahead:
+def graph_of(groups: CornerGroups, tables: TransformTables, side: int) -> SearchGraph:
     """Call it under `devices.standard_settings`."""
     states = by_state(tables, side, np.array(groups.firsts), halves_of(groups))
     shifts = np.zeros((len(groups), max(groups.radices), tables.step.shape[-2]), np.int32)
@@ -56,7 +55,7 @@ def graph_of(groups: CornerGroups, tables: TransformTables, side: int) -> Ahead:
         )
         following.append(own)
     least, most = np.moveaxis(np.asarray(to_come), -1, 0)
-    return Ahead(_Edges([block.value for block in blocks]), _Edges(following[::-1]), least, most)
+    return SearchGraph(_Edges([block.value for block in blocks]), _Edges(following[::-1]), least, most)
 
 
 class _Edges:

@@ -14,7 +14,7 @@ from jaxtyping import Array
 
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Orders
-from jaxstandby.paper.batch.transform_kernel import BatchChain, Lives
+from jaxstandby.paper.batch.transform_kernel import BatchChain, CornerCurves
 from jaxstandby.paper.ugf import PASSES
 from jaxstandby.runtime import devices
 
@@ -27,7 +27,7 @@ _UNDERFLOW = 1e-280
 """Devices flush tiny numbers to 0 where NumPy keeps them. Below this, they could choose another corner."""
 
 
-def stagewise_bounds(chain: BatchChain, lives: Lives, orders: Sequence[Orders]) -> list[Floats]:
+def stagewise_bounds(chain: BatchChain, lives: CornerCurves, orders: Sequence[Orders]) -> list[Floats]:
     """For each mission, (its orders, 3, 2): the ends of the cost, the reliability and the unreliability.
 
     The last two are NaN where underflow would decide them.
@@ -55,7 +55,7 @@ def stagewise_bounds(chain: BatchChain, lives: Lives, orders: Sequence[Orders]) 
 
 
 @jax.jit(static_argnums=0)
-def kernel(together: int, chain: BatchChain, lives: Lives, owners: Array, orders: Array) -> Array:
+def kernel(together: int, chain: BatchChain, lives: CornerCurves, owners: Array, orders: Array) -> Array:
     """`together` convolutions run at once."""
     count, (_, corners, steps) = len(orders), lives.pmf.shape
     owners, orders = owners.repeat(len(_SIDES)), orders.repeat(len(_SIDES), axis=0)

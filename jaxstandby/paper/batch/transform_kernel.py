@@ -21,7 +21,7 @@ from jaxstandby.paper.ugf import PASSES, Curves
 from jaxstandby.runtime import devices
 
 
-class Lives(NamedTuple):
+class CornerCurves(NamedTuple):
     """For each corner that some pass can choose."""
 
     outcomes: Float[Any, "*missions corners 3 steps"]
@@ -33,7 +33,7 @@ class BatchChain(NamedTuple):
     """What all the missions share."""
 
     corners: Any
-    """(passes, components, corners): rows of `Lives`. Short lists repeat their first."""
+    """(passes, components, corners): rows of `CornerCurves`. Short lists repeat their first."""
     startup_cost: Any
     running_cost: Any
     switches: Any
@@ -51,7 +51,7 @@ class _Bases(NamedTuple):
 
 def tabulate(
     missions: Sequence[Mission], damping: float, points: int
-) -> tuple[BatchChain, Lives, TransformTables]:
+) -> tuple[BatchChain, CornerCurves, TransformTables]:
     """Call it under `devices.standard_settings`. Families that cannot be traced are tabulated on the host."""
     first, steps = missions[0], missions[0].steps
     choices = [
@@ -97,11 +97,11 @@ def kernel(
     bases: _Bases,
     lengths: Array,
     hosted: list[Any],
-) -> tuple[Lives, TransformTables]:
+) -> tuple[CornerCurves, TransformTables]:
     """The lists have an entry for each family. `lengths` has each mission's step."""
     nodes = len(bases.pmf) + 1
 
-    def one_mission(given: tuple[Array, list[Any]]) -> tuple[Lives, TransformTables]:
+    def one_mission(given: tuple[Array, list[Any]]) -> tuple[CornerCurves, TransformTables]:
         step, own = given
         parts = [
             curves or _traced(family, x, step * jnp.arange(nodes))
@@ -131,9 +131,9 @@ def _traced(family: Any, values: Array, t: Array) -> Curves:
     return Curves(curves.real, curves.imag)
 
 
-def _lives(curves: Curves, step: Any) -> Lives:
+def _lives(curves: Curves, step: Any) -> CornerCurves:
     outcomes = jnp.stack([curves.survival, curves.cdf, curves.work(step)], axis=1)
-    return Lives(outcomes[..., :0:-1], curves.pmf)
+    return CornerCurves(outcomes[..., :0:-1], curves.pmf)
 
 
 def _tables(curves: Any, step: Array, chain: BatchChain, bases: _Bases) -> TransformTables:

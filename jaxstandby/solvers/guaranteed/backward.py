@@ -9,11 +9,11 @@ from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline
-from jaxstandby.solvers.guaranteed import merging
+from jaxstandby.solvers.guaranteed import clustering
 from jaxstandby.stages import rule
-from jaxstandby.stages.enclosure import cuts, stage
+from jaxstandby.stages.enclosure import cuts, upper_bounds
+from jaxstandby.stages.enclosure.chord_errors import Reading
 from jaxstandby.stages.enclosure.cover import cover
-from jaxstandby.stages.enclosure.reading import Reading
 from jaxstandby.stages.rule import Goal
 
 _TAIL_SHARE = 0.002
@@ -54,18 +54,18 @@ class Readings:
     """Keeps the tables of recent runs, which the other end and the next run mostly need again."""
 
     def __init__(self) -> None:
-        self._kept: dict[tuple[object, ...], tuple[Reading, stage.Shifts]] = {}
+        self._kept: dict[tuple[object, ...], tuple[Reading, upper_bounds.Shifts]] = {}
         self._size = 0
 
     def of(
         self, spare: Spare, side: int, tau: float, effort: Effort, tail: float
-    ) -> tuple[Reading, stage.Shifts]:
+    ) -> tuple[Reading, upper_bounds.Shifts]:
         key = spare.lifetime, spare.service.dormancy, side, tau, effort._replace(curves=0)
         if key not in self._kept:
             if self._size > _KEPT_CELLS:
                 self._kept, self._size = {}, 0
             pieces, shifts = cuts.plan(spare, tau, bool(side), effort.rare, effort.rows, effort.looseness)
-            slip = stage.slip(spare, shifts, tau, effort.steps)
+            slip = upper_bounds.slip(spare, shifts, tau, effort.steps)
             step, relative = tau / effort.steps, effort.rare and side < 0
             rows = cover(spare.lifetime, pieces, side, step, effort.steps, slip, tail, relative)
             self._kept[key] = Reading(rows, effort.steps, slip * rows.cells), shifts
@@ -94,7 +94,7 @@ def prove(
     faces, steps = rule.extreme_faces(spares, goal, sign), effort.steps
     faces[0] = rule.as_first(faces[0])
     tail = _TAIL_SHARE * min(1 / len(spares), len(spares) / steps**2)
-    later, works, sizes = stage.after_the_last(goal, sign, steps), [], []
+    later, works, sizes = upper_bounds.after_the_last(goal, sign, steps), [], []
     readings, rows = readings or Readings(), 1
     for j in reversed(range(len(faces))):
         if deadline:
@@ -102,17 +102,20 @@ def prove(
         if len(faces) * steps * effort.curves > _QUIET_NODES and not (deadline and deadline.is_set):
             progress.report(f"guaranteed {goal.name.lower()}", len(faces) - j, len(faces))
         reading, shifts = readings.of(faces[j], sides[j], tau, effort, tail)
-        found = stage.candidates(faces[j], reading, shifts, later, goal, sign, j == 0, tau)
-        works.append(stage.work(faces[j], reading, shifts, found.size, tau, steps))
-        works.append((0.0, merging.work(found.shape[1], effort.curves)))
+        found = upper_bounds.candidates(faces[j], reading, shifts, later, goal, sign, j == 0, tau)
+        works.append(upper_bounds.work(faces[j], reading, shifts, found.size, tau, steps))
+        works.append((0.0, clustering.work(found.shape[1], effort.curves)))
         sizes.append(found.shape[1])
         rows = max(rows, reading.cdf.shape[1] * (shifts.location + 1) * (shifts.dormancy + 1))
         if j and weights is not None and effort.curves > 1:
-            later = merging.merged(found, weights[j], effort.curves)
+            later = clustering.merged(found, weights[j], effort.curves)
         else:
             later = found.max(axis=1, keepdims=True)
-        later = stage.capped(later, most if sign > 0 else 0.0, most)
-    bound, curve = sign * float(later[stage.AT_START, 0]) + 0.0, sign * later[: stage.AT_START, 0]
+        later = upper_bounds.capped(later, most if sign > 0 else 0.0, most)
+    bound, curve = (
+        sign * float(later[upper_bounds.AT_START, 0]) + 0.0,
+        sign * later[: upper_bounds.AT_START, 0],
+    )
     fixed, growing = np.sum(works, axis=0).tolist()
     was_merged = max(sizes[:-1], default=0) > effort.curves
     return Proof(bound, curve, fixed + growing, growing, max(sizes) * steps, rows, was_merged)

@@ -12,8 +12,8 @@ from jaxstandby.model.mission import Mission
 from jaxstandby.model.service import Service
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages import renewal, rule
+from jaxstandby.stages.enclosure.chord_errors import EPS
 from jaxstandby.stages.enclosure.cover import FLOOR
-from jaxstandby.stages.enclosure.reading import EPS
 from jaxstandby.stages.layouts import MovedLayout, Positions
 from jaxstandby.stages.rounded import Rounded
 from jaxstandby.stages.rule import Goal

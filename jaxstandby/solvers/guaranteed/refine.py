@@ -14,7 +14,7 @@ from jaxstandby.runtime.progress import Deadline, OutOfTimeError
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.enclosures import enclosure_of, within, witnesses_of
 from jaxstandby.solvers.guaranteed.backward import Readings
-from jaxstandby.solvers.guaranteed.end import End, simplified
+from jaxstandby.solvers.guaranteed.effort import GuaranteedEnd, simplified
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
@@ -108,7 +108,7 @@ class GoalEnclosure:
 
         whole, plain, readings = (mission.spares, mission.tau), possible(mission, goal), Readings()
         self.ends = [
-            End(
+            GuaranteedEnd(
                 goal,
                 sign,
                 whole,

@@ -6,9 +6,9 @@ import numpy as np
 
 from jaxstandby.model.boxes import Lifetime, Spare
 from jaxstandby.model.family import BuiltIn, Floats
-from jaxstandby.stages.enclosure import stage
+from jaxstandby.stages.enclosure import upper_bounds
 from jaxstandby.stages.enclosure.cover import Cuts, bends
-from jaxstandby.stages.enclosure.stage import Shifts
+from jaxstandby.stages.enclosure.upper_bounds import Shifts
 
 _AGES = np.geomspace(1e-6, 1, 97)
 """Where, in units of τ, cdfs are compared."""
@@ -29,7 +29,7 @@ def plan(
     """
     life = spare.lifetime.unshifted
     own = len(life.own_ends[0])
-    slips = np.array(stage.slips(spare, tau))
+    slips = np.array(upper_bounds.slips(spare, tau))
     free = np.append(life.free[:own], slips > 0)
     if not free.any():
         return Cuts((0,) * own, by_nodes=False), Shifts()

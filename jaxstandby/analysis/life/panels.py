@@ -1,4 +1,4 @@
-"""The mean life at one setting: the integral of the reliability, over panels that double in length.
+"""The mean life at one point: the integral of the reliability, over panels that double in length.
 
 A panel ends at a power of two, and has a lattice from 0 to there for each subsystem. Lattices are
 extrapolated (Richardson), and the one that adds most to the estimated error is refined.
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.analysis.life.settings import Setting, Spans
 from jaxstandby.analysis.life.tail import LEAST_POWER
+from jaxstandby.analysis.life.time_scales import SystemPoint, TimeScales
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.numerics.extrapolation import extrapolate
@@ -33,7 +33,7 @@ _WORST_SHARE = 1 / 8
 """One round refines the lattices whose error is at least this share of the worst."""
 
 
-class Survival(NamedTuple):
+class MeanLife(NamedTuple):
     mean: float
     error: float
     """Estimated. It is infinite if the tail is too long to follow."""
@@ -78,32 +78,34 @@ class CurveCache:
         return 1 - self.solver(part, horizon).curve(points, steps)
 
 
-def survival(curves: CurveCache, setting: Setting) -> Survival:
-    """Return the mean life at one `setting`, from these `curves`."""
-    spans = Spans(curves.mission, setting)
-    if spans.may_be_endless:
-        return Survival(math.inf, 0.0, np.zeros(0), np.zeros((len(setting), 0)), curves.structure)
-    panels = [_Panel(curves, setting, 2.0 ** math.floor(math.log2(spans.typical)))]
+def mean_life(curves: CurveCache, point: SystemPoint) -> MeanLife:
+    """Return the mean life at one `point`, from these `curves`."""
+    scales = TimeScales(curves.mission, point)
+    if scales.may_be_endless:
+        return MeanLife(math.inf, 0.0, np.zeros(0), np.zeros((len(point), 0)), curves.structure)
+    panels = [_LatticePanel(curves, point, 2.0 ** math.floor(math.log2(scales.typical)))]
     for _ in range(_MOST_SPLITS):
         if panels[0].areas[1] > _LEAST_SHARE * panels[0].areas[0]:
             break
         panels = [panels[0].first_half(), *panels]
     while (last := panels[-1]).left > _FLOOR:
-        if last.left * (spans.longest - last.end) <= _UNFOLLOWED_SHARE * ACCURACY * _total(panels):
+        if last.left * (scales.longest - last.end) <= _UNFOLLOWED_SHARE * ACCURACY * _total(panels):
             break
-        panels.append(_Panel(curves, setting, 2 * last.end, is_first=False))
+        panels.append(_LatticePanel(curves, point, 2 * last.end, is_first=False))
     _refine(panels)
-    tail, doubt = _tail(panels[-1], spans.longest)
+    tail, doubt = _tail(panels[-1], scales.longest)
     error = sum(panel.errors.sum() for panel in panels) + doubt
-    times, by_part = (np.concatenate(each, axis=-1) for each in zip(*map(_Panel.curves, panels), strict=True))
-    return Survival(max(_total(panels) + tail, 0.0), float(error), times, by_part, curves.structure)
+    times, by_part = (
+        np.concatenate(each, axis=-1) for each in zip(*map(_LatticePanel.curves, panels), strict=True)
+    )
+    return MeanLife(max(_total(panels) + tail, 0.0), float(error), times, by_part, curves.structure)
 
 
-def _total(panels: list["_Panel"]) -> float:
+def _total(panels: list["_LatticePanel"]) -> float:
     return math.fsum(area for panel in panels for area in panel.areas)
 
 
-def _refine(panels: list["_Panel"]) -> None:
+def _refine(panels: list["_LatticePanel"]) -> None:
     """Halve steps, or the first panel if its error lies early, until the error is small or nothing can."""
     for _ in range(_MOST_SPLITS):
         allowed, first = _AIM * _total(panels), panels[0]
@@ -119,7 +121,7 @@ def _refine(panels: list["_Panel"]) -> None:
             return
 
 
-def _tail(last: "_Panel", longest: float) -> tuple[float, float]:
+def _tail(last: "_LatticePanel", longest: float) -> tuple[float, float]:
     """What lies past the last panel if the reliability goes on falling as a power of time; and its error."""
     reliability = last.structure.reliability(last.curves()[1])
     before, left = reliability[0 if not last.is_first else len(reliability) // 2], last.left
@@ -138,19 +140,19 @@ def _simpson(values: Floats) -> Floats:
     return (values[..., :-1:2] + 4 * values[..., 1::2] + values[..., 2::2]).sum(axis=-1) / 3
 
 
-class _Panel:
+class _LatticePanel:
     """The time up to `end`: from 0 for the first panel, and from half of `end` for the others."""
 
     def __init__(
         self,
         curves: CurveCache,
-        setting: Setting,
+        point: SystemPoint,
         end: float,
         is_first: bool = True,
     ) -> None:
-        self._curves, self._setting, self.end, self.is_first = curves, setting, end, is_first
+        self._curves, self._point, self.end, self.is_first = curves, point, end, is_first
         self.structure = curves.structure
-        solvers = [curves.solver(part, end) for part in range(len(setting))]
+        solvers = [curves.solver(part, end) for part in range(len(point))]
         least, self._most = np.array([solver.curve_steps for solver in solvers]).T
         self._is_sampled = np.array([solver.curve_samples > 0 for solver in solvers])
         self._steps = 4 * least
@@ -172,11 +174,11 @@ class _Panel:
             self._steps[parts] *= 2
             self._weigh()
 
-    def first_half(self) -> "_Panel":
+    def first_half(self) -> "_LatticePanel":
         """A new first panel. This one keeps its second half."""
         self.is_first = False
         self._weigh()
-        return _Panel(self._curves, self._setting, self.end / 2)
+        return _LatticePanel(self._curves, self._point, self.end / 2)
 
     def curves(self) -> tuple[Floats, Floats]:
         """Times, and each subsystem's reliability on its finest lattice."""
@@ -208,4 +210,4 @@ class _Panel:
         return np.array([np.interp(shares, np.linspace(0, 1, len(curve)), curve) for curve in lattices])
 
     def _lattice(self, part: int, divisor: int) -> Floats:
-        return self._curves.of(part, self._setting[part], self.end, int(self._steps[part]) // divisor)
+        return self._curves.of(part, self._point[part], self.end, int(self._steps[part]) // divisor)

@@ -61,7 +61,7 @@ def _read(curve: Floats, share: Fraction, sign: int) -> float:
     return math.nextafter(float(left + (position - node) * (right - left)), sign * math.inf)
 
 
-class End:
+class GuaranteedEnd:
     """`bound` is the best that is proven so far, and `reached` is the attained end, at the `witness`."""
 
     def __init__(

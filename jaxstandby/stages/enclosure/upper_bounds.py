@@ -14,8 +14,8 @@ from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.numerics import banded
 from jaxstandby.stages import rule
+from jaxstandby.stages.enclosure.chord_errors import EPS, Reading
 from jaxstandby.stages.enclosure.cover import FLOOR, either_end
-from jaxstandby.stages.enclosure.reading import EPS, Reading
 from jaxstandby.stages.rule import Goal, Terms
 
 AT_START, NEVER = -2, -1
@@ -69,7 +69,7 @@ def candidates(
     found = []
     for location, dormancy in itertools.product(locations, dormancies):
         choices = [_signed(rule.terms(one._replace(dormancy=dormancy), goal, first), sign) for one in corners]
-        call = _Call(reading, choices[0], location / tau * steps, can_die, later, tau / steps)
+        call = _CallBounds(reading, choices[0], location / tau * steps, can_die, later, tau / steps)
         found += [call.bounds(terms).reshape(len(later), -1) for terms in choices]
     return found[0] if len(found) == 1 else np.concatenate(found, axis=1)
 
@@ -110,7 +110,7 @@ def _signed(terms: Terms, sign: int) -> Terms:
     )
 
 
-class _Call:
+class _CallBounds:
     """One location and dormancy. Arrays are (nodes or steps, rows, curves), and broadcast."""
 
     def __init__(

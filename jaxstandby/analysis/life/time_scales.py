@@ -13,7 +13,7 @@ from jaxstandby.model.results import NamedPoint
 from jaxstandby.stages.box_grid import extreme_points
 from jaxstandby.structure import structure_of
 
-Setting = tuple[Points, ...]
+SystemPoint = tuple[Points, ...]
 """The points of each subsystem."""
 
 AGES = 2.0 ** np.arange(-340, 341)
@@ -32,25 +32,25 @@ def priced(mission: Mission, running_cost: float = 0.0) -> Mission:
     return replace(mission, system=replace(mission.system, components=units))
 
 
-def nominal_setting(mission: Mission) -> Setting:
+def nominal_point(mission: Mission) -> SystemPoint:
     return tuple(part.nominal_points for part in mission.parts)
 
 
-def corner_setting(mission: Mission, horizon: float, direction: int) -> Setting:
+def corner_point(mission: Mission, horizon: float, direction: int) -> SystemPoint:
     """Return each unit at the corner that serves longest (+1) or shortest (-1) up to `horizon`."""
     return tuple(extreme_points(part.spares, horizon, direction) for part in mission.parts)
 
 
-def in_words(mission: Mission, setting: Setting) -> NamedPoint:
-    return named(mission, tuple(point for points in setting for point in points))
+def in_words(mission: Mission, system_point: SystemPoint) -> NamedPoint:
+    return named(mission, tuple(point for points in system_point for point in points))
 
 
-class Spans:
+class TimeScales:
     """Times that are right to a factor of about 2, from each unit's life alone."""
 
-    def __init__(self, mission: Mission, setting: Setting) -> None:
+    def __init__(self, mission: Mission, system_point: SystemPoint) -> None:
         self._structure = structure_of(mission)
-        self._parts = list(zip(mission.parts, setting, strict=True))
+        self._parts = list(zip(mission.parts, system_point, strict=True))
         lives = [
             [(spare.family, life_of(point)) for spare, point in zip(part.spares, points, strict=True)]
             for part, points in self._parts

@@ -34,14 +34,14 @@ class MovedEnd(NamedTuple):
     points: Points
 
 
-class _Candidates(NamedTuple):
+class _UnitGrid(NamedTuple):
     """Points of one unit, of which the first is the nearest to the witness, and their stages."""
 
     points: Floats
     stages: Stages
 
 
-class Refit:
+class PinchedSearch:
     """The largest (+1) or least (-1) `goal` of a subsystem, which is known to lie at `witness`."""
 
     def __init__(self, part: Mission, goal: Goal, sign: int, layout: Layout, witness: Points) -> None:
@@ -55,7 +55,7 @@ class Refit:
             rule.without_delays(self._faces, part.tau, 0) if is_delayed else (self._faces, part.tau)
         )
         self._grids = BoxGrids(self._boxes, tau, layout)
-        over = functools.cache(self._candidates)  # copies share theirs
+        over = functools.cache(self._grid_of)  # copies share theirs
         self._units = [over(self._boxes[j], witness[j], j < part.required) for j in self._order]
         self._stages, at_witness = self._passes_over(self._units), np.zeros(len(part), int)
         self.at_witness = sign * backward(self._stages, self._order, at_witness)[0]
@@ -94,19 +94,19 @@ class Refit:
             total, rows = ascend(self._passes_over(units), self._order, start)
         return MovedEnd(self._sign * total, _points(units, rows, faces))
 
-    def _passes_over(self, units: Sequence[_Candidates]) -> LatticeStages:
+    def _passes_over(self, units: Sequence[_UnitGrid]) -> LatticeStages:
         return LatticeStages(self._layout, [one.stages for one in units], self._objective)
 
-    def _pinched(self, j: int, pinch: Pinch) -> _Candidates:
-        return self._candidates(pinch.applied(self._boxes[j]), self._witness[j], j < self._layout.required)
+    def _pinched(self, j: int, pinch: Pinch) -> _UnitGrid:
+        return self._grid_of(pinch.applied(self._boxes[j]), self._witness[j], j < self._layout.required)
 
-    def _candidates(self, box: Spare, witness: Point, is_first: bool) -> _Candidates:
+    def _grid_of(self, box: Spare, witness: Point, is_first: bool) -> _UnitGrid:
         grid = box.at(self._grids.grid_over(box))
         points = np.array([*dict.fromkeys(_within(point, box) for point in (witness, *grid))])
-        return _Candidates(points, self._grids.stages_at(box, points, is_first))
+        return _UnitGrid(points, self._grids.stages_at(box, points, is_first))
 
 
-def _points(units: Sequence[_Candidates], rows: np.ndarray, faces: Sequence[Spare]) -> Points:
+def _points(units: Sequence[_UnitGrid], rows: np.ndarray, faces: Sequence[Spare]) -> Points:
     return tuple(_within(one.points[row], face) for one, row, face in zip(units, rows, faces, strict=True))
 
 

@@ -1,20 +1,42 @@
 """All states that one pass of the stagewise rule can reach, and the edges between them."""
 
-from collections.abc import Callable
+import itertools
+import math
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jaxstandby.model.family import Floats
-from jaxstandby.paper.corner_groups import CornerGroups
-from jaxstandby.paper.states import Codes
+from jaxstandby.model.groups import Groups
+from jaxstandby.model.mission import Mission
+from jaxstandby.paper import ugf
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline
 
+Codes = NDArray[np.int32]
+"""States, each as a mixed-radix number with a digit for each group."""
 _SLICE = 1 << 16
 
 
-class Ahead(NamedTuple):
+class CornerGroups(Groups):
+    def __init__(self, mission: Mission, labels: Sequence[Hashable] | None = None) -> None:
+        super().__init__(mission, labels)
+        self.corners = [len(ugf.candidates(mission.lifetimes[rows[0]], +1)) for rows in self.rows]
+        self.radices = [math.comb(n + c, c) for n, c in zip(self.counts, self.corners, strict=True)]
+        self.strides = [math.prod(self.radices[:group]) for group in range(len(self.rows))]
+        self.states = math.prod(self.radices)
+        """How many states a pass can have at most."""
+
+    def uses(self, group: int) -> list[tuple[int, ...]]:
+        """For each value of the group's digit, how many copies were used at each corner."""
+        count, corners = self.counts[group], self.corners[group]
+        bars = itertools.combinations(range(count + corners), corners)
+        return [tuple(b - a - 1 for a, b in itertools.pairwise((-1, *cuts))) for cuts in bars]
+
+
+class SearchGraph(NamedTuple):
     """What a search needs of the graphs of one pass, with the missions along each first axis."""
 
     value: Any

@@ -12,7 +12,7 @@ from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.results import Bounds
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.enclosures import reliability_of
-from jaxstandby.solvers.guaranteed.end import start_afresh
+from jaxstandby.solvers.guaranteed.effort import start_afresh
 from jaxstandby.solvers.guaranteed.refine import GoalEnclosure, default_tolerance, is_close, possible
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal

@@ -3,7 +3,7 @@
 import numpy as np
 
 from jaxstandby.model.family import Floats
-from jaxstandby.stages.enclosure.stage import AT_START, NEVER
+from jaxstandby.stages.enclosure.upper_bounds import AT_START, NEVER
 
 _SAMPLED_TIMES = 32
 _BLOCK_VALUES = 1 << 15
@@ -40,7 +40,7 @@ def merged(curves: Floats, weights: Floats, count: int) -> Floats:
 
 
 def work(curves: int, count: int) -> float:
-    """Roughly what `merged` takes, in the units of `stage.work`."""
+    """Roughly what `merged` takes, in the units of `upper_bounds.work`."""
     return curves * count * _SAMPLED_TIMES / 16 if curves > count else 0.0
 
 
