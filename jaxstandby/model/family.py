@@ -121,6 +121,11 @@ def axes(family: Family) -> tuple[Axis, ...]:
     return (*own, _LOCATION_AXIS)
 
 
+def is_traceable(family: Family) -> bool:
+    """Return whether a kernel can tabulate this `family`."""
+    return isinstance(family, BuiltIn) and family.is_traceable
+
+
 def peaks_at_corners(family: Family) -> bool:
     """Whether the survival function's extremes over a box are known to lie at its corners."""
     return isinstance(family, BuiltIn) and family.cdf_range is None

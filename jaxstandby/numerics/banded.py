@@ -21,12 +21,12 @@ Blocks = Iterable[tuple[slice, NDArray[np.intp], Floats]]
 
 
 def cells(table: Floats, positions: Floats) -> Floats:
-    """The table's entry, along its first axis, for the cell in which each position lies."""
+    """Return the entry of `table`, along its first axis, for the cell of each of the `positions`."""
     return table.take(np.floor(positions.clip(-1.0, float(len(table)))).astype(np.intp), axis=0, mode="clip")
 
 
 def between(table: Floats, positions: Floats) -> Floats:
-    """The table, interpolated linearly along its first axis."""
+    """Return `table`, interpolated linearly along its first axis at these `positions`."""
     positions = positions.clip(0.0, len(table) - 1.0)
     below = positions.astype(np.intp)
     share = (positions - below).reshape(positions.shape + (1,) * (table.ndim - 1))
@@ -35,7 +35,7 @@ def between(table: Floats, positions: Floats) -> Floats:
 
 
 def windows(values: Floats, rows: int, width: int) -> Floats:
-    """(rows, width, ...): `values` from each row on, along the first axis. Zeros follow their end."""
+    """Return (`rows`, `width`, …): `values` from each row on, along the first axis, and then zeros."""
     padded = np.zeros((max(rows + width, len(values)), *values.shape[1:]))
     padded[: len(values)] = values
     return np.ndarray(
@@ -44,7 +44,7 @@ def windows(values: Floats, rows: int, width: int) -> Floats:
 
 
 def blocks(offsets: Floats, stride: int, width: int, depth: int = 1) -> Blocks:
-    """For blocks of rows: the table cell of each entry, and how far into that cell each row lies.
+    """Yield blocks of rows with these `offsets`: each entry's cell, and how far into it each row lies.
 
     Columns past the last row are mostly left out. `depth` is the number of tables that are read at once.
     """
@@ -59,7 +59,7 @@ def blocks(offsets: Floats, stride: int, width: int, depth: int = 1) -> Blocks:
 
 
 def interpolated(table: Floats, indices: NDArray[np.intp], shares: Floats) -> Floats:
-    """One block of the matrix."""
+    """Return one block of the matrix for `table`, from the `indices` and `shares` of `blocks`."""
     lower = table.take(indices, axis=0, mode="clip")
     upper = table[1:].take(indices, axis=0, mode="clip")
     upper -= lower

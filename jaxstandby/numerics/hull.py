@@ -1,7 +1,7 @@
 """The best orders for every ρ₀ at once: the lower-left convex hull of their (lo, hi) costs."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,22 +33,15 @@ class Hull:
         A point's key is linear in ρ₀ and the best key is concave and piecewise linear, so their
         difference is least at a breakpoint or an end.
         """
-        weights, keys = self.corners
-        return _shortfall(costs, weights, keys)
+        lo, hi = costs.T
+        return functools.reduce(np.minimum, (hi + weight * (lo - hi) - key for weight, key in self._corners))
 
-    @property
-    def corners(self) -> tuple[Floats, Floats]:
-        """The weight of the lower cost at each start and for ρ₀ = ∞, and the best weighted cost there."""
+    @functools.cached_property
+    def _corners(self) -> list[tuple[float, float]]:
+        """The weight of the lower cost at each start and for ρ₀ = ∞, with the best weighted cost there."""
         weights = np.append(self.starts / (1 + self.starts), 1.0)
         lo, hi = np.vstack([self.costs, self.costs[-1]]).T
-        return weights, hi + weights * (lo - hi)
-
-
-def _shortfall(costs: Floats, weights: Iterable[Any], keys: Iterable[Any]) -> Floats:
-    lo, hi = costs.T
-    return functools.reduce(
-        np.minimum, (hi + weight * (lo - hi) - key for weight, key in zip(weights, keys, strict=True))
-    )
+        return list(zip(weights.tolist(), (hi + weights * (lo - hi)).tolist(), strict=True))
 
 
 def summed(hulls: Sequence[Hull]) -> Hull:
@@ -91,7 +84,7 @@ class Archive:
         self._close: tuple[Orders, Floats] | None = None
 
     def add(self, orders: Orders, costs: Floats) -> None:
-        """Take note of scored orders; leading axes are flattened."""
+        """Take note of these `orders` with their `costs`. Leading axes are flattened."""
         orders, costs = orders.reshape(-1, orders.shape[-1]), costs.reshape(-1, 2)
         near = self.contends(costs)
         if not near.any():
@@ -103,9 +96,8 @@ class Archive:
         shortfall = hull.shortfall(costs)
         nearest = np.argsort(shortfall, kind="stable")
         if spacing := self._alike * hull.costs.max():
-            nearest = nearest[
-                np.sort(np.unique(np.round(costs[nearest] / spacing), axis=0, return_index=True)[1])
-            ]
+            _, distinct = np.unique(np.round(costs[nearest] / spacing), axis=0, return_index=True)
+            nearest = nearest[np.sort(distinct)]
         nearest = nearest[:_KEPT]
         nearest = nearest[shortfall[nearest] <= self.accuracy * hull.costs.max()]
         orders, first = np.unique(np.concatenate([hull.orders, orders[nearest]]), axis=0, return_index=True)
@@ -127,34 +119,3 @@ class Archive:
         """Return the orders that may be best, with the hull's among them, and their costs."""
         assert self._close, "nothing was added"
         return self._close
-
-
-class Contest:
-    """The archives of several missions, for rows that are sorted by their mission."""
-
-    def __init__(self, archives: Sequence[Archive]) -> None:
-        self._archives = archives
-        self._weights, self._keys = np.ones((1, len(archives))), np.full((1, len(archives)), np.inf)
-        """(corners, missions), with each archive's allowance added. Short hulls repeat their last."""
-
-    def add(self, missions: np.ndarray, orders: Orders, costs: Floats) -> None:
-        """Put each of the scored `orders` into the archive of its mission."""
-        owners, firsts = np.unique(missions, return_index=True)
-        for mission, rows in zip(owners.tolist(), map(slice, firsts, [*firsts[1:], None]), strict=True):
-            archive = self._archives[mission]
-            archive.add(orders[rows], costs[rows])
-            assert archive.hull
-            weights, keys = archive.hull.corners
-            corners = np.arange(max(len(keys), len(self._keys)))
-            self._weights, self._keys = (
-                table.take(corners, axis=0, mode="clip") for table in (self._weights, self._keys)
-            )
-            self._weights[:, mission] = weights.take(corners, mode="clip")
-            self._keys[:, mission] = (
-                keys.take(corners, mode="clip") + archive.accuracy * archive.hull.costs.max()
-            )
-
-    def contends(self, missions: np.ndarray, costs: Floats) -> Any:
-        """Return `Archive.contends` for each of `costs`, in the archive of its mission."""
-        weights, keys = ((row[missions] for row in table) for table in (self._weights, self._keys))
-        return _shortfall(costs, weights, keys) <= 0

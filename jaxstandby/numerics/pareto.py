@@ -1,4 +1,4 @@
-"""Rows that no other beats."""
+"""Pareto fronts: the rows that no other beats."""
 
 import numpy as np
 
@@ -9,12 +9,12 @@ _DIGITS = 13
 
 
 def rounded(sums: Floats) -> Floats:
-    """Columns in any unit, scaled and rounded so that sums can be compared for equality."""
+    """Return the columns of `sums`, in any unit, scaled and rounded so that equal sums compare equal."""
     return np.round(sums / np.maximum(sums.max(axis=0, initial=0), 1e-300), _DIGITS)
 
 
 def unbeaten(values: Floats, others: Floats) -> np.ndarray:
-    """The indices, rising, of rows that may be on the Pareto front of `values` and the columns of `others`.
+    """Return the rising indices of rows that may be on the Pareto front of `values` and `others`.
 
     A row goes if another is no worse in its value and in the most varied column, and equal in the rest. Of
     equal rows, the first stays.
@@ -25,14 +25,13 @@ def unbeaten(values: Floats, others: Floats) -> np.ndarray:
     return staircase(values, others[:, varied], np.delete(rounded(others), varied, axis=1))
 
 
-def staircase(one: Floats, other: Floats, alike: Floats | None = None) -> np.ndarray:
-    """The indices, rising, of the Pareto front of two columns that are better small.
+def staircase(one: Floats, other: Floats, alike: np.ndarray | None = None) -> np.ndarray:
+    """Return the rising indices of the Pareto front of the columns `one` and `other`, both better small.
 
     With `alike`, only rows that are equal in all its columns compete.
     """
     alike = np.empty((len(one), 0)) if alike is None else alike
     rows = np.lexsort((other, one, *alike.T))
-    sets = np.append(0, np.cumsum(np.any(np.diff(alike[rows], axis=0) != 0, axis=1)))
+    sets = np.cumsum(np.diff(alike[rows], axis=0, prepend=alike[rows[:1]]).any(axis=1))
     ranks = np.unique(other, return_inverse=True)[1][rows] - sets * len(rows)  # each set starts a new record
-    record = np.minimum.accumulate(ranks)
-    return np.sort(rows[np.append(True, record[1:] < record[:-1])])
+    return np.sort(rows[np.diff(np.minimum.accumulate(ranks), prepend=len(rows)) < 0])

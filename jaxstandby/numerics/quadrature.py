@@ -29,7 +29,7 @@ _BATCH_NODES = 1 << 18
 
 
 def step_means(kinds: Sequence[Family], points: Sequence[Sequence[float]], step: float, count: int) -> Floats:
-    """(rows, count): the mean of F over each of the first `count` steps, for each family and point."""
+    """Return (rows, `count`): the mean of F over each `step`, for each family of `kinds` at its point."""
     means = np.ones((len(kinds), count))
     for family, rows, values in by_family(kinds, points, count):
         head = _means(family, values, step, count)
@@ -38,7 +38,7 @@ def step_means(kinds: Sequence[Family], points: Sequence[Sequence[float]], step:
 
 
 def pmf_of(means: Floats, stride: int = 1) -> Floats:
-    """The masses of the nodes, from the means over steps that are `stride` columns apart."""
+    """Return the masses of the nodes, from the `means` over steps that are `stride` columns apart."""
     pmf = means.copy()
     pmf[..., stride:] -= means[..., :-stride]
     return np.maximum(pmf, 0, out=pmf)
@@ -47,13 +47,13 @@ def pmf_of(means: Floats, stride: int = 1) -> Floats:
 def by_family(
     kinds: Sequence[Family], points: Sequence[Sequence[float]], nodes: int
 ) -> Iterator[tuple[Family, list[int], list[Floats]]]:
-    """Batches of rows with one family, and for each of its parameters a column of their values."""
-    groups: dict[int, list[int]] = {}
+    """Yield batches of rows of one family, with a column of their `points` for each parameter."""
+    members: dict[int, list[int]] = {}
     for row, family in enumerate(kinds):
-        groups.setdefault(id(family), []).append(row)
+        members.setdefault(id(family), []).append(row)
     batch = max(1, _BATCH_NODES // nodes)
-    for group in groups.values():
-        for rows in (group[first : first + batch] for first in range(0, len(group), batch)):
+    for own in members.values():
+        for rows in (own[first : first + batch] for first in range(0, len(own), batch)):
             yield kinds[rows[0]], rows, list(np.array([points[row] for row in rows]).T[..., None])
 
 

@@ -26,16 +26,21 @@ class Circle:
         self.weights[::steps] /= 2
 
     def transform(self, values: Floats) -> Complexes:
-        """Sequences must run out to 2τ: cut at τ, they would leave an error that falls only like 1/K."""
+        """Return the transform of `values` up to 2τ. Cut at τ, their error would fall only like 1/K."""
         return np.fft.rfft(values[..., : self.length] * self._radii)[..., : self._width]
 
     def basis(self) -> Complexes:
-        """(2m, width): `transform` as a matrix, which is the quicker way to a few points."""
+        """Return `transform` as a (2m, width) matrix, which is the quicker way to a few points."""
         turns = np.outer(np.arange(self.length), np.arange(self._width)) % self.length
         return self._radii[:, None] * np.exp(-2j * np.pi / self.length * np.arange(self.length))[turns]
 
 
 def euler_weights(points: int) -> Floats:
-    """Ones, then a binomial tail over the last half."""
+    """Return Euler's weights for so many `points`: ones, then a binomial tail over the last half."""
     tail = points // 2
     return np.concatenate([np.ones(points - tail), scipy.special.bdtrc(np.arange(tail), tail, 0.5)])
+
+
+def sum_weights(steps: int, points: int) -> Floats:
+    """Return the weights of the first `points` terms for so many `steps`. The whole circle is exact."""
+    return euler_weights(points) if points <= steps else np.ones(points)

@@ -16,7 +16,6 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds
 from jaxstandby.paper import scope, ugf
-from jaxstandby.paper.stagewise import start
 from jaxstandby.runtime import progress
 
 _NEGLIGIBLE = 1e-20
@@ -26,6 +25,7 @@ _HALVINGS = 14
 
 
 def naive(mission: Mission) -> Bounds:
+    """Return the naive bounds of `mission`, in its own order."""
     cost_lo, reliability_lo = _run(mission, -1)
     cost_hi, reliability_hi = _run(mission, +1)
     reliability = Interval(min(reliability_lo, 1.0), min(reliability_hi, 1.0))
@@ -34,7 +34,7 @@ def naive(mission: Mission) -> Bounds:
 
 def _run(mission: Mission, direction: int) -> tuple[float, float]:
     t = mission.tau / mission.steps * np.arange(mission.steps + 1)
-    alive, cost, reliability = start(mission), 0.0, 0.0
+    alive, cost, reliability = np.eye(1, mission.steps)[0], 0.0, 0.0
     for j, lifetime in enumerate(mission.lifetimes):
         progress.report("naive bounds", j, len(mission))
         if j == 0 or lifetime != mission.lifetimes[j - 1]:
@@ -51,11 +51,11 @@ def _run(mission: Mission, direction: int) -> tuple[float, float]:
 
 
 def extreme_probabilities(lifetime: Lifetime, t: Floats, direction: int) -> tuple[Floats, Floats]:
-    """The largest (+1) or least (-1) chance over the box to fail in each step, and to outlive it."""
+    """Return the largest (+1) or least (-1) chances over a box to fail in, and outlive, each step of `t`."""
     longest = lifetime.survival(t, lifetime.corners()).max(axis=0)
     live = int(np.count_nonzero(longest[:-1] > _NEGLIGIBLE))
     # Past `live`, both chances lie between 0 and the chance to get that far.
-    pmf, survival = (longest[:-1] * (direction > 0) for _ in range(2))
+    pmf, survival = np.tile(longest[:-1], (2, 1)) if direction > 0 else np.zeros((2, len(t) - 1))
     pmf[:live] = _extreme_mass(lifetime, t[:live], t[1 : live + 1], direction)
     if families.peaks_at_corners(lifetime.family):
         return pmf, direction * (direction * lifetime.survival(t[1:], lifetime.corners())).max(axis=0)

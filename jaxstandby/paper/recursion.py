@@ -50,14 +50,16 @@ class TransformTables(NamedTuple):
         return float(self.points)
 
     def score(self, orders: Array, block: int, count: Array | None = None) -> Array:
+        """Return `OpeningTables.score`, with a table of openings that is filled for this batch alone."""
         return with_openings(self, _PASSING_OPENING_VALUES).score(orders, block, count)
 
     def prepared(self) -> "OpeningTables":
+        """Return these tables with a large table of openings, to serve many calls."""
         return with_openings(self, _KEPT_OPENING_VALUES)
 
 
 class OpeningTables(NamedTuple):
-    """TransformTables, and what comes of every opening: the first few components of an order.
+    """The `tables`, and what comes of every opening: the first few components of an order.
 
     `alive` is not kept. A table of it would outgrow a CPU's cache, and a few products give it back.
     """
@@ -70,7 +72,7 @@ class OpeningTables(NamedTuple):
     def score(
         self, orders: Int[Array, "batch stages"], block: int, count: Int[Array, ""] | None = None
     ) -> Float[Array, "batch 2"]:
-        """The stagewise cost interval of each order, `block` orders at a time.
+        """Return the stagewise cost interval of each of the `orders`, which are scored `block` at a time.
 
         Only the first `count` are scored, so one compilation serves any number. Row numbers out of range
         give garbage: check them first.
@@ -93,22 +95,20 @@ class OpeningTables(NamedTuple):
         return interval(costs + devices.in_blocks(jax.vmap(both_passes), rows, block, count))
 
 
-def stage(
-    tables: TransformTables, alive: Complex[Array, " points"], row: Int[Array, ""]
-) -> tuple[Complex[Array, " points"], Float[Array, ""]]:
-    """Activate one component in one pass: the next `alive`, and the stage cost."""
-    step, gain, price = map(jnp.asarray, tables)
+def advance(tables: TransformTables, carry: Carry, row: Int[Array, ""]) -> Carry:
+    """Return the `carry` of one pass after the component in this `row` is activated."""
+    (step, gain, price), (alive, total) = map(jnp.asarray, tables), carry
     terms = take(gain.real, row) * alive.real - take(gain.imag, row) * alive.imag
     # On a CPU, this product is quicker than `sum`, whose round-off also changes with the size of the block.
     gains = jnp.matmul(terms, jnp.ones(len(alive), terms.dtype), precision="highest")
     cost, corner = choose_corner(gains, take(price, row))
-    return alive * _step(tables, row * step.shape[1] + corner), cost
+    return alive * _step(tables, row * step.shape[1] + corner), total + cost
 
 
 def choose_corner(
     gains: Float[Array, " corners"], price: Float[Array, ""]
 ) -> tuple[Float[Array, ""], Int[Array, ""]]:
-    """The stagewise rule: the stage cost at the corner with the extreme working time, and that corner."""
+    """Return the stage cost at the corner with the largest of these `gains`, and that corner."""
     lead, corner = jnp.zeros_like(price), jnp.int32(0)
     for other in range(1, len(gains)):
         corner = jnp.where(gains[other] > lead, other, corner)
@@ -117,29 +117,24 @@ def choose_corner(
 
 
 def start(tables: TransformTables) -> Carry:
-    """Before the first component, in one pass."""
+    """Return the carry before the first component, for the `tables` of one pass."""
     return jnp.ones(tables.points, tables.step.dtype), jnp.zeros((), tables.price.dtype)
 
 
-def advance(tables: TransformTables, carry: Carry, row: Int[Array, ""]) -> Carry:
-    alive, cost = stage(tables, carry[0], row)
-    return alive, carry[1] + cost
-
-
 def run(tables: TransformTables, carry: Carry, rows: Int[Array, " stages"]) -> Carry:
-    """Activate `rows` one after another, in one pass."""
+    """Return the `carry` of one pass after these `rows` are activated one after another."""
     return lax.scan(lambda carry, row: (advance(tables, carry, row), None), carry, rows)[0]
 
 
 def interval(totals: Float[Array, "*batch 2"]) -> Float[Array, "*batch 2"]:
-    """The pass that keeps the largest stage costs usually ends with the smaller total, but not always."""
+    """Return both passes' `totals` as intervals. Which pass ends with the smaller one can vary."""
     one, other = totals[..., 0], totals[..., 1]
     return jnp.maximum(jnp.stack([jnp.minimum(one, other), jnp.maximum(one, other)], axis=-1), 0)
 
 
 @functools.partial(jax.jit, static_argnums=1)
 def with_openings(tables: TransformTables, most_values: int) -> OpeningTables:
-    """Run every opening once, of as many components as `most_values` allows, short of the whole order."""
+    """Return `tables` with all openings of as many components as `most_values` allows, short of all."""
     size = tables.components
     depth = max(d for d in range(size) if d == 0 or size**d * tables.points <= most_values)
 
@@ -166,5 +161,5 @@ def _step(tables: TransformTables, index: Array) -> Array:
 
 
 def take(table: Array, index: Array) -> Array:
-    """`table[index]`, with no check of the index."""
+    """Return `table[index]`, with no check of the index."""
     return jnp.asarray(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)

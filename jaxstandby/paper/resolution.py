@@ -17,7 +17,7 @@ from jaxstandby.model.limits import MAX_STEPS
 from jaxstandby.model.mission import LEAST_STEPS, Mission, Orders, Points
 from jaxstandby.numerics.quadrature import pmf_of, step_means
 from jaxstandby.paper import scope, ugf
-from jaxstandby.paper.circle import Circle, euler_weights
+from jaxstandby.paper.circle import Circle, sum_weights
 from jaxstandby.stages import rule
 from jaxstandby.stages.box_grid import extreme_points
 
@@ -43,7 +43,7 @@ _DAMPING = 1e-9
 
 
 def coarseness(mission: Mission, ranked: Ranked) -> float:
-    """The spread of the bias over its limit: above 1, the lattice is too coarse."""
+    """Return the spread of the bias among what is `ranked`, over its limit. Above 1 is too coarse."""
     lifetimes = dict.fromkeys(mission.lifetimes)
     if mission.steps >= LEAST_STEPS and all(_is_resolved(lifetime, mission) for lifetime in lifetimes):
         return 0.0
@@ -55,7 +55,7 @@ def coarseness(mission: Mission, ranked: Ranked) -> float:
 
 
 def refined(mission: Mission, ranked: Ranked) -> tuple[Mission, float]:
-    """The mission on a lattice that is fine enough, or else on the finest affordable; and its coarseness."""
+    """Return `mission` on a lattice that is fine enough, or the finest affordable, and its coarseness."""
     most = min(MAX_STEPS, _MOST_NODES // len(mission))
     while (excess := coarseness(mission, ranked)) > 1 and mission.steps < most:
         # The bias falls no faster than the step.
@@ -110,20 +110,18 @@ class _CircleLattice:
             return ugf.tabulate(mission.lifetimes[row], np.array([points[row]]), step, length).pmf[0]
 
         self._spectra = np.array([circle.transform(pmf(row)) for row in range(len(mission))])
-        weights = circle.weights * (euler_weights(width) if width <= steps else 1.0)
+        weights = circle.weights * sum_weights(steps, width)
         steps_left = np.arange(length)
-        in_time = np.where(steps_left > 0, 1.0, 0.5 * keeps_means)
+        in_time = np.where(steps_left > 0, 1.0, 0.5 if keeps_means else 0.0)
         self._readouts = (circle.transform(np.stack([in_time, step * steps_left])) * weights).T
         self.lives = np.maximum(mission.tau - (self._spectra @ self._readouts[:, 1]).real, 1e-9 * mission.tau)
 
     def run(self, order: Orders) -> tuple[Floats, Floats, Floats]:
-        """For each prefix: its cost, its reliability, and its expected time in service."""
+        """Return the cost, the reliability and the expected time in service of each prefix of `order`."""
         mission = self._mission
         ended, left = (np.cumprod(self._spectra[order], axis=0) @ self._readouts).real.T
-        started, switched = (
-            np.append(1, ended[:-1]),
-            scope.switch_probability(mission) ** np.arange(len(order)),
-        )
+        started = np.append(1, ended[:-1])
+        switched = scope.switch_probability(mission) ** np.arange(len(order))
         work = -np.diff(left, prepend=mission.tau)
         cost = mission.nominal.startup_cost[order] * started + mission.nominal.running_cost[order] * work
         return np.cumsum(switched * cost), np.cumsum(switched * (started - ended)), np.cumsum(switched * work)

@@ -7,7 +7,7 @@ _COVERED = ("startup_cost", "running_cost", "switch_probability")
 
 
 def departure(mission: Mission) -> str | None:
-    """The first way in which a system is not the paper's model, if there is one."""
+    """Return the first way in which `mission` is not the paper's model, if there is one."""
     if mission.has_several_parts:
         return "there are several subsystems"
     if mission.required > 1:
@@ -24,5 +24,5 @@ def departure(mission: Mission) -> str | None:
 
 
 def switch_probability(mission: Mission) -> float:
-    """That of every component."""
+    """Return the switch probability that all components of `mission` share."""
     return float(mission.nominal.switch_probability[0])

@@ -22,7 +22,7 @@ A pmf's last entry is all the mass beyond the lattice."""
 
 
 def halves(radices: Sequence[int]) -> tuple[int, int]:
-    """Where to cut the digits, and how many selections must then be convolved."""
+    """Return where to cut digits with these `radices`, and how many selections must then be convolved."""
     sizes = [math.prod(radices[:cut]) + math.prod(radices[cut:]) for cut in range(len(radices))]
     return sizes.index(min(sizes)), min(sizes)
 
@@ -36,15 +36,15 @@ class SummedLives:
         self._low, self._high = (_all_sums(part, size, deadline) for part in (growths[:cut], growths[cut:]))
 
     def at_most(self, node: int) -> Floats:
-        """P(sum ≤ node)."""
+        """Return P(sum ≤ `node`)."""
         return self._joined(self._high.cumsum(axis=1), node)
 
     def left(self, node: int) -> Floats:
-        """E (node − sum)⁺."""
+        """Return E (`node` − sum)⁺."""
         return self._joined(self._high.cumsum(axis=1).cumsum(axis=1), node - 1)
 
     def beyond(self) -> Floats:
-        """The chance that the sum is beyond the lattice."""
+        """Return the chance that the sum is beyond the lattice."""
         return (self._high[:, ::-1].cumsum(axis=1) @ self._low.T).ravel()
 
     def _joined(self, by_room: Floats, node: int) -> Floats:
@@ -65,16 +65,14 @@ def _all_sums(growths: Sequence[Growth], size: int, deadline: Deadline) -> Float
 
 
 def stage_costs(mission: Mission, groups: CornerGroups, sizes: Codes, ended: Floats, work: Floats) -> Floats:
-    """(states, groups), from each state's chance that its lifetimes all end in time, and working times."""
-    rows = groups.firsts
-    costs = mission.nominal.startup_cost[rows] * ended[:, None] + mission.nominal.running_cost[
-        rows
-    ] * np.maximum(work, 0)
+    """Return (states, groups), for states of these `sizes` and chances to have `ended`, with this `work`."""
+    rows, prices = groups.firsts, mission.nominal
+    costs = prices.startup_cost[rows] * ended[:, None] + prices.running_cost[rows] * np.maximum(work, 0)
     return costs * scope.switch_probability(mission) ** sizes[:, None]
 
 
 def failures(mission: Mission, sizes: Codes, ended: Floats, following: Codes) -> tuple[Floats, Floats]:
-    """What each stage and each ending adds to the unreliability: a switch fails, or no spare is left."""
+    """Return what each stage and each ending adds to the unreliability: a switch fails, or none is left."""
     p = scope.switch_probability(mission)
     stranded = np.where(sizes > 0, p ** np.maximum(sizes - 1, 0) * ended, 0)
     return np.where(following > 0, (1 - p) * stranded[:, None], np.inf), stranded

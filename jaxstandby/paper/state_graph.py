@@ -21,6 +21,8 @@ _SLICE = 1 << 16
 
 
 class CornerGroups(Groups):
+    """Groups of identical components. A state counts the copies of each that were used at each corner."""
+
     def __init__(self, mission: Mission, labels: Sequence[Hashable] | None = None) -> None:
         super().__init__(mission, labels)
         self.corners = [len(ugf.candidates(mission.lifetimes[rows[0]], +1)) for rows in self.rows]
@@ -30,7 +32,7 @@ class CornerGroups(Groups):
         """How many states a pass can have at most."""
 
     def uses(self, group: int) -> list[tuple[int, ...]]:
-        """For each value of the group's digit, how many copies were used at each corner."""
+        """Return, for each value of this `group`'s digit, how many copies were used at each corner."""
         count, corners = self.counts[group], self.corners[group]
         bars = itertools.combinations(range(count + corners), corners)
         return [tuple(b - a - 1 for a, b in itertools.pairwise((-1, *cuts))) for cuts in bars]
@@ -56,7 +58,7 @@ class Graph(NamedTuple):
     levels: list[slice]
 
     def still_to_come(self) -> tuple[Floats, Floats]:
-        """For each state, the least and the most that the remaining stages can add, in any order."""
+        """Return, for each state, the least and the most that the remaining stages add in any order."""
         least, most = np.zeros((2, len(self.codes)))
         for level in self.levels[-2::-1]:
             value, following = self.value[level], self.following[level]
@@ -68,7 +70,7 @@ class Graph(NamedTuple):
 def explore(
     groups: CornerGroups, stage: Callable[[Codes], tuple[Floats, Codes]], deadline: Deadline
 ) -> Graph:
-    """Walk forward from the start. `stage(codes)` gives each state's value and corner for each group."""
+    """Return the states of `groups` that are reached, where `stage(codes)` gives values and corners."""
     moves = [code_shifts(groups, group) for group in range(len(groups))]
     number = np.zeros(groups.states, np.int32)
     codes, values, targets, levels = [np.zeros(1, np.int32)], [], [], [slice(0, 1)]
@@ -102,11 +104,11 @@ def explore(
 
 
 def code_shifts(groups: CornerGroups, group: int) -> Codes:
-    """(digit, corner) → what one more copy at that corner adds to the code, or 0 if none is left."""
+    """Return (digits, corners): what one more copy of `group` adds to a code, or 0 if none is left."""
     uses = groups.uses(group)
     digit = {use: index for index, use in enumerate(uses)}
     moves = np.zeros((len(uses), groups.corners[group]), np.int32)
     for (index, corner), _ in np.ndenumerate(moves):
-        more = tuple(used + (c == corner) for c, used in enumerate(uses[index]))
+        more = tuple(used + 1 if c == corner else used for c, used in enumerate(uses[index]))
         moves[index, corner] = (digit.get(more, index) - index) * groups.strides[group]
     return moves

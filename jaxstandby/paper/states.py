@@ -1,7 +1,7 @@
 """The states of one pass. `alive` depends only on how often each (group, corner) was used, not on when.
 
-A state's *code* is a mixed-radix number with a digit for
-each group, and its `alive` is the product of two table rows, one for each half of the digits.
+A state's *code* is a mixed-radix number with a digit for each group, and its `alive` is the product of two
+table rows, one for each half of the digits.
 """
 
 import math
@@ -35,13 +35,14 @@ Halves = tuple[dict[int, np.ndarray], dict[int, np.ndarray]]
 
 
 def halves_of(groups: CornerGroups) -> Halves:
+    """Return the digits of `groups`, cut into two halves with the fewest values in all."""
     split = min(range(len(groups)), key=lambda k: groups.strides[k] + groups.states // groups.strides[k])
     uses = [(group, np.array(groups.uses(group))) for group in range(len(groups))]
     return dict(uses[:split]), dict(uses[split:])
 
 
 def state_tables(groups: CornerGroups, tables: TransformTables, side: int) -> StateTables:
-    """The tables of pass `side` (0 or 1), on the device."""
+    """Return the `tables` of pass `side` (0 or 1) for the states of `groups`, on the device."""
     halves = halves_of(groups)
     rows = sum(math.prod(map(len, half.values())) for half in halves)
     require_memory(48.0 * tables.points * rows, "exact search", "use --method auto")
@@ -50,7 +51,7 @@ def state_tables(groups: CornerGroups, tables: TransformTables, side: int) -> St
 
 
 def tables_by_state(tables: TransformTables, halves: Halves) -> StateTables:
-    """From one pass's tables for each group, as NumPy or JAX arrays."""
+    """Return the tables over both `halves`, from one pass's `tables` for each group, in NumPy or JAX."""
     xp = arrays_like(tables.step)
 
     def products(half: dict[int, np.ndarray]) -> Complexes:
@@ -67,12 +68,11 @@ def tables_by_state(tables: TransformTables, halves: Halves) -> StateTables:
 def stage_costs(
     tables: StateTables, codes: Int[Array, " block"]
 ) -> tuple[Float[Array, "block groups"], Int[Array, "block groups"]]:
-    """For each state and each group that could come next: the stage cost, and the corner chosen."""
+    """Return the stage cost and the chosen corner, for each of `codes` and each group that can follow."""
     high, low = lax.div(codes, np.int32(len(tables.low))), lax.rem(codes, np.int32(len(tables.low)))
     alive = take(tables.low, low) * take(tables.high, high)
-    gains = jnp.tensordot(
-        jnp.concatenate([alive.real, alive.imag], axis=1), tables.gain, 1, precision="highest"
-    )
+    parts = jnp.concatenate([alive.real, alive.imag], axis=1)
+    gains = jnp.tensordot(parts, tables.gain, 1, precision="highest")
     return jax.vmap(jax.vmap(choose_corner), in_axes=(0, None))(gains, tables.price)
 
 
@@ -80,11 +80,12 @@ _stage_costs = jax.jit(stage_costs)
 
 
 def state_block(tables: StateTables) -> int:
+    """Return how many states of these `tables` the device takes at a time."""
     return devices.block_size(2 * tables.low.shape[1])
 
 
 def expand(tables: StateTables, codes: Codes) -> tuple[Floats, Codes]:
-    """`stage_costs` for any number of states, in blocks of one size, so that it compiles once."""
+    """Return `stage_costs` for any number of `codes`, in blocks of one size, so that it compiles once."""
     block = state_block(tables)
     padded = np.resize(codes.astype(np.int32), (-(-len(codes) // block), block))
     parts = [_stage_costs(tables, part) for part in padded]

@@ -26,7 +26,7 @@ _CLOSE_CALLS = 32
 def search_subsets(
     groups: CornerGroups, tables: TransformTables, archive: Archive, deadline: Deadline
 ) -> None:
-    """Put the best order, and its close calls, into `archive`."""
+    """Put the best order of `groups` by these `tables`, and its close calls, into `archive`."""
     require_memory(18.0 * groups.states, "exact search", "use --method auto")
     with devices.standard_settings():
         states = state_tables(groups, tables, 0)
@@ -41,7 +41,7 @@ def relax(
     tiles: tuple[Int[Array, "tiles lows"], Int[Array, "tiles highs"]],
     count: Int[Array, ""],
 ) -> Float[Array, " states"]:
-    """Bellman's equation on the first `count` tiles of states, whose successors are all known.
+    """Return `to_come` after Bellman's equation on the first `count` `tiles`, whose successors are known.
 
     A tile pairs some low halves of codes with some high halves, so its stage costs are one matrix product.
     """

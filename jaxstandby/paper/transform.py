@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from jaxstandby.model.family import Floats, arrays_like
 from jaxstandby.model.mission import Mission
 from jaxstandby.paper import scope, ugf
-from jaxstandby.paper.circle import Circle, Complexes, euler_weights
+from jaxstandby.paper.circle import Circle, Complexes, euler_weights, sum_weights
 from jaxstandby.paper.recursion import TransformTables
 from jaxstandby.paper.ugf import PASSES
 from jaxstandby.runtime import progress
@@ -49,18 +49,14 @@ class Spectra(NamedTuple):
 
 
 def build_tables(mission: Mission, circle: tuple[float, int] | None = None) -> TransformTables:
-    """`circle` is a damping and a number of points, as from `common_circle`."""
-    spectra, points = (
-        (_spectra(mission, *circle), circle[1]) if circle else _resolved(mission, _damping(mission))
-    )
-    cut = Spectra(*(part[..., :points] for part in spectra))
-    return tables_of(
-        cut, sum_weights(mission.steps, points), mission.nominal.startup_cost, mission.nominal.running_cost
-    )
+    """Return the scorer's tables for `mission`, on a `circle` as from `common_circle`, or on its own."""
+    spectra = _spectra(mission, *circle) if circle else _resolved(mission, _damping(mission))
+    weights = sum_weights(mission.steps, len(spectra.mass))
+    return tables_of(spectra, weights, mission.nominal.startup_cost, mission.nominal.running_cost)
 
 
 def common_circle(missions: Sequence[Mission]) -> tuple[float, int]:
-    """A damping and a number of points that suit all these missions, which differ in τ alone.
+    """Return a damping and a number of points that suit all these `missions`, which differ in τ alone.
 
     The error changes slowly with τ. So it is estimated only at fixed values of τ, on either side of each.
     """
@@ -77,17 +73,13 @@ def _round_damping(mission: Mission) -> float:
 
 @functools.lru_cache(_KEPT_ESTIMATES)
 def _points(mission: Mission, damping: float) -> int:
-    return _resolved(mission, damping)[1]
-
-
-def sum_weights(steps: int, points: int) -> Floats:
-    return euler_weights(points) if points <= steps else np.ones(points)  # the whole circle is exact
+    return len(_resolved(mission, damping).mass)
 
 
 def tables_of(
     spectra: Spectra, weights: Floats, startup_cost: Floats, running_cost: Floats
 ) -> TransformTables:
-    """For NumPy or JAX arrays."""
+    """Return the tables for `spectra` with these costs and `weights` of the sum, in NumPy or JAX."""
     signs = np.array(PASSES, dtype=float)[:, None]
     first = startup_cost[:, None] * spectra.mass + running_cost[:, None] * spectra.work[:, :, 0]
     others = spectra.work[:, :, 1:] * signs[..., None, None]
@@ -95,13 +87,13 @@ def tables_of(
     return TransformTables(spectra.step.copy(), gain * weights, signs * running_cost)
 
 
-def _resolved(mission: Mission, damping: float) -> tuple[Spectra, int]:
-    """With the number of points that are needed."""
+def _resolved(mission: Mission, damping: float) -> Spectra:
+    """On just as many points as are needed."""
     width = min(mission.steps + 1, _FIRST_WIDTH)
     while True:
         spectra = _spectra(mission, damping, width)
         if points := _enough_points(mission, spectra):
-            return spectra, points
+            return Spectra(*(part[..., :points] for part in spectra))
         width = min(mission.steps + 1, 8 * width)
 
 
@@ -164,7 +156,7 @@ def _sample_errors(mission: Mission, spectra: Spectra, ladder: list[int]) -> lis
     Errors add up without sign over the stages, and as complex numbers within one, so that no sample
     passes by a lucky phase. Working times count even when they cost nothing, since they choose corners.
     """
-    width = len(spectra.mass)
+    width, prices = len(spectra.mass), mission.nominal
     filters = np.tile(euler_weights(width)[:, None], len(ladder) + 1)
     for column, points in enumerate(ladder, start=1):
         filters[:points, column] -= euler_weights(points)
@@ -177,10 +169,7 @@ def _sample_errors(mission: Mission, spectra: Spectra, ladder: list[int]) -> lis
         live = alive.shape[1]
         working = works[sides, rows, corners, :live]
         stage_mass, stage_work = (_sums(alive * g, filters[:live]) for g in (spectra.mass[:live], working))
-        cost += (
-            mission.nominal.startup_cost[rows, None] * stage_mass
-            + mission.nominal.running_cost[rows, None] * stage_work
-        )
+        cost += prices.startup_cost[rows, None] * stage_mass + prices.running_cost[rows, None] * stage_work
         work += stage_work
         alive *= spectra.step[sides, rows, corners, :live]
         alive = alive[:, : np.flatnonzero(np.abs(alive).max(axis=0) > _NEGLIGIBLE_TERM).max(initial=0) + 1]

@@ -28,24 +28,25 @@ class Curves(NamedTuple):
         return xp.where(self.cdf[:, 1:] < 0.5, xp.diff(self.cdf), -xp.diff(self.survival))
 
     def work(self, step: float) -> Floats:
-        """The expected working time with n steps left, Δ·Σ_{i=1..n} S(iΔ), in column n."""
+        """Return Δ·Σ_{i=1..n} S(iΔ) in column n: the working time with n steps of Δ = `step` left."""
         work = self.survival.cumsum(axis=1)
         work -= self.survival[:, :1]  # in place: on a long lattice, fresh memory costs as much as the sums
         work *= step
         return work
 
     def pmf_of(self, row: int) -> Floats:
-        """One row of `pmf`, for NumPy, with no work on the others."""
+        """Return one `row` of `pmf`, in NumPy, with no work on the others."""
         survival, cdf = self.survival[row], self.cdf[row]
         pmf = survival[:-1] - survival[1:]
         return np.subtract(cdf[1:], cdf[:-1], out=pmf, where=cdf[1:] < 0.5)
 
 
 def tabulate(lifetime: Lifetime, points: Floats, step: float, steps: int) -> Curves:
-    """The curves at nodes 0 to `steps`. Each function is evaluated only where it is the informative one."""
+    """Return the curves of `lifetime` at these `points`, for nodes 0 to `steps` that are `step` apart."""
     t = step * np.arange(steps + 1)
     stride = max(1, steps // 64)
     coarse = lifetime.survival(t[::stride], points)
+    # Each function is evaluated only where it is the informative one.
     head = min(steps + 1, stride * np.count_nonzero(coarse.max(axis=0) > 0.99))
     end = max(head, stride * np.count_nonzero(coarse.max(axis=0) > 0))
     survival = np.zeros((len(points), steps + 1))
@@ -56,7 +57,7 @@ def tabulate(lifetime: Lifetime, points: Floats, step: float, steps: int) -> Cur
 
 
 def candidates(lifetime: Lifetime, direction: int) -> Floats:
-    """The corners that a pass can choose.
+    """Return the corners of `lifetime` that the pass in this `direction` can choose.
 
     Working time and the chance to finish both grow with the survival function, so a corner whose
     curve lies wholly on the wrong side of another's is never chosen.
@@ -65,7 +66,7 @@ def candidates(lifetime: Lifetime, direction: int) -> Floats:
 
 
 def convolve(a: Floats, b: Floats, *, direct: bool) -> Floats:
-    """The first len(a) terms of the convolution of two non-negative sequences (Eq. 13)."""
+    """Return the first len(`a`) terms of the convolution of two non-negative sequences (Eq. 13)."""
     size = len(a)
     result = np.zeros(size)
     (a_from, a), (b_from, b) = _support(a), _support(b[:size])
@@ -78,7 +79,7 @@ def convolve(a: Floats, b: Floats, *, direct: bool) -> Floats:
             length = scipy.fft.next_fast_len(len(a) + len(b), real=True)
             spectrum = np.fft.rfft(a, length) * np.fft.rfft(b, length)
             terms = np.maximum(np.fft.irfft(spectrum, length)[:room], 0)
-        result[size - room :][: len(terms)] = terms
+        result[a_from + b_from :][: len(terms)] = terms
     return result
 
 

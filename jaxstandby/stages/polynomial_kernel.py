@@ -12,8 +12,9 @@ import jax.numpy as jnp
 import numpy as np
 from jaxtyping import Array, Float
 
+from jaxstandby.model import family as families
 from jaxstandby.model.boxes import Spare, life_of, service_of
-from jaxstandby.model.family import BuiltIn, Family, Floats
+from jaxstandby.model.family import Family, Floats
 from jaxstandby.runtime import devices
 from jaxstandby.stages import polynomial, rule
 from jaxstandby.stages.box_grid import grid_over
@@ -35,10 +36,7 @@ class Kinds(NamedTuple):
 
 def is_traceable(spares: Sequence[Spare]) -> bool:
     """Whether a kernel can tabulate them. A location would need a frame for each point."""
-    return all(
-        isinstance(spare.family, BuiltIn) and spare.family.is_traceable and not spare.location.hi
-        for spare in spares
-    )
+    return all(families.is_traceable(spare.family) and not spare.location.hi for spare in spares)
 
 
 class Boxes:

@@ -30,7 +30,7 @@ class _Block(NamedTuple):
 
 
 def graph_of(groups: CornerGroups, tables: TransformTables, side: int) -> SearchGraph:
-    """Call it under `devices.standard_settings`."""
+    """Return the graph of pass `side` of these `tables`. Call it under `devices.standard_settings`."""
     states = by_state(tables, side, np.array(groups.firsts), halves_of(groups))
     shifts = np.zeros((len(groups), max(groups.radices), tables.step.shape[-2]), np.int32)
     for group, own in enumerate(shifts):
@@ -49,10 +49,8 @@ def graph_of(groups: CornerGroups, tables: TransformTables, side: int) -> Search
     count = _BLOCK * len(blocks)
     number[codes] = count  # all final states are one
     to_come, following = jnp.zeros((len(tables.price), 1 << count.bit_length(), 2)), []
-    for index, block in reversed(list(enumerate(blocks))):
-        to_come, own = backward(
-            to_come, np.int32(_BLOCK * index), block.value, block.corner, number[block.targets]
-        )
+    for index, (value, corner, targets) in reversed(list(enumerate(blocks))):
+        to_come, own = backward(to_come, np.int32(_BLOCK * index), value, corner, number[targets])
         following.append(own)
     least, most = np.moveaxis(np.asarray(to_come), -1, 0)
     return SearchGraph(_Edges([block.value for block in blocks]), _Edges(following[::-1]), least, most)
@@ -76,6 +74,7 @@ class _Edges:
 
 @functools.partial(jax.jit, static_argnums=1)
 def by_state(tables: TransformTables, side: int, rows: Array, halves: Any) -> StateTables:
+    """Return `tables_by_state` for pass `side` of each mission, where `rows` stand for the groups."""
     return jax.vmap(
         lambda one: tables_by_state(TransformTables(*(part[side, rows] for part in one)), halves)
     )(tables)
@@ -83,7 +82,7 @@ def by_state(tables: TransformTables, side: int, rows: Array, halves: Any) -> St
 
 @jax.jit
 def forward(states: StateTables, codes: Array) -> tuple[Array, Array, Array]:
-    """Each mission's stage costs and corners, and (states, groups, corners): whether any chooses that one."""
+    """Return each mission's stage costs and corners at `codes`, and which corners any mission chooses."""
 
     def one_mission(own: StateTables) -> tuple[Array, Array]:
         value, corner = stage_costs(own, codes)
@@ -98,8 +97,8 @@ def forward(states: StateTables, codes: Array) -> tuple[Array, Array, Array]:
 def backward(
     to_come: Array, first: Array, value: Array, corner: Array, targets: Array
 ) -> tuple[Array, Array]:
-    """The least and the most still to come from one more block of states; and the states that follow them."""
-    following = targets[..., 0] + 0 * corner
+    """Return `to_come` with the block of states from `first` on filled in, and the states that follow."""
+    following = jnp.broadcast_to(targets[..., 0], corner.shape)
     for index in range(1, targets.shape[-1]):
         following = jnp.where(corner == index, targets[..., index], following)
     ahead = jax.vmap(take)(to_come, following)
@@ -108,6 +107,5 @@ def backward(
         is_open, totals = following[..., group] > 0, value[..., group, None] + ahead[..., group, :]
         least = jnp.where(is_open, jnp.minimum(least, totals[..., 0]), least)
         most = jnp.where(is_open, jnp.maximum(most, totals[..., 1]), most)
-    return lax.dynamic_update_slice_in_dim(
-        to_come, jnp.stack([least, most], axis=-1), first, axis=1
-    ), following
+    to_come = lax.dynamic_update_slice_in_dim(to_come, jnp.stack([least, most], axis=-1), first, axis=1)
+    return to_come, following

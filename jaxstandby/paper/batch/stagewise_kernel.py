@@ -28,35 +28,31 @@ _UNDERFLOW = 1e-280
 
 
 def stagewise_bounds(chain: BatchChain, lives: CornerCurves, orders: Sequence[Orders]) -> list[Floats]:
-    """For each mission, (its orders, 3, 2): the ends of the cost, the reliability and the unreliability.
+    """Return (orders, 3, 2) for each mission's `orders`: the cost, reliability and unreliability.
 
     The last two are NaN where underflow would decide them.
     """
     walk_bytes = 8 * lives.pmf.shape[-1]
     size = min(devices.block_size(walk_bytes), _ORDERS_A_MISSION * len(lives.pmf))
     together = min(devices.block_size(walk_bytes * lives.pmf.shape[-1] // _TILE), size)
-    owners, flat = (
-        np.repeat(np.arange(len(orders), dtype=np.int32), list(map(len, orders))),
-        np.concatenate(orders),
-    )
+    counts, flat = list(map(len, orders)), np.concatenate(orders)
+    owners, cuts = np.repeat(np.arange(len(orders), dtype=np.int32), counts), np.cumsum(counts)[:-1]
     calls: list[list[int]] = [[]]
-    for rows in np.split(np.arange(len(owners)), ends := np.flatnonzero(np.diff(owners)) + 1):
+    for rows in np.split(np.arange(len(flat)), cuts):
         # A mission is split only if it must be, so that its round-off does not depend on its neighbours.
         for piece in np.split(rows, range(size, len(rows), size)):
-            calls += [[]] * (len(calls[-1]) + len(piece) > size)
+            if len(calls[-1]) + len(piece) > size:
+                calls.append([])
             calls[-1] += piece.tolist()
-    found = [
-        kernel(together, chain, lives, owners[filled], flat[filled])
-        for filled in (np.resize(rows, size) for rows in calls)
-    ]
-    return np.split(
-        np.concatenate([np.asarray(part)[: len(rows)] for part, rows in zip(found, calls, strict=True)]), ends
-    )
+    filled = [np.resize(call, size) for call in calls]
+    launched = [kernel(together, chain, lives, owners[rows], flat[rows]) for rows in filled]
+    found = [np.asarray(part)[: len(call)] for part, call in zip(launched, calls, strict=True)]
+    return np.split(np.concatenate(found), cuts)
 
 
 @jax.jit(static_argnums=0)
 def kernel(together: int, chain: BatchChain, lives: CornerCurves, owners: Array, orders: Array) -> Array:
-    """`together` convolutions run at once."""
+    """Return `stagewise_bounds` for `orders` of the missions `owners`, with `together` sums at once."""
     count, (_, corners, steps) = len(orders), lives.pmf.shape
     owners, orders = owners.repeat(len(_SIDES)), orders.repeat(len(_SIDES), axis=0)
     sides, for_cost = np.tile(_SIDES, count), np.tile(_FOR_COST, count)
@@ -78,16 +74,13 @@ def kernel(together: int, chain: BatchChain, lives: CornerCurves, owners: Array,
         twins = ((owners[:, None] == owners) & (used[:, None] == used).all(axis=2)).argmax(axis=1)
         is_first = twins == jnp.arange(len(twins))
         (firsts,) = jnp.nonzero(is_first, size=len(twins))
-        return (
-            chain.switches
-            * _convolved(alive, lives.pmf[owners, kept], firsts, is_first.sum(), together)[twins]
-        )
+        convolved = _convolved(alive, lives.pmf[owners, kept], firsts, is_first.sum(), together)
+        return chain.switches * convolved[twins]
 
     def stage(carry: tuple[Array, Array], turn: tuple[Array, Array]) -> tuple[tuple[Array, Array], Array]:
         (alive, used), (place, rows) = carry, turn
-        kept, found = devices.each(
-            lambda walk: choose(*walk), (owners, sides, for_cost, rows, alive), 128 * steps
-        )
+        walks = owners, sides, for_cost, rows, alive
+        kept, found = devices.each(lambda walk: choose(*walk), walks, 128 * steps)
         used += jnp.arange(corners) == kept[:, None]
         is_inner = (place > 0) & (place < orders.shape[1] - 1)  # the first needs no sum, and the last no next
         alive = lax.cond(
@@ -119,9 +112,8 @@ def _convolved(alive: Array, pmf: Array, rows: Array, count: Array, together: in
 
     def one(row: Array) -> Array:
         before = windows(padded, row, _TILE * np.arange(1, tiles + 1))
-        return jnp.matmul(
-            before, windows(backward, row, np.arange(_TILE)[::-1]).T, precision="highest"
-        ).ravel()
+        shifted = windows(backward, row, np.arange(_TILE)[::-1])
+        return jnp.matmul(before, shifted.T, precision="highest").ravel()
 
     def some(index: Array, done: Array) -> Array:
         own = lax.dynamic_slice_in_dim(rows, index * together, together)

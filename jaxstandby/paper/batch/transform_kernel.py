@@ -11,12 +11,13 @@ from jax import lax
 from jaxtyping import Array, Float
 
 from jaxstandby.model import family as families
-from jaxstandby.model.family import BuiltIn, Family, Floats
+from jaxstandby.model.boxes import Point
+from jaxstandby.model.family import Family, Floats
 from jaxstandby.model.mission import Mission
 from jaxstandby.paper import scope, ugf
-from jaxstandby.paper.circle import Circle
+from jaxstandby.paper.circle import Circle, sum_weights
 from jaxstandby.paper.recursion import TransformTables
-from jaxstandby.paper.transform import Spectra, sum_weights, tables_of
+from jaxstandby.paper.transform import Spectra, tables_of
 from jaxstandby.paper.ugf import PASSES, Curves
 from jaxstandby.runtime import devices
 
@@ -52,38 +53,30 @@ class _Bases(NamedTuple):
 def tabulate(
     missions: Sequence[Mission], damping: float, points: int
 ) -> tuple[BatchChain, CornerCurves, TransformTables]:
-    """Call it under `devices.standard_settings`. Families that cannot be traced are tabulated on the host."""
+    """Return the tables of `missions` on a circle with this `damping`, under `standard_settings`."""
     first, steps = missions[0], missions[0].steps
-    choices = [
-        [[(life.family, tuple(x)) for x in ugf.candidates(life, sign).tolist()] for life in first.lifetimes]
-        for sign in PASSES
-    ]
-    by_family: dict[Family, dict[tuple[float, ...], None]] = {}
-    for family, point in (corner for side in choices for own in side for corner in own):
-        by_family.setdefault(family, {})[point] = None
-    rows = {
-        corner: row
-        for row, corner in enumerate((family, x) for family, own in by_family.items() for x in own)
-    }
+    choices = [[ugf.candidates(life, sign) for life in first.lifetimes] for sign in PASSES]
     most = max(len(own) for side in choices for own in side)
     corners = [
-        [[rows[corner] for corner in (*own, *own[:1] * most)[:most]] for own in side] for side in choices
+        (life.family, tuple(own[place if place < len(own) else 0].tolist()))
+        for side in choices
+        for life, own in zip(first.lifetimes, side, strict=True)
+        for place in range(most)
     ]
-    chain = BatchChain(
-        np.array(corners, np.int32),
-        first.nominal.startup_cost,
-        first.nominal.running_cost,
-        scope.switch_probability(first),
-    )
+    by_family: dict[Family, list[Point]] = {}
+    for family, point in dict.fromkeys(corners):
+        by_family.setdefault(family, []).append(point)
+    distinct = [(family, point) for family, own in by_family.items() for point in own]
+    rows = np.array([distinct.index(corner) for corner in corners], np.int32).reshape(len(PASSES), -1, most)
+    prices = first.nominal
+    chain = BatchChain(rows, prices.startup_cost, prices.running_cost, scope.switch_probability(first))
 
     lengths = np.array([mission.tau / steps for mission in missions])
-    traced = tuple(
-        family if isinstance(family, BuiltIn) and family.is_traceable else None for family in by_family
-    )
-    values = [np.array(list(own)).T[..., None] for own in by_family.values()]
+    traced = tuple(family if families.is_traceable(family) else None for family in by_family)
+    values = [np.array(own).T[..., None] for own in by_family.values()]
     hosted = [
-        None if kind else _on_host(family, x, lengths, steps)
-        for kind, family, x in zip(traced, by_family, values, strict=True)
+        None if families.is_traceable(family) else _on_host(family, x, lengths, steps)
+        for family, x in zip(by_family, values, strict=True)
     ]
     lives, tables = kernel(traced, chain, values, _bases(steps, damping, points), lengths, hosted)
     return chain, lives, tables
@@ -91,14 +84,14 @@ def tabulate(
 
 @functools.partial(jax.jit, static_argnums=0)
 def kernel(
-    traced: tuple[BuiltIn | None, ...],
+    traced: tuple[Family | None, ...],
     chain: BatchChain,
     values: list[Any],
     bases: _Bases,
     lengths: Array,
     hosted: list[Any],
 ) -> tuple[CornerCurves, TransformTables]:
-    """The lists have an entry for each family. `lengths` has each mission's step."""
+    """Return the tables for steps of these `lengths`. Each family is either `traced` or `hosted`."""
     nodes = len(bases.pmf) + 1
 
     def one_mission(given: tuple[Array, list[Any]]) -> tuple[CornerCurves, TransformTables]:
@@ -108,9 +101,9 @@ def kernel(
             for family, x, curves in zip(traced, values, own, strict=True)
         ]
         curves = Curves(*(jnp.concatenate(column) for column in zip(*parts, strict=True)))  # type: ignore[arg-type]
-        return _lives(Curves(*(table[:, : nodes // 2 + 1] for table in curves)), step), _tables(
-            curves, step, chain, bases
-        )
+        to_tau = Curves(*(table[:, : nodes // 2 + 1] for table in curves))
+        outcomes = jnp.stack([to_tau.survival, to_tau.cdf, to_tau.work(step)], axis=1)  # type: ignore[arg-type]
+        return CornerCurves(outcomes[..., :0:-1], to_tau.pmf), _tables(curves, step, chain, bases)
 
     return devices.each(one_mission, (lengths, hosted), 16 * nodes * chain.corners.size)
 
@@ -129,11 +122,6 @@ def _traced(family: Any, values: Array, t: Array) -> Curves:
 
     curves = devices.each(both, values.swapaxes(0, 1), 64 * len(t))
     return Curves(curves.real, curves.imag)
-
-
-def _lives(curves: Curves, step: Any) -> CornerCurves:
-    outcomes = jnp.stack([curves.survival, curves.cdf, curves.work(step)], axis=1)
-    return CornerCurves(outcomes[..., :0:-1], curves.pmf)
 
 
 def _tables(curves: Any, step: Array, chain: BatchChain, bases: _Bases) -> TransformTables:
