@@ -10,6 +10,8 @@ GRADIENT_STEPS = 24
 _WORTH_POLISHING = 2e-7
 """The share of the value that a slope must promise over a tenth of the box."""
 _DIFFERENCE = 1e-4
+_LOOKS = (3, 9)
+"""The steps after which all axes are surveyed again."""
 
 
 def nudges_at(x: Floats) -> Floats:
@@ -24,23 +26,27 @@ def worth_polishing(x: Floats, slopes: Floats) -> np.ndarray:
 
 
 def polish(
-    survey: Callable[[Floats], tuple[Floats, Floats]],
+    survey: Callable[[Floats, np.ndarray], tuple[Floats, Floats]],
     x: Floats,
-    values: Floats,
-    slopes: Floats,
-    loose: np.ndarray,
+    free: np.ndarray,
     count: int = GRADIENT_STEPS,
 ) -> tuple[Floats, Floats]:
-    """Take `count` Adam steps along the `loose` axes, and return the largest values met, and where.
+    """Take `count` Adam steps from `x` (…, units, axes), and return the largest values met, and where.
 
-    `x` (…, units, axes) has these `values` (…) and `slopes`, which `survey` gives for any other point.
+    `survey` gives the values (…) at a point, and the slopes along the axes that it is asked for. Of the `free`
+    axes, only those move that are worth it. One can become so as others move, along a ridge.
     """
+    values, slopes = survey(x, free)
+    loose = free & worth_polishing(x, slopes)
+    if not loose.any():
+        return values, x
     from jaxstandby.numerics.adam import Adam  # most searches do without JAX
 
     adam = Adam(x, count)
-    for _ in range(count):
-        moved = adam.step(slopes * loose)
-        found, slopes = survey(moved)
+    for step in range(count):
+        moved = adam.step(np.where(loose, slopes, 0))
+        found, slopes = survey(moved, free if step in _LOOKS else loose)
+        loose = loose | (free & worth_polishing(moved, slopes))
         gains = found > values
         values, x = np.where(gains, found, values), np.where(gains[..., None, None], moved, x)
     return values, x

@@ -123,7 +123,7 @@ def kick(order: Orders, moves: Moves, rng: np.random.Generator) -> Orders:
 
 
 class Optimum(NamedTuple):
-    """Where a descent ended. A smaller key is better, and none is negative."""
+    """Where a descent ended. A smaller key is better."""
 
     key: float
     found: Any
@@ -152,4 +152,4 @@ def kick_and_descend(start: Optimum, attempt: Callable[[Optimum], Optimum], pati
 
 def is_a_gain(key: float, before: float) -> bool:
     """Return whether `key` is enough below the one `before` to be worth more kicks."""
-    return key < before * (1 - _WORTH_A_KICK)
+    return key < before - _WORTH_A_KICK * abs(before)

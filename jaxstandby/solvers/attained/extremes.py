@@ -5,14 +5,15 @@ extremes between grid points.
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.numerics.gradient_ascent import GRADIENT_STEPS, nudges_at, polish, worth_polishing
+from jaxstandby.numerics.gradient_ascent import GRADIENT_STEPS, nudges_at, polish
+from jaxstandby.numerics.local_search import Optimum, kick_and_descend
 from jaxstandby.runtime import progress
 from jaxstandby.stages import rule
 from jaxstandby.stages.ascent import ascend, usual_starts
@@ -27,6 +28,8 @@ _GRID_NODES = 1 << 23
 MOST_GRID_POINTS = 36
 _MANY_SPARES = 40
 """Beyond this, there are fewer starts and fewer gradient steps."""
+_WIDE = 1.5
+"""The ratio of a unit's longest to its shortest life. Over narrower boxes, units act nearly independently."""
 
 
 def find_extremes(part: Mission, goal: Goal, layout: Layout) -> list[Points]:
@@ -64,15 +67,31 @@ def faces_of(part: Mission, goal: Goal, sign: int) -> list[Spare]:
 def best_ascent(
     stages: LatticeStages, by_unit: Sequence[Stages], known: Sequence[np.ndarray] = ()
 ) -> tuple[float, np.ndarray]:
-    """Return the largest total of the ascents from the `known` rows and the usual starts, with its rows."""
+    """Return the largest total of the ascents from the `known` rows and the usual starts, with its rows.
+
+    Each unit with a wide box is then sent to its shortest and its longest life, to leave a local optimum.
+    """
     lives = [own.work[:, 0] for own in by_unit]
-    last = np.array([len(own) - 1 for own in lives])
-    usual = usual_starts(
-        np.array([np.pad(own, (0, last.max() + 1 - len(own)), "edge") for own in lives]), last
-    )
-    starts = dict.fromkeys(map(tuple, [*known, *usual[: 2 if len(lives) > _MANY_SPARES else None]]))
-    ascents = [ascend(stages, range(len(lives)), np.array(start)) for start in starts]
-    return max(ascents, key=lambda ascent: ascent[0])
+    last, has_many = np.array([len(own) - 1 for own in lives]), len(lives) > _MANY_SPARES
+    padded = np.array([np.pad(own, (0, last.max() + 1 - len(own)), "edge") for own in lives])
+    usual = usual_starts(padded, last)
+    wide = [] if has_many else np.flatnonzero(padded.max(axis=1) > _WIDE * padded.min(axis=1))
+
+    @functools.cache
+    def ascent(start: tuple[int, ...]) -> Optimum:
+        total, rows = ascend(stages, range(len(lives)), np.array(start))
+        return Optimum(-total, tuple(rows))
+
+    def best_from(starts: Sequence[Iterable[int]]) -> Optimum:
+        return min((ascent(tuple(start)) for start in starts), key=lambda optimum: optimum.key)
+
+    def kicked(best: Optimum) -> Optimum:
+        rows = best.found
+        starts = [(*rows[:unit], end[unit], *rows[unit + 1 :]) for unit in wide for end in usual[:2]]
+        return best_from(starts) if starts else best
+
+    key, rows = kick_and_descend(best_from([*known, *(usual[:2] if has_many else usual)]), kicked, patience=1)
+    return -key, np.array(rows)
 
 
 class BoxGrids:
@@ -132,12 +151,8 @@ class BoxGrids:
                 slopes[unit, moving[unit]] = (prices[1:] - prices[0]) / nudges[unit, moving[unit]]
             return np.asarray(total), slopes / (size + 1e-300)
 
-        total, slopes = survey(fractions, curved)
-        loose = worth_polishing(fractions, slopes)
-        if not loose.any():
-            return fractions
         count = GRADIENT_STEPS if len(rows) <= _MANY_SPARES else GRADIENT_STEPS // 3
-        return polish(lambda x: survey(x, loose), fractions, total, slopes, loose, count)[1]
+        return polish(survey, fractions, curved, count)[1]
 
 
 def _points(faces: Sequence[Spare], fractions: Floats) -> Points:

@@ -66,9 +66,7 @@ class BatchEnds:
         sound = (goal is Goal.COST) | (values >= _LEAST_FAILURE)
         open_ = np.flatnonzero(sound & loose.any(axis=(1, 2)))
         for rows in (open_[first : first + _ASCENTS] for first in range(0, len(open_), _ASCENTS)):
-            values[rows], fractions[rows] = self._polished(
-                goal, jobs.some(rows), values[rows], fractions[rows], slopes[rows], loose[rows]
-            )
+            values[rows], fractions[rows] = self._polished(goal, jobs.some(rows), fractions[rows])
         better = self._prices(goal, jobs, fractions[:, :, None], self._finer)[0]
         sound &= [is_accurate(goal, *pair) for pair in zip(better, np.abs(better - values), strict=True)]
         ends = np.where(sound, better, np.nan).reshape(len(orders), -1)
@@ -88,19 +86,17 @@ class BatchEnds:
         slopes = ((prices[..., 1:] - prices[..., :1])[..., None] * self._along).sum(axis=2) / nudges
         return values, slopes * (jobs.signs / (np.abs(values) + 1e-300))[:, None, None]
 
-    def _polished(
-        self, goal: Goal, jobs: _Jobs, best: Floats, fractions: Floats, slopes: Floats, loose: np.ndarray
-    ) -> tuple[Floats, Floats]:
-        """Projected Adam steps along the `loose` axes: the best values that they meet, and where."""
-        filled = np.arange(_ASCENTS) % len(best)
+    def _polished(self, goal: Goal, jobs: _Jobs, fractions: Floats) -> tuple[Floats, Floats]:
+        """The best values that gradient steps from these fractions meet, and where."""
+        count = len(fractions)
+        filled = np.arange(_ASCENTS) % count
 
-        def survey(moved: Floats) -> tuple[Floats, Floats]:
-            values, slopes = self._survey(goal, jobs, moved[: len(best)])
+        def survey(moved: Floats, _: np.ndarray) -> tuple[Floats, Floats]:
+            values, slopes = self._survey(goal, jobs, moved[:count])
             return (jobs.signs * values)[filled], slopes[filled]
 
-        start = fractions[filled], (jobs.signs * best)[filled]
-        values, found = polish(survey, *start, slopes[filled], loose[filled])
-        return jobs.signs * values[: len(best)], found[: len(best)]
+        values, found = polish(survey, fractions[filled], self._boxes.curved)
+        return jobs.signs * values[:count], found[:count]
 
     def _prices(self, goal: Goal, jobs: _Jobs, fractions: Floats, frame: Frame) -> tuple[Floats, Floats]:
         """For fractions (jobs, spares, points, axes): the values at the first points, and all prices."""
