@@ -1,4 +1,4 @@
-"""Checks guaranteed bounds on seeded systems, or that the tests notice each missing error term."""
+"""Checks guaranteed bounds or all verbs on seeded systems, or that the tests notice each missing error term."""
 
 import argparse
 import multiprocessing
@@ -9,7 +9,7 @@ from typing import Any
 
 from checks.mutants import survivors
 from jaxstandby.runtime.cores import usable_cores
-from tests import group_soundness, soundness
+from tests import group_soundness, soundness, verb_soundness
 
 
 def main() -> None:
@@ -17,11 +17,13 @@ def main() -> None:
     parser.add_argument("--systems", type=int, default=2000, metavar="N")
     parser.add_argument("--processes", type=int, default=usable_cores(), metavar="N")
     parser.add_argument("--groups", action="store_true", help="subsystems with several running units")
+    parser.add_argument("--verbs", action="store_true", help="run every verb, and set it against evaluate")
     parser.add_argument("--mutants", action="store_true", help="leave out each error term in turn")
     arguments = parser.parse_args()
     if arguments.mutants:
         sys.exit(bool(survivors(arguments.groups)))
     check = group_soundness.check if arguments.groups else soundness.check
+    check = verb_soundness.check if arguments.verbs else check
     sys.exit(bool(violations(check, arguments.systems, arguments.processes)))
 
 
