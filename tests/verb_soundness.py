@@ -39,7 +39,12 @@ def case(seed):
 def _subsystem(rng, required, spares, box, name):
     kinds = ["any", "any", "hot", "paper", "copies", "cold"] if required < 4 else ["hot", "cold", "copies"]
     kind, seed = kinds[rng.integers(len(kinds))], int(rng.integers(2**31))
-    lives = {"box": box, "families": systems.ALL_FAMILIES, "shapes": (0.7, 8), "locations": rng.random() < 0.2}
+    lives = {
+        "box": box,
+        "families": systems.ALL_FAMILIES,
+        "shapes": (0.7, 8),
+        "locations": rng.random() < 0.2,
+    }
     if kind == "paper":
         units = systems.group(systems.generate(seed, required + spares, **lives), required, name)
     else:
@@ -159,7 +164,9 @@ class _Audit:
         result = js.design(self.system, self.tau, min_reliability=wanted, rho0=self.rho0)
         self.same_result("design", result, result.steps)
         if result.feasible:
-            self.require(result.bounds["guaranteed"].reliability.lo >= wanted, "design misses its requirement")
+            self.require(
+                result.bounds["guaranteed"].reliability.lo >= wanted, "design misses its requirement"
+            )
         if result.proven_optimal:
             meeting = [
                 order
@@ -184,7 +191,9 @@ class _Audit:
             self.require(lo * (1 - 1e-5) <= duration.nominal <= hi * (1 + 1e-5), f"life has {duration}")
         if 0 < (time := result.time.nominal) < math.inf and not result.simulated:
             before, after = (systems.nominal(self.system, time * x).reliability for x in (0.999, 1.001))
-            self.require(before >= 0.5 >= after, f"life has half left at {time}, and evaluate {before, after}")
+            self.require(
+                before >= 0.5 >= after, f"life has half left at {time}, and evaluate {before, after}"
+            )
 
 
 VERBS = ("evaluate", "optimize", "sweep", "design", "validate", "importance", "life")

@@ -92,6 +92,10 @@ def _errors_as_lines() -> Iterator[None]:
             sys.exit(141)
         say(f"error: {error.filename or 'cannot write the result'}: {error.strerror or first_line(error)}")
         sys.exit(2)
+    except SystemExit as stop:
+        if isinstance(stop.__context__, BrokenPipeError):  # Typer's help has turned it into status 1
+            sys.exit(141)
+        raise
     except ImportError as error:
         say(f"error: a library cannot be loaded ({first_line(error)}); install jaxstandby again")
         sys.exit(2)

@@ -1,5 +1,6 @@
 """Which systems are the paper's."""
 
+from jaxstandby.model.labels import labels_for
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.service import Service
 
@@ -12,7 +13,9 @@ def departure(mission: Mission) -> str | None:
         return "there are several subsystems"
     if mission.required > 1:
         return f"{mission.required} units must run"
-    for name, spare in zip(mission.system.names, mission.spares, strict=True):
+    for name, spare in zip(
+        labels_for(mission.system.names, mission.system._labels), mission.spares, strict=True
+    ):
         for field, ends, usual in zip(Service._fields, spare.service, Service(), strict=True):
             if field not in _COVERED and ends != (usual, usual):
                 return f"{name} has a {field}"

@@ -33,7 +33,7 @@ def _more_reliable(result: Optimization) -> list[Note]:
     if guaranteed := other.bounds.get("guaranteed"):
         text += f". Its guaranteed reliability is {guaranteed_reliability(guaranteed)}"
     order = [
-        ("more reliable", phrases.order_text(other.order)),
+        ("safer order", phrases.order_text(other.order)),
         *phrases.typed_order(result._outline, other.order),
     ]
     return [*order, ("", f"{text}. {phrases.TO_REQUIRE_RELIABILITY}")]

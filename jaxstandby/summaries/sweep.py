@@ -37,7 +37,7 @@ def sweep(result: Sweep) -> list[Block]:
         theirs, ours = phrases.nominal_reliability(other.nominal), phrases.reliability_range(cell.reliability)
         text = f"At τ = {cell.tau:.12g}, the order {order} has a nominal reliability of {theirs}"
         text += f", against {ours} for the cheapest. {phrases.TO_REQUIRE_RELIABILITY}"
-        notes.append(("more reliable", text))
+        notes.append(("safer order", text))
     notes += phrases.warning_notes(result.warnings)
     blocks: list[Block] = [Answer(answer), Notes(notes)]
     breakpoints = list(itertools.islice(result.breakpoints(), _SHOWN_BREAKPOINTS + 1))

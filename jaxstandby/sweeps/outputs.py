@@ -10,6 +10,7 @@ import numpy as np
 from jaxstandby.files import safe_csv
 from jaxstandby.files.writing import write_whole
 from jaxstandby.model.interval import Interval
+from jaxstandby.model.labels import labels_for
 from jaxstandby.model.results import Segment
 from jaxstandby.runtime import progress
 from jaxstandby.sweeps.findings import Finding, Stretch
@@ -84,12 +85,12 @@ def _draw(folder: Folder, map_path: Path, bands_path: Path) -> None:
     from jaxstandby.files import sweep_plots  # Matplotlib takes a while to import
 
     manifest = folder.manifest
-    rho0 = manifest.rho0.values
+    rho0, names = manifest.rho0.values, labels_for(manifest.names, manifest.labels)
 
     def column(finding: Finding) -> sweep_plots.Column:
         taken = [bounds for _, bounds, _ in finding.taken(rho0)]
         segments = [
-            Segment(stretch.rho0_from, tuple(manifest.names[row] for row in stretch.rows), stretch.cost)
+            Segment(stretch.rho0_from, tuple(names[row] for row in stretch.rows), stretch.cost)
             for stretch in finding.stretches
         ]
         cost, reliability = _span([b.cost for b in taken]), _span([b.reliability for b in taken])

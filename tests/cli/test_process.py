@@ -70,8 +70,9 @@ def test_a_library_that_cannot_be_loaded_gives_one_line(run, tmp_path):
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
-def test_output_that_cannot_be_written_is_not_the_answer_no():
-    command, (reader, writer) = [sys.executable, "-m", "jaxstandby", "example"], os.pipe()
+@pytest.mark.parametrize("word", ["example", "--help"])
+def test_output_that_cannot_be_written_is_not_the_answer_no(word):
+    command, (reader, writer) = [sys.executable, "-m", "jaxstandby", word], os.pipe()
     os.close(reader)
     with open("/dev/full", "w") as full, open(writer, "w") as closed:
         runs = [

@@ -61,3 +61,17 @@ def test_pictures_show_them(cli, fans):
     assert "<!-- subsystem West fan, nominal -->" in Path("t.svg").read_text("utf-8")
     cli("importance", fans, "--tau", 900, "--plot", "t.svg")
     assert re.search(r"<!-- East fan \(all 2\): scale -->", Path("t.svg").read_text("utf-8"))
+
+
+def test_a_sweeps_map_shows_them(cli, fans, monkeypatch):
+    drawn = []
+    monkeypatch.setattr("jaxstandby.files.sweep_plots.draw_map", lambda columns, *_: drawn.extend(columns))
+    cli("sweep", fans, "--tau", 900, "--out", "study")
+    assert drawn[0].segments[0].order == ("West fan", "East fan#1", "East fan#2")
+
+
+def test_so_does_the_reason_for_missing_bounds(cli, fans):
+    assert (
+        "here East fan#1 has a dormancy"
+        in cli("evaluate", fans, "--tau", 900, "--dormancy", 0.1, "--json").out
+    )

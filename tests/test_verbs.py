@@ -1,0 +1,11 @@
+"""The quick form of `scripts/soundness --verbs`."""
+
+import pytest
+
+from tests import verb_soundness
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_all_verbs_run_and_agree_with_evaluate(seed):
+    violations, compared = verb_soundness.check(seed)
+    assert (violations, compared > 20) == ([], True)
