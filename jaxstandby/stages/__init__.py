@@ -6,9 +6,8 @@
 | `polynomial` | a small dense matrix | scoring many orders on the device |
 | `enclosure` | a map from bounds to bounds | guaranteed bounds |
 | `rounded` | a matrix whose times are all too early, or all too late | guaranteed bounds for k > 1 |
-| `exponential` | a step of a Markov chain | copies of one exponential unit |
-| `draw` | one random outcome; it shares nothing with the others | simulation |
+| `uniformization` | a step of a Markov chain | copies of one exponential unit |
 
-With k running units, `layouts` and `copies` say when the next spare is called, and `group` joins a layout to
-the stages of `lattice`.
+With k running units, `layouts` and `renewal` say when the next spare is called, and `layout_stages` joins a
+layout to `lattice`. `passes` goes over the stages of an order, and `ascent` climbs over a `box_grid`.
 """

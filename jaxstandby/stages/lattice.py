@@ -5,6 +5,7 @@ two ends so that its mean is kept, and what lies past τ is dropped. With no age
 convolution. No term is negative, so direct sums keep tiny chances accurate.
 """
 
+import itertools
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -48,14 +49,12 @@ class _LifeTables(NamedTuple):
 
 
 def at_start(steps: int) -> Floats:
-    """`alive` for the first spare."""
-    alive = np.zeros(steps + 1)
-    alive[0] = 1
-    return alive
+    """Return `alive` for the first spare, on so many `steps`."""
+    return np.eye(1, steps + 1)[0]
 
 
 def by_node(mass: Floats, at_once: float) -> Floats:
-    """The cdf of masses at the nodes. An inner node's mass lies on both its sides."""
+    """Return the cdf of the `mass` at each node, from `at_once` at 0. Inner masses lie on both sides."""
     cdf = np.cumsum(mass)
     cdf[1:-1] -= mass[1:-1] / 2
     cdf[0] = at_once
@@ -69,7 +68,7 @@ def tabulate(
     tau: float,
     steps: int,
 ) -> "ChainStages":
-    """The stages of spares at these points. `first` says which of them open the mission."""
+    """Return a stage for each family of `kinds` at its point. `first` says which open the mission."""
     service = Service(*np.array([service_of(point) for point in points]).T[..., None])
     first = np.reshape(first, (-1, 1))
     weights, lives = rule.terms(service, Goal.COST, first), [life_of(point) for point in points]
@@ -83,7 +82,7 @@ def tabulate(
         ending[rows] = families.cdf(family, np.maximum(tau - times, 0) + ages, values)
         if cells > 1:
             dead[rows] = families.cdf(family, ages, values)
-    unwaited = tau - times + 0 * dead
+    unwaited = np.tile(tau - times, (len(kinds), 1))
     for row in np.flatnonzero(weights.ageing * weights.waiting).tolist():
         aged = step_means([kinds[row]], [lives[row]], weights.ageing[row, 0] * times[1], steps)[0]
         unwaited[row, :-1] = np.cumsum(1 - aged[::-1])[::-1] * times[1]
@@ -122,18 +121,16 @@ class ChainStages:
 
     @property
     def entries(self) -> int:
-        """Of the matrices of the spares that age."""
-        return self.steps * sum(
-            width for width, (ageing, *_) in zip(self._widths, self._weights, strict=True) if ageing
-        )
+        """The size of the matrices of the spares that age."""
+        return self.steps * sum(itertools.compress(self._widths, self._terms.ageing[:, 0]))
 
     @property
     def products(self) -> int:
-        """That direct sums take."""
+        """The multiplications that direct sums take."""
         return self.steps * sum(self._widths)
 
     def coarser(self) -> "ChainStages":
-        """On half as many steps."""
+        """Return the same stages on half as many steps."""
         means, *at_nodes = self._tables
         paired = _up_to(means, means.shape[1] // 2 * 2 + 2)
         tables = _LifeTables((paired[:, ::2] + paired[:, 1::2]) / 2, *(table[:, ::2] for table in at_nodes))
@@ -145,18 +142,17 @@ class ChainStages:
         return bool((terms.entry + terms.running + terms.waiting).any())
 
     def rewards(self, goal: Goal) -> Floats:
-        """(rows, nodes): what a call at each node adds. `idle` has the rest."""
+        """Return (rows, nodes): what a call at each node adds to the `goal`. `idle` has the rest."""
         if goal not in self._rewards:
             terms, tables = self._goals[goal], self._tables
             work = self.work if terms.running.any() else np.zeros(self._ending.shape)
-            wait = (
-                -tables.unwaited if self._cells > 1 else np.arange(-self.steps, 1) * (self._tau / self.steps)
-            )
+            step = self._tau / self.steps
+            wait = -tables.unwaited if self._cells > 1 else np.arange(-self.steps, 1) * step
             self._rewards[goal] = terms.reward(tables.dead, work, wait)
         return self._rewards[goal]
 
     def idle(self, goal: Goal) -> Floats:
-        """(rows,): what a spare adds if it is never called."""
+        """Return, for each row, what the spare adds to the `goal` if it is never called."""
         return self._goals[goal].waiting[:, 0] * self._tables.unwaited[:, 0]
 
     @property
@@ -172,7 +168,7 @@ class ChainStages:
         return _at(served, left + ages) - _at(served, ages)
 
     def advance(self, row: int, alive: Floats, exact: bool = True) -> Floats:
-        """When the next spare is called, from when this one is."""
+        """Return when the next spare is called, if that of this `row` is called as in `alive`."""
         ageing, runs, passes = self._weights[row]
         following = self._aged(row, alive) if ageing else _convolve(alive, self._unaged(row), exact)
         following[-1] = max(alive.dot(self._ending[row]) - np.add.reduce(following[:-1]), 0.0)
@@ -204,7 +200,7 @@ class ChainStages:
         return history[:-1], history[-1]
 
     def matrix(self, row: int) -> Floats:
-        """`advance` as a matrix, for many `alive` at once."""
+        """Return `advance` for this `row` as a matrix, for many `alive` at once."""
         ageing, runs, _ = self._weights[row]
         nodes = np.arange(self.steps + 1)
         ahead = nodes - nodes[:, None]
@@ -233,34 +229,32 @@ class ChainStages:
         """Return `alive @ pull(row, later)` for every row, in little more than the time of one."""
         rise, width = later - later[-1], max(self._widths)
         onward = later[-1] * (self._ending @ alive)
-        for ageing in {weights[0] for weights in self._weights}:
+        for ageing in {ageing for ageing, _, _ in self._weights}:
             alike = self._terms.ageing[:, 0] == ageing
             if ageing:
                 influence, ahead = np.zeros(self._pmfs.shape[1]), banded.windows(rise, self.steps, width)
                 for rows, cells, shares in self._blocks(ageing, width):
                     mass = alive[rows, None] * ahead[rows, : cells.shape[1]]
                     for shift, part in enumerate((mass * (1 - shares), mass * shares)):
-                        influence += np.bincount(cells.ravel() + shift, part.ravel(), len(influence))[
-                            : len(influence)
-                        ]
+                        by_cell = np.bincount(cells.ravel() + shift, part.ravel(), len(influence))
+                        influence += by_cell[: len(influence)]
                 onward[alike] += self._pmfs[alike] @ influence + self._already[alike] @ (alive * rise)
             else:
                 pmfs = self._pmfs[alike, self._origin :: self._cells][:, :width]
                 onward[alike] += pmfs @ np.correlate(np.append(rise, np.zeros(pmfs.shape[1] - 1)), alive)
-        passed = (
-            np.broadcast_to(self._passing, self._ending.shape) @ (alive * later) if self._passing.any() else 0
-        )
-        return self._terms.runs[:, 0] * onward + passed
+        onward *= self._terms.runs[:, 0]
+        if self._passing.any():
+            onward += np.broadcast_to(self._passing, self._ending.shape) @ (alive * later)
+        return onward
 
     def straddling(self, alive: Floats, rows: int | slice = slice(None)) -> Floats:
-        """For each row of `alive`: the chance that one step decides whether it ends by τ, or is dead."""
+        """Return, for each row of `alive`, the chance that one step decides its end by τ, or its death."""
         ending = self._ending[rows]
         changes = np.abs(ending[..., 1:] - ending[..., :-1])
         if self._cells > 1:
             changes += np.diff(self._tables.dead[rows])
-        return np.vecdot(alive[:, 1:], changes) + np.vecdot(
-            alive[:, 1:-1], changes[..., 1:]
-        )  # node 0 is exact
+        # Node 0 is exact.
+        return np.vecdot(alive[:, 1:], changes) + np.vecdot(alive[:, 1:-1], changes[..., 1:])
 
     @property
     def _origin(self) -> int:
@@ -311,9 +305,7 @@ def _up_to(means: Floats, columns: int) -> Floats:
 
 def _window_means(means: Floats, cells: int) -> Floats:
     """The means over `cells` cells, from the window that ends at age 0 to one whose mass is 0."""
-    padded = np.concatenate(
-        [np.zeros((len(means), cells)), means, np.ones((len(means), 2 * cells + 1))], axis=1
-    )
+    padded = np.hstack([np.zeros((len(means), cells)), means, np.ones((len(means), 2 * cells + 1))])
     size = padded.shape[1] - cells + 1
     return sum(padded[:, shift : shift + size] for shift in range(cells)) / cells  # type: ignore[return-value]
 
@@ -337,6 +329,5 @@ def _convolve(values: Floats, pmf: Floats, exact: bool) -> Floats:
     if exact or len(pmf) <= DIRECT_WIDTH:
         return np.correlate(values, pmf[::-1], "full")[: len(values)]
     length = scipy.fft.next_fast_len(len(values) + len(pmf), real=True)
-    return np.maximum(
-        np.fft.irfft(np.fft.rfft(values, length) * np.fft.rfft(pmf, length), length)[: len(values)], 0
-    )
+    spectrum = np.fft.rfft(values, length) * np.fft.rfft(pmf, length)
+    return np.maximum(np.fft.irfft(spectrum, length)[: len(values)], 0)

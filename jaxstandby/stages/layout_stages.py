@@ -14,7 +14,7 @@ from jaxstandby.stages.rule import Goal
 
 
 class MovedStages:
-    """What `lattice.ChainStages` is for one running unit, for several. It has the arguments of `tabulate`."""
+    """The methods of `lattice.ChainStages`, for several running units. It has the arguments of `tabulate`."""
 
     entries = products = 0
     """A layout has its own count of work."""

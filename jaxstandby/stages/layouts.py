@@ -167,7 +167,7 @@ class Survivors(MovedLayout):
         return rule.is_free(units)
 
     def start(self) -> Floats:
-        return (np.arange(self.size) <= self.steps).astype(float)
+        return np.repeat(np.eye(1, self.required), self.steps + 1)
 
     def advance(self, state: Floats, move: Floats) -> Floats:
         counts, lost = state.reshape(*self._shape, -1), move[:, None]
@@ -201,4 +201,4 @@ class Survivors(MovedLayout):
 def masses(cdf: Floats) -> Floats:
     """Return the masses of a `cdf` along its first axis: half of each step's rise goes to either end."""
     halves = np.diff(cdf, axis=0) / 2
-    return np.concatenate([cdf[:1], halves]) + np.concatenate([halves, 0 * cdf[:1]])
+    return np.concatenate([cdf[:1], halves]) + np.concatenate([halves, np.zeros_like(cdf[:1])])

@@ -101,7 +101,7 @@ class Frame(NamedTuple):
 
 
 def maps(family: Family, points: Floats, tau: float, nodes: int) -> Maps:
-    """The cost, on the host, for points (ends, points, axes) whose ends differ only in their prices."""
+    """Return the cost's maps for `points` (ends, points, axes), whose ends differ only in their prices."""
     calls, life = _calls(nodes), life_of(points[0].T[..., None])
     ageing = _terms(service_of(points[0].T[..., None]), Goal.COST, nodes).ageing
     # By parts from where the failure-free time ends, since a life is roughest there.
@@ -128,7 +128,7 @@ def maps(family: Family, points: Floats, tau: float, nodes: int) -> Maps:
 def maps_on(
     frame: Frame, survival: Callable[[Any], Any], ends: Sequence[tuple[Goal, Service]], tau: Any, waits: bool
 ) -> Maps:
-    """In NumPy or in JAX.
+    """Return the maps of some points, in NumPy or in JAX.
 
     Args:
         frame: Its starts must suit every point.
@@ -167,12 +167,12 @@ def maps_on(
 
 @functools.cache
 def plain_frame(nodes: int) -> Frame:
-    """For lives with no location."""
+    """Return the frame on so many `nodes` for lives with no location."""
     return _frame(nodes, _calls(nodes).tobytes())
 
 
 def node_times(count: int) -> Floats:
-    """In units of τ."""
+    """Return the times of `count` nodes, in units of τ."""
     return (chebyshev.chebpts2(count) + 1) / 2
 
 

@@ -35,7 +35,7 @@ class Kinds(NamedTuple):
 
 
 def is_traceable(spares: Sequence[Spare]) -> bool:
-    """Whether a kernel can tabulate them. A location would need a frame for each point."""
+    """Return whether a kernel can tabulate these `spares`. A location would need a frame for each point."""
     return all(families.is_traceable(spare.family) and not spare.location.hi for spare in spares)
 
 
@@ -47,9 +47,8 @@ class Boxes:
         self._faces = {sign: rule.extreme_faces(spares, Goal.COST, sign) for sign in (-1, +1)}
         self._axes = max(len(spare.lo) for spare in spares)
         faces = self._faces[-1]
-        self.kinds = Kinds(
-            tuple(spare.family for spare in spares), any(spare.service.standby_cost.hi for spare in spares)
-        )
+        waits = any(spare.service.standby_cost.hi for spare in spares)
+        self.kinds = Kinds(tuple(spare.family for spare in spares), waits)
         self.is_point = all(spare.is_point for spare in spares)
         self.curved = np.array([self._padded(face.free & ~rule.linear_axes(face)) for face in faces])
         """(spares, axes): along which an extreme can lie inside the box."""
@@ -59,7 +58,7 @@ class Boxes:
         """(spares, points, axes), as fractions."""
 
     def at(self, fractions: Floats, sign: int) -> Floats:
-        """The points at fractions (…, spares, points, axes), with the least (-1) or largest (+1) prices."""
+        """Return the points at `fractions` (…, spares, points, axes), with low (-1) or high (+1) prices."""
         points = np.zeros(fractions.shape)
         for row, face in enumerate(self._faces[sign]):
             own = ..., row, slice(None), slice(-len(face.lo), None)
@@ -71,32 +70,30 @@ class Boxes:
 
 
 def tabulate(boxes: Boxes, taus: Floats, nodes: int) -> Maps:
-    """Maps (missions, …, spares, grid, …) with the rewards of `ENDS`. It needs `standard_settings`."""
+    """Return maps (`taus`, …, spares, grid, …) with the rewards of `ENDS`. It needs `standard_settings`."""
     points = np.array([boxes.at(boxes.grid, sign or -1) for _, sign in ENDS])
     return kernel(boxes.kinds, polynomial.plain_frame(nodes), points, taus)
 
 
 @functools.partial(jax.jit, static_argnums=0)
 def kernel(kinds: Kinds, frame: Frame, points: Float[Array, "ends spares grid axes"], taus: Array) -> Maps:
+    """Return `maps_at` these `points` for each of the `taus`."""
     ends = [(goal, own) for (goal, _), own in zip(ENDS, points, strict=True)]
     mission_bytes = point_bytes(frame) * points.shape[1] * points.shape[2]
     return devices.each(lambda tau: maps_at(kinds, frame, ends, tau), taus, mission_bytes)
 
 
 def point_bytes(frame: Frame) -> int:
-    """That it takes to tabulate one stage."""
+    """Return the memory that it takes to tabulate one stage on this `frame`."""
     return 8 * len(frame.calls) * len(frame.samples)
 
 
 def maps_at(
     kinds: Kinds, frame: Frame, ends: Sequence[tuple[Goal, Float[Array, "spares grid axes"]]], tau: Array
 ) -> Maps:
-    """Traceable: `polynomial.maps_on`, with an axis for the spares before that of their points."""
+    """Return `polynomial.maps_on` for these `ends`, with an axis for the spares before that of the points."""
     spares, grid, axes = ends[0][1].shape
-    rows = {
-        family: np.flatnonzero([own == family for own in kinds.families])
-        for family in dict.fromkeys(kinds.families)
-    }
+    rows = {family: np.flatnonzero([own == family for own in kinds.families]) for family in kinds.families}
     lives = life_of(jnp.moveaxis(ends[0][1], -1, 0))[:-1, ..., None]  # with no location
 
     def survival(t: Array) -> Array:

@@ -6,7 +6,7 @@ from jaxstandby.model.family import Floats
 
 
 def called(by_position: Floats, required: int, switches: float) -> Floats:
-    """(units + 1, times): the chance that each unit, and then one more than there are, has been called.
+    """Return (units + 1, times): the chance that each unit, and then one more, has been called.
 
     Args:
         by_position: Row m − 1 is the chance that one position has made at least m calls after its first.

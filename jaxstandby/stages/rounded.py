@@ -78,16 +78,16 @@ class Rounded:
     def _ages(self, ageing: float, sign: int) -> np.ndarray:
         """In cells, at each node, rounded toward `sign`."""
         elapsed = self._cells * np.arange(self._steps + 1)
-        ages = ageing * elapsed * (1 + sign * 4 * EPS * (ageing < 1))
+        ages = ageing * elapsed * (1 + sign * 4 * EPS if ageing < 1 else 1)
         return np.minimum(np.ceil(ages) if sign > 0 else np.floor(ages), elapsed).astype(np.intp)
 
 
 def cdf_bound(life: Lifetime, ages: Floats, sign: int) -> Floats:
-    """A rising upper (+1) or lower (-1) bound on the cdfs of a box. The last age is exact, the others not."""
+    """Return a rising upper (+1) or lower (-1) bound on the cdfs of `life`. Only the last age is exact."""
     outward = 1 + sign * 4 * EPS
     since = np.maximum(np.append(ages[:-1] * outward, ages[-1]) - life.location[sign < 0], 0) * outward
     cdf = families.cdf_envelope(life.family, since, *life.own_ends)[sign > 0]
     by_survival = not isinstance(life.family, BuiltIn) and not (life.family.cdf and life.unshifted.is_point)
-    error = relative_error(life) * cdf + (USER_ERROR * by_survival + FLOOR) * (since > 0)
+    error = relative_error(life) * cdf + np.where(since > 0, USER_ERROR + FLOOR if by_survival else FLOOR, 0)
     bound = np.clip(cdf + sign * error, 0, 1)
     return np.maximum.accumulate(bound)  # which keeps either sort of bound, since a cdf only rises

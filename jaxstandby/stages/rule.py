@@ -59,16 +59,16 @@ class Terms(NamedTuple):
     waiting: Any
 
     def passes_on(self, dead: Any) -> Any:
-        """The chance that the next spare is called at once, but for the dead that `runs` counts."""
+        """Return the chance that the next spare is called at once, but for the `dead` that `runs` counts."""
         return self.skips + self.strands * dead
 
     def reward(self, dead: Any, work: Any, wait: Any) -> Any:
-        """`work` and `wait` are the expected times for which it would run, and does wait."""
+        """Return what a call adds, from the expected times for which it would `work`, and does `wait`."""
         return (1 - dead) * self.entry + self.runs * self.running * work + self.waiting * wait
 
 
 def terms(service: Service, goal: Goal, first: Any) -> Terms:
-    """A `first` spare, which opens the mission, needs no switch and has no time to age."""
+    """Return the weights of `service` for a `goal`. A `first` spare needs no switch, and has not aged."""
     xp = arrays_like(service.dormancy)
     p, q = xp.where(first, 1.0, service.switch_probability), service.start_probability
     chances = xp.where(first, 0.0, service.dormancy), p * q, p * (1 - q), 1 - p
@@ -84,27 +84,28 @@ _BETTER = dict.fromkeys(_PRICES, -1) | {"dormancy": -1, "start_probability": +1,
 
 
 def linear_axes(spare: Spare) -> np.ndarray:
-    """Along which axes both goals are linear, so that their extremes lie at the ends."""
+    """Return along which axes of `spare` both goals are linear, so that their extremes lie at the ends."""
     return np.isin(np.arange(len(spare.lo)), [spare.axis_of(name) for name in _LINEAR])
 
 
 def service_corners(spare: Spare) -> list[Service]:
-    """The distinct corners of its properties, with a dormancy of 0 for the caller to deal with."""
+    """Return the distinct corners of the properties of `spare`, with the dormancy left at 0."""
     sides = (sorted({*ends}) for ends in spare.service._replace(dormancy=(0, 0)))
     return [Service(*corner) for corner in itertools.product(*sides)]
 
 
 def ages(spares: Sequence[Spare]) -> bool:
-    """Whether any spare of this chain can age while it waits."""
+    """Return whether any of these `spares` can age while it waits."""
     return any(map(_ages, spares[1:]))
 
 
 def switches_fail(spares: Sequence[Spare]) -> bool:
+    """Return whether the switch to any of these `spares` but the first can fail."""
     return any(map(_switch_fails, spares[1:]))
 
 
 def longer_is_safer(spares: Sequence[Spare]) -> list[bool]:
-    """For each spare of a chain: whether the unreliability cannot rise as its life grows.
+    """Return, for each of a chain's `spares`, whether the unreliability cannot rise as its life grows.
 
     A longer life makes the next call later, and a later call makes each later end no earlier. That can only
     harm through a spare that both ages and has a switch that can fail, since a dead one needs no switch.
@@ -122,7 +123,7 @@ def order_is_free(spares: Sequence[Spare], required: int = 1) -> bool:
 
 
 def extreme_faces(spares: Sequence[Spare], goal: Goal, sign: int) -> list[Spare]:
-    """The parts of the boxes in which the goal is known to reach its largest (+1) or least (-1) value."""
+    """Return the faces of `spares` on which `goal` is known to have its largest (+1) or least (-1) value."""
     if goal is Goal.COST:
         return [_with(spare, dict.fromkeys(_PRICES, sign)) for spare in spares]
     always = dict.fromkeys(_PRICES, -1) | {"switch_probability": -sign}
@@ -134,17 +135,17 @@ def extreme_faces(spares: Sequence[Spare], goal: Goal, sign: int) -> list[Spare]
 
 
 def as_first(spare: Spare) -> Spare:
-    """Without the intervals that mean nothing to the spare that opens a mission."""
+    """Return `spare` without the intervals that mean nothing to a unit that opens the mission."""
     return _with(spare, {"dormancy": -1, "switch_probability": +1})
 
 
 def best_case(spare: Spare, direction: int) -> Spare:
-    """The face of a box that is best (+1) or worst (-1) in every way that has a clear direction."""
+    """Return the face of `spare` that is best (+1) or worst (-1) in every way that has a clear direction."""
     return _with(spare.toward(direction), {name: direction * side for name, side in _BETTER.items()})
 
 
 def calls_in_time(spares: Sequence[Spare], tau: float) -> int:
-    """How many calls can come by τ, given the failure-free times. One more than all, if all can end."""
+    """Return how many calls can come by `tau`, given failure-free times: one more than all, if all end."""
     earliest = Fraction(0)
     for count, spare in enumerate(spares, start=1):
         if spare.location.lo and spare.service.start_probability.lo == 1:
@@ -156,27 +157,26 @@ def calls_in_time(spares: Sequence[Spare], tau: float) -> int:
 
 
 def can_fail(spares: Sequence[Spare], tau: float) -> bool:
+    """Return whether a chain of these `spares` has any chance to fail by `tau`."""
     calls = calls_in_time(spares, tau)
     return calls > len(spares) or switches_fail(spares[:calls])
 
 
 def failure_at_once(spares: Sequence[Spare]) -> Interval:
-    """The chance that nothing runs at time 0, rounded outward: no spare starts before a switch fails."""
+    """Return the chance, rounded outward, that none of `spares` starts at time 0 before a switch fails."""
     ends = []
     for side, sign in ((1, -1), (0, +1)):
         failing = Fraction(1)
         for place, spare in reversed(list(enumerate(spares))):
             switches = Fraction(spare.service.switch_probability[side] if place else 1)
-            failing = (
-                1 - switches + switches * (1 - Fraction(spare.service.start_probability[side])) * failing
-            )
-            failing = Fraction(_rounded(failing, sign))
+            skips = switches * (1 - Fraction(spare.service.start_probability[side]))
+            failing = Fraction(_rounded(1 - switches + skips * failing, sign))
         ends.append(float(failing))
     return Interval(*ends)
 
 
 def without_delays(spares: Sequence[Spare], tau: float, sign: int) -> tuple[Sequence[Spare], float]:
-    """A chain and a mission time, rounded toward `sign`, with the same unreliability.
+    """Return a chain and a mission time, rounded toward `sign`, with the unreliability of `spares`.
 
     Where only the sum of the lives decides failure, known failure-free times come off the mission. A
     lattice then has only the rest to resolve.
@@ -193,7 +193,7 @@ def without_delays(spares: Sequence[Spare], tau: float, sign: int) -> tuple[Sequ
 
 
 def possible_cost(spares: Sequence[Spare], tau: float, required: int = 1) -> Interval:
-    """What any single mission of a subsystem can cost, rounded outward."""
+    """Return what any single mission of these `spares` can cost, rounded outward."""
     most = Service(*zip(*[service_of(spare.hi) for spare in spares], strict=True))
     rate = _exact_sum(most.standby_cost[required:]) + _exact_sum(sorted(most.running_cost)[-required:])
     total = _exact_sum(most.startup_cost) + Fraction(tau) * rate
@@ -202,12 +202,12 @@ def possible_cost(spares: Sequence[Spare], tau: float, required: int = 1) -> Int
 
 
 def is_free(spares: Sequence[Spare]) -> bool:
-    """Whether nothing costs anything."""
+    """Return whether none of these `spares` costs anything."""
     return not any(getattr(service_of(spare.hi), price) for spare in spares for price in _PRICES)
 
 
 def is_hot(spare: Spare) -> bool:
-    """Whether it is as good as running while it waits, so that the time of its call decides nothing."""
+    """Return whether `spare` is as good as running while it waits, so that its call decides nothing."""
     least = service_of(spare.lo)
     return bool(least.dormancy == 1 and least.switch_probability == 1)
 

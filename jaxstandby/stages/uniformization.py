@@ -40,7 +40,7 @@ class Totals(NamedTuple):
 
 
 def rate_of(spare: Spare) -> Interval | None:
-    """None if its life is not exponential from age 0."""
+    """Return the failure rate of `spare`, or None if its life is not exponential from age 0."""
     if not isinstance(spare.family, BuiltIn) or spare.family.name != "exponential" or spare.location.hi:
         return None
     lo, hi = spare.lo[0], spare.hi[0]
@@ -48,13 +48,14 @@ def rate_of(spare: Spare) -> Interval | None:
 
 
 def mean_jumps(spare: Spare, required: int, stock: int, tau: float) -> float:
+    """Return the mean number of jumps by `tau`, with `required` copies running and a `stock` waiting."""
     rate = rate_of(spare)
     assert rate
     return _IDLE_SHARE * (required + spare.service.dormancy.hi * stock) * rate.hi * tau + 1e-300
 
 
 def totals(spare: Spare, required: int, stock: int, tau: float, sign: int = +1, least: int = 0) -> Totals:
-    """The largest (+1) or least (-1) values over the box, for stocks from `least` to `stock`."""
+    """Return the largest (+1) or least (-1) values over the box, for stocks from `least` to `stock`."""
     chain, mean = _JumpChain(spare, required, stock, sign), mean_jumps(spare, required, stock, tau)
     chances, left_out = _poisson(mean, np.ones(1))
     mean_working, mean_alone = np.zeros((3, stock + 1)), np.zeros(2)
@@ -63,19 +64,19 @@ def totals(spare: Spare, required: int, stock: int, tau: float, sign: int = +1, 
         span = tau / (count + 1)
         mean_working += chance * working * [[1], [1], [span]]
         mean_alone += chance * span * alone
-    values = sign * chain.set_out(mean_working, mean_alone, least) + 0.0
+    values = sign * chain.at_opening(mean_working, mean_alone, least) + 0.0
     return Totals(values[_STARTS] + values[_TIME], values[_FAILURE], left_out)
 
 
 def failures(
     spare: Spare, required: int, stock: int, tau: float, steps: int, sign: int = +1
 ) -> tuple[Floats, float]:
-    """The `failure` of one stock at evenly spaced times from 0 to τ, from one pass; and `left_out`."""
+    """Return the `failure` of one `stock` after each of `steps` up to `tau`, and `left_out`, in one pass."""
     chain, mean = _JumpChain(spare, required, stock, sign), mean_jumps(spare, required, stock, tau)
     chances, left_out = _poisson(mean, np.linspace(0, 1, steps + 1))
     passes = itertools.islice(chain.run(tau / mean), chances.shape[1])
     by_time = chances @ np.array([working[_FAILURE].copy() for working, _ in passes])
-    values = [chain.set_out(_ONLY_FAILURE * row, np.zeros(2), stock)[_FAILURE, -1] for row in by_time]
+    values = [chain.at_opening(_ONLY_FAILURE * row, np.zeros(2), stock)[_FAILURE, -1] for row in by_time]
     return sign * np.array(values) + 0.0, left_out
 
 
@@ -113,9 +114,8 @@ class _JumpChain:
             working[_TIME] += self._required * self.prices[0] + self.waiting * self.prices[1]
             yield working, alone
             working = self.jump(working, alone, fails, dies)
-            alone = np.array(
-                [max((1 - x) * own for x in ends) for own, ends in zip(alone, (fails, dies), strict=True)]
-            )
+            running, waiting = alone
+            alone = np.array([max((1 - x) * running for x in fails), max((1 - x) * waiting for x in dies)])
 
     def jump(self, working: Floats, alone: Floats, fails: set[float], dies: set[float]) -> Floats:
         """`fails` and `dies` are the chances for one running and for one waiting unit."""
@@ -123,7 +123,7 @@ class _JumpChain:
         weights = ((self._required * x, self.waiting * y) for x, y in itertools.product(fails, dies))
         return np.max([a * refilled + b * fewer + (1 - a - b) * working for a, b in weights], axis=0)
 
-    def set_out(self, working: Floats, alone: Floats, least: int) -> Floats:
+    def at_opening(self, working: Floats, alone: Floats, least: int) -> Floats:
         """The first k units are tried, and then spares are called for those that did not start."""
         if not any(terms.skips for terms in self._first):
             return working[:, least:] + self._required * self._entry(self._first[0])
@@ -132,9 +132,8 @@ class _JumpChain:
             by_empty.append(self._call(by_empty[-1], alone, self._required - empty))
         values = np.array(by_empty)[..., least:]
         for _ in range(self._required):
-            values = np.max(
-                [t.runs * values[:-1] + t.skips * values[1:] + self._entry(t) for t in self._first], axis=0
-            )
+            by_corner = [t.runs * values[:-1] + t.skips * values[1:] + self._entry(t) for t in self._first]
+            values = np.max(by_corner, axis=0)
         return values[0]
 
     def _call(self, filled: Floats, alone: Floats, running: int) -> Floats:

@@ -14,6 +14,7 @@ from jaxstandby.stages import rule
 from jaxstandby.stages.enclosure import cuts, upper_bounds
 from jaxstandby.stages.enclosure.chord_errors import Reading
 from jaxstandby.stages.enclosure.cover import cover
+from jaxstandby.stages.enclosure.upper_bounds import AT_START, Shifts
 from jaxstandby.stages.rule import Goal
 
 _TAIL_SHARE = 0.002
@@ -35,6 +36,7 @@ class Effort(NamedTuple):
 
 
 class Proof(NamedTuple):
+    effort: Effort
     bound: float
     curve: Floats
     """Between its nodes, it bounds the goal for a mission that starts then, if no spare ages."""
@@ -54,12 +56,11 @@ class Readings:
     """Keeps the tables of recent runs, which the other end and the next run mostly need again."""
 
     def __init__(self) -> None:
-        self._kept: dict[tuple[object, ...], tuple[Reading, upper_bounds.Shifts]] = {}
+        self._kept: dict[tuple[object, ...], tuple[Reading, Shifts]] = {}
         self._size = 0
 
-    def of(
-        self, spare: Spare, side: int, tau: float, effort: Effort, tail: float
-    ) -> tuple[Reading, upper_bounds.Shifts]:
+    def of(self, spare: Spare, side: int, tau: float, effort: Effort, tail: float) -> tuple[Reading, Shifts]:
+        """Return the tables of `spare`, and how its shifts are cut. `side` and `tail` are as in `cover`."""
         key = spare.lifetime, spare.service.dormancy, side, tau, effort._replace(curves=0)
         if key not in self._kept:
             if self._size > _KEPT_CELLS:
@@ -83,13 +84,13 @@ def prove(
     weights: Floats | None = None,
     readings: Readings | None = None,
 ) -> Proof:
-    """An upper (+1) or lower (-1) bound on the goal over the boxes.
+    """Return an upper (+1) or lower (-1) bound on the `goal` of these `spares`, proven with this `effort`.
 
     Args:
         weights: (spares, times): how likely each spare is to be called at each of some evenly spaced times.
-            They guide the grouping, and one curve needs none.
+            They guide the clustering, and one curve needs none.
     """
-    sides = [sign * (safer and goal is Goal.FAILURE) for safer in rule.longer_is_safer(spares)]
+    sides = [sign if safer and goal is Goal.FAILURE else 0 for safer in rule.longer_is_safer(spares)]
     most = 1.0 if goal is Goal.FAILURE else rule.possible_cost(spares, tau).hi
     faces, steps = rule.extreme_faces(spares, goal, sign), effort.steps
     faces[0] = rule.as_first(faces[0])
@@ -113,9 +114,9 @@ def prove(
             later = found.max(axis=1, keepdims=True)
         later = upper_bounds.capped(later, most if sign > 0 else 0.0, most)
     bound, curve = (
-        sign * float(later[upper_bounds.AT_START, 0]) + 0.0,
-        sign * later[: upper_bounds.AT_START, 0],
+        sign * float(later[AT_START, 0]) + 0.0,
+        sign * later[:AT_START, 0],
     )
     fixed, growing = np.sum(works, axis=0).tolist()
     was_merged = max(sizes[:-1], default=0) > effort.curves
-    return Proof(bound, curve, fixed + growing, growing, max(sizes) * steps, rows, was_merged)
+    return Proof(effort, bound, curve, fixed + growing, growing, max(sizes) * steps, rows, was_merged)

@@ -47,16 +47,13 @@ def enclose(
     longest_sum = steps ** (part.required - 1) if layout_type is Positions else 0
     share = 4 * EPS * (len(part) + 4) * (part.required * (steps + len(part) + 16) + longest_sum)
     least, most = ((one.called[-1] + one.stranded[-1]) for one in (late, early))
-    failure = np.clip([least * (1 - share) - FLOOR, most * (1 + share) + FLOOR * _can_fail(part)], 0, 1)
+    can_fail = any(rule.can_fail([spare], part.tau) for spare in part.spares[: part.required])
+    failure = np.clip([least * (1 - share) - FLOOR, most * (1 + share) + (FLOOR if can_fail else 0)], 0, 1)
     possible = rule.possible_cost(part.spares, part.tau, part.required)
     if not possible.hi:
         return Enclosure(possible, failure)
     lo, hi = (_cost(part, early, late, end, share) for end in (0, 1))
     return Enclosure(Interval(max(lo, possible.lo), min(hi, possible.hi)), failure)
-
-
-def _can_fail(part: Mission) -> bool:
-    return any(rule.can_fail([spare], part.tau) for spare in part.spares[: part.required])
 
 
 def _side(part: Mission, layout: MovedLayout | None, side: int, steps: int, deadline: Deadline) -> _Side:

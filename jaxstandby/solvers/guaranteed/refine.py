@@ -1,27 +1,21 @@
 """Spends effort on the four guaranteed ends until they are close to the attained ones."""
 
 import contextlib
-import functools
 import math
 from collections.abc import Sequence
 
-from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.results import Attained, Guaranteed
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline, OutOfTimeError
-from jaxstandby.solvers import continuous
 from jaxstandby.solvers.enclosures import enclosure_of, within, witnesses_of
-from jaxstandby.solvers.guaranteed.backward import Readings
-from jaxstandby.solvers.guaranteed.effort import GuaranteedEnd, simplified
-from jaxstandby.stages import rule
+from jaxstandby.solvers.guaranteed.effort import GuaranteedEnd, Guide
 from jaxstandby.stages.rule import Goal
 
 DEFAULT_TOLERANCE = 0.09
 _LARGE_TOLERANCE, _FEW_SPARES = 0.21, 18
 """Beyond so many spares the default grows with their square root, up to this: curves then gain slowly."""
-_WEIGHT_STEPS = 64
 DEFAULT_SECONDS = 120.0
 _POINT_WIDTH = 8e-5
 """The width to aim at where the attained one is 0: relative for cost, and absolute for reliability."""
@@ -41,7 +35,7 @@ _CAP_WORK = 6e7
 def guaranteed(
     mission: Mission, reached: Attained, tolerance: float | None = None, seconds: float | None = None
 ) -> Guaranteed:
-    """The enclosure; with a `tolerance`, refined until it is met, `seconds` have passed, or Ctrl-C."""
+    """Return the bounds around those `reached`, refined to any `tolerance` until `seconds` or Ctrl-C."""
     cost, failure = quantities = [_guided_by(mission, reached, goal) for goal in Goal]
     for done, quantity in enumerate(quantities):
         progress.report("guaranteed bounds", done, 2)
@@ -51,11 +45,8 @@ def guaranteed(
         whole = Deadline(seconds)
         with contextlib.suppress(KeyboardInterrupt):  # what is proven so far stands
             for quantity in (failure, cost):
-                share = (
-                    0.5
-                    if quantity is failure and not within(cost.bounds, reached.cost, tolerance)
-                    else 1 - whole.share_used
-                )
+                cost_waits = quantity is failure and not within(cost.bounds, reached.cost, tolerance)
+                share = 0.5 if cost_waits else 1 - whole.share_used
                 with contextlib.suppress(OutOfTimeError):
                     quantity.refine(tolerance, math.inf, Deadline(max(share * seconds, 1e-9)))
     return enclosure_of(cost.bounds, failure.bounds, reached, tolerance)
@@ -64,16 +55,16 @@ def guaranteed(
 def refined_to_cap(
     mission: Mission, reached: Attained, known: Guaranteed, goal: Goal, cap: float, deadline: Deadline
 ) -> Guaranteed:
-    """`known`, with one goal's upper end refined until it is at most `cap`, or a fixed effort is spent."""
-    cost, failure = (_guided_by(mission, reached, which) for which in Goal)
-    for quantity, bounds in ((cost, known.cost), (failure, known.unreliability)):
-        quantity.ends[0].bound, quantity.ends[1].bound = bounds
-    (cost if goal is Goal.COST else failure).refine_to_cap(cap, deadline)
-    return enclosure_of(cost.bounds, failure.bounds, reached, None)
+    """Return `known`, with the upper end of `goal` refined down to `cap`, or until the effort is spent."""
+    refined = _guided_by(mission, reached, goal)
+    refined.lower.bound, refined.upper.bound = goal.of(known)
+    refined.refine_to_cap(cap, deadline)
+    cost, failure = (refined.bounds if one is goal else one.of(known) for one in Goal)
+    return enclosure_of(cost, failure, reached, None)
 
 
 def point_width(goal: Goal, value: float) -> float:
-    """The width to aim at where the attained one is 0."""
+    """Return the width to aim at for a `goal` with this `value`, where the attained width is 0."""
     if goal is Goal.COST:
         return _POINT_WIDTH * value
     return min(_POINT_WIDTH, _RARE_WIDTH * max(value, _NEGLIGIBLE))
@@ -83,54 +74,27 @@ def _guided_by(mission: Mission, reached: Attained, goal: Goal) -> "GoalEnclosur
     return GoalEnclosure(mission, goal, goal.of(reached), witnesses_of(mission, reached, goal))
 
 
-def possible(mission: Mission, goal: Goal) -> Interval:
-    """The bounds that need no proof."""
-    if goal is Goal.COST:
-        return rule.possible_cost(mission.spares, mission.tau)
-    return Interval(0.0, float(rule.can_fail(mission.spares, mission.tau)))
-
-
 class GoalEnclosure:
     """Cost or unreliability, with the best enclosure proven so far. `reached` has its values at `points`."""
 
     def __init__(self, mission: Mission, goal: Goal, reached: Interval, points: Sequence[Points]) -> None:
         self._goal, self._reached, self._size = goal, reached, len(mission)
-        witnesses = [mission.spares_at(point) for point in points]
-
-        @functools.cache
-        def calls(side: int) -> Floats:
-            steps = max(_WEIGHT_STEPS, 2 * len(mission))
-            return continuous.calls(*simplified(witnesses[side], mission.tau, goal, 0), steps)
-
-        def weights(side: int) -> Floats:
-            """When each spare is called: mostly as at an end's own witness, a little as at the other's."""
-            return (3 * calls(side) + calls(1 - side)) / 4
-
-        whole, plain, readings = (mission.spares, mission.tau), possible(mission, goal), Readings()
-        self.ends = [
-            GuaranteedEnd(
-                goal,
-                sign,
-                whole,
-                (witnesses[side], mission.tau),
-                reached[side],
-                plain[side],
-                functools.partial(weights, side),
-                readings,
-            )
-            for side, sign in enumerate((-1, +1))
-        ]
+        guide = Guide(mission, goal, points)
+        self.lower = GuaranteedEnd(mission, goal, -1, reached.lo, guide)
+        self.upper = GuaranteedEnd(mission, goal, +1, reached.hi, guide)
 
     @property
     def bounds(self) -> Interval:
-        return Interval(self.ends[0].bound, self.ends[1].bound)
+        return Interval(self.lower.bound, self.upper.bound)
 
     def refine_by_default(self) -> None:
+        """Refine to the default tolerance, within the usual work."""
         self.refine(default_tolerance(self._size), _RUN_WORK + _WORK_A_SPARE * self._size, None)
 
     def refine(self, tolerance: float, most_work: float, deadline: Deadline | None) -> None:
-        allowed = dict(zip(self.ends, _allowed(self._goal, self._reached, tolerance), strict=True))
-        open_ = list(self.ends)
+        """Refine until the bounds are within `tolerance`, in runs of at most `most_work`."""
+        open_ = [self.lower, self.upper]
+        allowed = dict(zip(open_, _allowed(self._goal, self._reached, tolerance), strict=True))
         while open_ and not is_close(self._goal, self.bounds, self._reached, tolerance):
             if deadline:
                 progress.report("refining", deadline.share_used, 1)
@@ -140,18 +104,19 @@ class GoalEnclosure:
                 open_.remove(end)
 
     def refine_to_cap(self, cap: float, deadline: Deadline) -> None:
-        end = self.ends[1]
-        effect = _effect(self._goal, self._reached, end.reached)
+        """Refine the upper end until it is at most `cap`, or can gain no more."""
+        end, effect = self.upper, _effect(self._goal, self._reached, self._reached.hi)
         while end.bound > cap > end.reached and end.improve(cap - end.reached, effect, _CAP_WORK, deadline):
             progress.report("refining", 0, 1)
 
 
 def default_tolerance(spares: int) -> float:
+    """Return the share by which the bounds of so many `spares` may be wider than the attained ones."""
     return min(DEFAULT_TOLERANCE * max(1, math.sqrt(spares / _FEW_SPARES)), _LARGE_TOLERANCE)
 
 
 def is_close(goal: Goal, proven: Interval, reached: Interval, tolerance: float) -> bool:
-    """Whether refining can stop. One end may use part of what the other leaves of its allowed excess."""
+    """Return whether `proven` is within `tolerance` of `reached`. One end may use what the other leaves."""
     below, above = _allowed(goal, reached, tolerance)
     return max(reached.lo - proven.lo, 0) / below + max(proven.hi - reached.hi, 0) / above <= 2
 
@@ -161,7 +126,7 @@ def _allowed(goal: Goal, reached: Interval, tolerance: float) -> list[float]:
     width, scale, aims = reached.width, min(1, tolerance / DEFAULT_TOLERANCE) / 2, []
     for end in reached:
         floor = point_width(goal, end)
-        aim = max(tolerance * width / 2, scale * floor * (width < floor)) + 1e-300
+        aim = max(tolerance * width / 2, scale * floor if width < floor else 0) + 1e-300
         if goal is Goal.FAILURE and reached.lo > _NEGLIGIBLE:
             aim = min(aim, max(scale * _RARE_WIDTH * end, tolerance * _effect(goal, reached, end) / 2))
         aims.append(aim)

@@ -12,8 +12,8 @@ from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.results import Bounds
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.enclosures import reliability_of
-from jaxstandby.solvers.guaranteed.effort import start_afresh
-from jaxstandby.solvers.guaranteed.refine import GoalEnclosure, default_tolerance, is_close, possible
+from jaxstandby.solvers.guaranteed.effort import possible
+from jaxstandby.solvers.guaranteed.refine import GoalEnclosure, default_tolerance, is_close
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
@@ -49,7 +49,7 @@ def _over_time(
         quantity = GoalEnclosure(longest, goal, reached, witnesses)
         quantity.refine_by_default()
         yield longest.tau, quantity.bounds
-        while left and start_afresh(longest.spares, goal):
+        while left and _start_afresh(longest, goal):
             shorter = longest.until(left[-1])
             bounds, (reached, _) = _read_off(quantity, shorter, goal), _reached(shorter, goal, witnesses)
             if not is_close(goal, bounds, reached, default_tolerance(len(shorter))):
@@ -57,8 +57,15 @@ def _over_time(
             yield left.pop(), bounds
 
 
+def _start_afresh(chain: Mission, goal: Goal) -> bool:
+    """Whether waiting changes nothing, so that a chain which is called at s has a mission of τ − s."""
+    pays = goal is Goal.COST and any(spare.service.standby_cost.hi for spare in chain.spares)
+    return not (pays or rule.ages(chain.spares))
+
+
 def _read_off(quantity: GoalEnclosure, shorter: Mission, goal: Goal) -> Interval:
-    plain, (lows, highs) = possible(shorter, goal), (end.shorter(shorter.tau) for end in quantity.ends)
+    plain = possible(shorter, goal)
+    lows, highs = quantity.lower.shorter(shorter.tau), quantity.upper.shorter(shorter.tau)
     return Interval(max([plain.lo, *lows]), min([plain.hi, *highs]))
 
 

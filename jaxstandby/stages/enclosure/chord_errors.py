@@ -37,7 +37,7 @@ class Reading:
     """`slip` is the most, in cells, by which the ages of a real spare differ from those that are read."""
 
     def __init__(self, cover: Cover, steps: int, slip: float) -> None:
-        self.cells, reach = cover.cells, math.ceil(slip) + bool(slip)
+        self.cells, reach = cover.cells, math.ceil(slip) + 1 if slip else 0
         self.origin = 2 * cover.cells + 2 * reach + 8
         self.cdf = _padded(cover.cdf, self.origin, len(cover.cdf) + 2 * self.origin)
         radius = _padded(cover.radius, self.origin, self.size)
@@ -63,9 +63,8 @@ class Reading:
     def spread(self) -> Floats:
         """The error of `means`, read by linear interpolation in cell m or up to a step before it."""
         interpolation = _upper_means(np.maximum(self._concave, self._convex), self.cells) / 8
-        return _largest(_upper_means(self._radius, self.cells), -self.cells - 1, 2) + _largest(
-            interpolation, -self.cells, 0
-        )
+        radius = _largest(_upper_means(self._radius, self.cells), -self.cells - 1, 2)
+        return radius + _largest(interpolation, -self.cells, 0)
 
     @property
     def tail(self) -> Floats:
@@ -73,10 +72,11 @@ class Reading:
         return self._radius[-1]
 
     def length(self, share: float) -> int:
-        """Of a window over this share of a step, in whole cells. Round-off cannot take it past a step."""
+        """Return the whole cells in a window over this `share` of a step, and never more than a step."""
         return min(self.cells, math.floor(share * self.cells + 1e-6) + 1)
 
     def window(self, share: float) -> Window:
+        """Return the bounds for any window over this `share` of a step."""
         if (length := self.length(share)) not in self._windows:
             self._windows[length] = self._window(length)
         return self._windows[length]

@@ -63,7 +63,7 @@ def cover(
     tail: float,
     relative: bool,
 ) -> Cover:
-    """Over `steps` steps of age. The location is left to the caller.
+    """Return the cover of `lifetime` with these `cuts`, over `steps` steps of age, with no location.
 
     Args:
         side: 0 for the promise above. With +1 or -1, each cdf of the box is only at most, or at least, some
@@ -102,7 +102,7 @@ def cover(
 
 
 def bends(life: Lifetime, t: Floats) -> list[Floats]:
-    """The family's bends between neighbouring times. One that overflows, even to NaN, becomes merely huge."""
+    """Return the bends of `life` between neighbouring `t`. One that overflows, even to NaN, is just huge."""
     assert isinstance(life.family, BuiltIn)
     with np.errstate(all="ignore"):
         found = life.family.bend(t[:-1], t[1:], *map(np.array, life.own_ends))  # type: ignore[arg-type]
@@ -120,6 +120,7 @@ def _span(life: Lifetime, step: float, steps: int, tail: float) -> tuple[float, 
 
 
 def relative_error(life: Lifetime) -> float:
+    """Return the relative error to allow for in a computed cdf of this `life`."""
     steepness = life.family.steepness(*life.own_ends) if isinstance(life.family, BuiltIn) else 0.0
     return CDF_ERROR + STEEP_ERROR * steepness
 
@@ -163,7 +164,7 @@ def _by_corners(life: Lifetime, cuts: Cuts, side: int, t: Floats) -> tuple[Float
     nodes = _grid(life, cuts, t)
     lower, upper = over_corners(np.minimum, nodes), over_corners(np.maximum, nodes)
     cdf = _centre(lower, upper, side)
-    apart = either_end(_reach(cdf, lower, upper, side))
+    apart = either_end(_reach(upper - cdf, cdf - lower, side))
     return cdf, apart + over_corners(np.maximum, _unevenness(life, nodes))
 
 
@@ -175,30 +176,24 @@ def _by_envelopes(life: Lifetime, cuts: Cuts, side: int, t: Floats) -> tuple[Flo
         ([lo for lo, _ in cell], [hi for _, hi in cell])
         for cell in itertools.product(*map(itertools.pairwise, edges))
     ]
-    lower, upper = (
-        np.transpose(
-            [
-                families.cdf_envelope(life.family, t * (1 + sign * _TIME_ERROR), *box)[sign > 0]
-                for box in boxes
-            ]
-        )
-        for sign in (-1, +1)
-    )
+    early, late = t * (1 - _TIME_ERROR), t * (1 + _TIME_ERROR)
+    lower = np.transpose([families.cdf_envelope(life.family, early, *box)[0] for box in boxes])
+    upper = np.transpose([families.cdf_envelope(life.family, late, *box)[1] for box in boxes])
     cdf = _centre(lower, upper, side)
-    above, below = upper[1:] - cdf[:-1], cdf[1:] - lower[:-1]
-    radius = np.maximum(above, below) if not side else np.maximum(above if side > 0 else below, 0)
+    radius = _reach(upper[1:] - cdf[:-1], cdf[1:] - lower[:-1], side)
     by_survival = not isinstance(life.family, BuiltIn) and (any(cuts.counts) or life.family.cdf is None)
-    return cdf, radius + USER_ERROR * by_survival
+    return cdf, radius + USER_ERROR if by_survival else radius
 
 
 def _centre(lower: Floats, upper: Floats, side: int) -> Floats:
     return np.maximum.accumulate((lower + upper) / 2 if not side else upper if side > 0 else lower)
 
 
-def _reach(cdf: Floats, lower: Floats, upper: Floats, side: int) -> Floats:
+def _reach(above: Floats, below: Floats, side: int) -> Floats:
     """How far a band reaches from its row, on the sides that matter."""
-    return np.maximum((upper - cdf) * (side >= 0), (cdf - lower) * (side <= 0))
+    return np.maximum(above if side >= 0 else 0, below if side <= 0 else 0)
 
 
 def either_end(at_edges: Floats) -> Floats:
+    """Return, for each cell, the larger of the values `at_edges` on its two sides."""
     return np.maximum(at_edges[:-1], at_edges[1:])

@@ -23,7 +23,7 @@ _CROSSING_SHARE = 0.25
 def plan(
     spare: Spare, tau: float, one_sided: bool, rare: bool, most_rows: int, aim: float
 ) -> tuple[Cuts, Shifts]:
-    """Cut until the estimated error is the share `aim` of what the intervals themselves move the cdf.
+    """Return cuts of `spare` that err by the share `aim` of what its intervals do, within `most_rows`.
 
     Cells err in proportion to their size, and nodes and shifts in proportion to its square.
     """
@@ -42,9 +42,8 @@ def plan(
     by_nodes = False
     if isinstance(life.family, BuiltIn) and not (one_sided and rare) and free[:own].any():
         curved = np.array([np.diff(t) @ bend for bend in bends(life, t)]) / 4
-        node_counts, node_error = _cut(
-            free, np.append(curved, bowed) / whole, np.full(own + 2, 2), most_rows, aim
-        )
+        errors = np.append(curved, bowed) / whole
+        node_counts, node_error = _cut(free, errors, np.full(own + 2, 2), most_rows, aim)
         if by_nodes := bool(node_error < max(error, aim)):
             counts = node_counts
     return Cuts(tuple(counts[:own]), by_nodes), Shifts(*counts[own:])
@@ -61,9 +60,8 @@ def _slip_effects(life: Lifetime, slip: float, t: Floats) -> tuple[float, float]
     """The area by which moving a life by `slip` moves its cdf, and the error of interpolating across that."""
     half = slip / (2 * _TRIAL_CUTS)
     before, here, after = (life.cdf(np.maximum(t + shift, 0), life.corners()) for shift in (-half, 0, half))
-    moved, bowed = (
-        np.trapezoid(area, t).max() for area in (after - before, np.abs((before + after) / 2 - here))
-    )
+    moved = np.trapezoid(after - before, t).max()
+    bowed = np.trapezoid(np.abs((before + after) / 2 - here), t).max()
     return moved * _TRIAL_CUTS, _BOW_SLACK * bowed * _TRIAL_CUTS**2
 
 

@@ -5,7 +5,6 @@ A lower bound is an upper bound on the negated goal, so `sign` multiplies all th
 
 import itertools
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -33,16 +32,17 @@ class Shifts(NamedTuple):
 
 
 def after_the_last(goal: Goal, sign: int, steps: int) -> Floats:
+    """Return the bounds on `goal` times `sign`, on so many `steps`, where no spare is left."""
     return np.append(np.full(steps + 2, sign * goal.value), 0.0)[:, None]
 
 
 def slips(spare: Spare, tau: float) -> tuple[float, float]:
-    """The most by which the intervals of `Shifts` can move an age. All locations past τ are alike."""
+    """Return the most by which each interval of `Shifts` moves an age. Locations past `tau` are alike."""
     return min(spare.location.hi, tau) - min(spare.location.lo, tau), tau * spare.service.dormancy.width
 
 
 def slip(spare: Spare, shifts: Shifts, tau: float, steps: int) -> float:
-    """The same within one piece of each interval, in steps."""
+    """Return the most, in steps, by which an age of `spare` moves within one piece of these `shifts`."""
     pieces = (width / max(count, 1) for width, count in zip(slips(spare, tau), shifts, strict=True))
     return sum(pieces) / tau * steps * (1 + 16 * EPS)
 
@@ -57,7 +57,7 @@ def candidates(
     first: bool,
     tau: float,
 ) -> Floats:
-    """Bounds for this spare and all after it, from those for the later ones. A mixture of them holds.
+    """Return bounds for `spare` and all after it, from those for the `later` ones. A mixture holds.
 
     The spare's prices must be numbers.
     """
@@ -77,7 +77,7 @@ def candidates(
 def work(
     spare: Spare, reading: Reading, shifts: Shifts, values: int, tau: float, steps: int
 ) -> tuple[float, float]:
-    """Roughly what `candidates` takes, in units of 10 ns: for tables and matrices, and for `values`."""
+    """Return roughly what `candidates` takes, in units of 10 ns: for the tables, and for `values`."""
     width = min(steps, reading.size / reading.cells + steps * spare.location.hi / tau)
     entry = 1 + reading.cdf.shape[1] / 2 if spare.service.dormancy.hi else 0.1
     matrices = (shifts.location + 1) * (shifts.dormancy + 1) * steps * width * entry
@@ -86,7 +86,7 @@ def work(
 
 
 def capped(bounds: Floats, cap: float, spread: float) -> Floats:
-    """Stops bounds from running away where a lattice is too coarse. The truth is within `spread` below `cap`.
+    """Return `bounds`, kept from running away on a coarse lattice. The truth is up to `spread` below `cap`.
 
     Only a mixture of the curves is known to hold, so on any step either all of them take the cap, or none.
     """
@@ -104,10 +104,8 @@ def _even(lo: float, hi: float, cuts: int) -> list[float]:
 
 
 def _signed(terms: Terms, sign: int) -> Terms:
-    terms = Terms(*map(float, terms))
-    return terms._replace(
-        entry=sign * terms.entry, running=sign * terms.running, waiting=sign * terms.waiting
-    )
+    *chances, entry, running, waiting = map(float, terms)
+    return Terms._make([*chances, sign * entry, sign * running, sign * waiting])
 
 
 class _CallBounds:
@@ -129,13 +127,12 @@ class _CallBounds:
         self._run_error = self._error_of_run()
 
     def bounds(self, terms: Terms) -> Floats:
-        """(nodes + 2, rows, curves)."""
+        """Return (nodes + 2, rows, curves): the bounds for a spare with these `terms`."""
         h, step, steps = self._h[:, None], self._step, self._steps
         dead, dead_error, wait_error, between = self._waiting(terms)
         waited = step * (self._nodes[:, None, None] - np.cumsum(dead, axis=0) + (dead + dead[0]) / 2)
-        size = (
-            np.abs(self._never) + abs(terms.entry) + (abs(terms.running) + abs(terms.waiting)) * step * steps
-        )
+        rates = abs(terms.running) + abs(terms.waiting)
+        size = np.abs(self._never) + abs(terms.entry) + rates * step * steps
         rounding = 32 * EPS * size + FLOOR + wait_error
         passing = 32 * EPS * (terms.skips + terms.strands)
         error = terms.runs * self._run_error + dead_error + between + passing * either_end(np.abs(h))
@@ -148,10 +145,10 @@ class _CallBounds:
             terms.runs * self._run_error[0] + 32 * EPS * size + FLOOR + passing * np.abs(self._start)
         )
         bounds[AT_START] = bounds[0] + at_start + _MARGIN * start_error
-        bounds[:AT_START] += (
-            run + self._never + terms.passes_on(dead) * h + terms.reward(dead, 0, waited) + raised
-        )
-        bounds[NEVER] = self._never + terms.waiting * waited[-1] + _MARGIN * rounding * bool(terms.waiting)
+        onward = run + self._never + terms.passes_on(dead) * h
+        bounds[:AT_START] += onward + terms.reward(dead, 0, waited) + raised
+        never_error = _MARGIN * rounding if terms.waiting else 0.0
+        bounds[NEVER] = self._never + terms.waiting * waited[-1] + never_error
         return bounds
 
     def _run(self, terms: Terms, by_row: Floats) -> Floats:
@@ -184,10 +181,8 @@ class _CallBounds:
         radius, above, below = (banded.cells(table, ends)[..., None] for table in sweep[:3])
         error += radius * np.abs(last) + above * np.maximum(last, 0) + below * np.maximum(-last, 0)
         if self._can_die:
-            error += (
-                banded.cells(reading.window(self._ageing).sag, offsets)[..., None]
-                * np.maximum(-self._slopes, 0)[:, None]
-            )
+            sag = banded.cells(reading.window(self._ageing).sag, offsets)[..., None]
+            error += sag * np.maximum(-self._slopes, 0)[:, None]
         return error
 
     def _waiting(self, terms: Terms) -> tuple[Floats, Floats | float, Floats | float, Floats | float]:
@@ -195,10 +190,8 @@ class _CallBounds:
         if not self._can_die:
             return np.zeros((self._steps + 1, 1, 1)), 0.0, 0.0, 0.0
         dead = banded.between(self._reading.cdf, self._offsets)[..., None]
-        radius, above, below = (
-            banded.cells(table, self._offsets[:-1])[..., None]
-            for table in self._reading.window(self._ageing)[:3]
-        )
+        window, offsets = self._reading.window(self._ageing), self._offsets[:-1]
+        radius, above, below = (banded.cells(table, offsets)[..., None] for table in window[:3])
         off, rise = radius + np.maximum(above, below), np.diff(dead, axis=0)
         factor = (terms.strands * self._h - terms.entry)[:, None]  # what `dead` is multiplied by
         chords = rise * (np.abs(np.diff(factor, axis=0)) / 4 + max(terms.waiting, 0) * self._step / 8)
@@ -211,24 +204,10 @@ class _CallBounds:
         """Entry (i, row, curve) is Σ_k table[offsets[i] + k steps, row] · values[i + k, curve]."""
         ahead = banded.windows(values, len(offsets), self._width)
         result = np.empty((len(offsets), table.shape[1], values.shape[1])) if out is None else out
-        for rows, matrix in self._matrices(table, offsets, between):
+        cells, read = self._reading.cells, banded.between if between else banded.cells
+        if not self._ageing:
+            return np.matmul(read(table, offsets[0] + cells * np.arange(self._width)).T, ahead, out=result)
+        for rows, at, shares in banded.blocks(offsets, cells, self._width, table.shape[1]):
+            matrix = banded.interpolated(table, at, shares) if between else table.take(at, 0, mode="clip")
             np.matmul(matrix.swapaxes(-1, -2), ahead[rows, : matrix.shape[-2]], out=result[rows])
         return result
-
-    def _matrices(self, table: Floats, offsets: Floats, between: bool) -> Iterator[tuple[slice, Floats]]:
-        cells = self._reading.cells
-        if not self._ageing:
-            yield (
-                slice(None),
-                (banded.between if between else banded.cells)(
-                    table, offsets[0] + cells * np.arange(self._width)
-                ),
-            )
-            return
-        for rows, indices, shares in banded.blocks(offsets, cells, self._width, table.shape[1]):
-            yield (
-                rows,
-                banded.interpolated(table, indices, shares)
-                if between
-                else table.take(indices, axis=0, mode="clip"),
-            )
