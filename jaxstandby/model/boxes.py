@@ -48,18 +48,19 @@ class Box(_Ends):
         return Interval(self.lo[axis], self.hi[axis])
 
     def fixed_at(self, point: Floats | Point) -> Self:
+        """Return the box that holds only this `point`."""
         values = tuple(map(float, point))
         return self._replace(lo=values, hi=values)
 
     def at_ends(self, sides: Mapping[int, int]) -> Self:
-        """The face on which each of these axes is at its upper (+1) or lower (-1) end."""
+        """Return the face on which each axis in `sides` is at its upper (+1) or lower (-1) end."""
         lo, hi = list(self.lo), list(self.hi)
         for axis, side in sides.items():
             lo[axis] = hi[axis] = hi[axis] if side > 0 else lo[axis]
         return self._replace(lo=tuple(lo), hi=tuple(hi))
 
     def toward(self, direction: int) -> Self:
-        """The face of the box with the longest (+1) or shortest (-1) lives.
+        """Return the face with the longest (+1) or shortest (-1) lives.
 
         Parameters that move the whole survival function one way are fixed; the others stay intervals.
         """
@@ -68,12 +69,12 @@ class Box(_Ends):
         )
 
     def corners(self) -> Floats:
-        """The distinct corners of the box, a point a row."""
+        """Return the distinct corners of the box, a point a row."""
         sides = zip(self.lo, self.hi, strict=True)
         return np.array(list(itertools.product(*(sorted({*ends}) for ends in sides))))
 
     def at(self, fractions: Floats) -> Floats:
-        """The points at `fractions` (..., axes) of the way across the box."""
+        """Return the points at `fractions` (…, axes) of the way across the box."""
         points = np.empty((*fractions.shape[:-1], len(self.lo)))
         for i, (axis, lo, hi) in enumerate(zip(self.axes, self.lo, self.hi, strict=True)):
             points[..., i] = axis.at(lo, hi, fractions[..., i]) if lo < hi else lo
@@ -96,11 +97,11 @@ class Lifetime(Box):
         return Lifetime(self.family, (*lo, 0.0), (*hi, 0.0))
 
     def survival(self, t: Floats, points: Floats) -> Floats:
-        """S(t) for each row of `points`."""
+        """Return S(`t`) for each row of `points`."""
         return families.survival(self.family, t, list(points.T[..., None]))
 
     def cdf(self, t: Floats, points: Floats) -> Floats:
-        """F(t) for each row of `points`."""
+        """Return F(`t`) for each row of `points`."""
         return families.cdf(self.family, t, list(points.T[..., None]))
 
 
@@ -125,14 +126,15 @@ class Spare(Box):
         return Service(*map(Interval, service_of(self.lo), service_of(self.hi)))
 
     def axis_of(self, name: str) -> int:
-        """Where a property of `Service` stands in a point."""
+        """Return where the property of `Service` with this `name` stands in a point."""
         return len(self.lo) - _PROPERTIES + Service._fields.index(name)
 
 
 def life_of(point: Any) -> Any:
-    """The lifetime's part of a spare's point, or of an array with the axes first."""
+    """Return the lifetime's part of a spare's `point`, or of an array with the axes first."""
     return point[:-_PROPERTIES]
 
 
 def service_of(point: Sequence[Any] | Floats) -> Service:
+    """Return the properties in a spare's `point`, or in an array with the axes first."""
     return Service._make(point[-_PROPERTIES:])

@@ -130,7 +130,7 @@ def lifetime_of(component: Component) -> Lifetime:
 
 
 def spare_of(component: Component, unstated: Service) -> Spare:
-    """`unstated` has the values for the properties that the component does not give."""
+    """Return the box of `component`, with the `unstated` values for the properties that it does not give."""
     family, lo, hi = lifetime_of(component)
     least, most = list(unstated), list(unstated)
     for place, value in enumerate(_properties(component)):
@@ -140,12 +140,12 @@ def spare_of(component: Component, unstated: Service) -> Spare:
 
 
 def nominal_life(component: Component) -> tuple[float, ...]:
-    """A point of its lifetime."""
+    """Return the nominal point of the lifetime of `component`."""
     return tuple(component.nominal.get(name, 0.0) for name in lifetime_of(component).names)
 
 
 def median_life(component: Component) -> float:
-    """At its nominal values, to within a few percent."""
+    """Return the median life of `component` at its nominal values, to within a few percent."""
     times = np.geomspace(1e-6, 1e12, 1000)
     curve = survival(lifetime_of(component).family, times, nominal_life(component))
     return float(times[min(int(np.sum(curve > 0.5)), len(times) - 1)])

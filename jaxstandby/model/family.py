@@ -1,10 +1,11 @@
 """What a lifetime family is. Families are evaluated on the host, and most kernels see only their tables."""
 
 import contextlib
+import functools
 import itertools
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ class Axis(NamedTuple):
     """Beyond this value, the computed cdf is not as accurate as the guarantee needs."""
 
     def at(self, lo: float, hi: float, fraction: Any) -> Floats:
-        """The values that lie `fraction` of the way from `lo` to `hi`; 0 and 1 give the ends exactly."""
+        """Return the values a `fraction` of the way from `lo` to `hi`; 0 and 1 give the ends exactly."""
         if self.spacing == "log":
             inner = lo * (hi / lo) ** fraction
         elif self.spacing == "reciprocal":
@@ -109,14 +110,33 @@ class BuiltIn(Family):
     def __repr__(self) -> str:
         return repr(self.name)
 
+    def with_reciprocal(self, name: str, axis: Axis) -> "BuiltIn":
+        """Return the form whose last parameter is 1 over this one's, with this `name` and `axis`."""
+        return replace(
+            self,
+            parameters=(*self.parameters[:-1], name),
+            axes=(*self.axes[:-1], axis),
+            survival=functools.partial(_at_reciprocal, self.survival),
+            cdf=functools.partial(_at_reciprocal, self.cdf),
+            bend=functools.partial(_bend_at_reciprocal, self),
+        )
+
+
+def _at_reciprocal(function: Any, t: Floats, *values: Floats) -> Floats:
+    return function(t, *values[:-1], 1 / values[-1])
+
+
+def _bend_at_reciprocal(form: BuiltIn, early: Floats, late: Floats, lo: Any, hi: Any) -> Sequence[Floats]:
+    return form.bend(early, late, [*lo[:-1], 1 / hi[-1]], [*hi[:-1], 1 / lo[-1]])
+
 
 def arrays_like(t: Any) -> Any:
-    """NumPy, or `jax.numpy` for a JAX array."""
+    """Return the array module of `t`: NumPy, or `jax.numpy` for a JAX array."""
     return t.__array_namespace__() if hasattr(t, "at") else np
 
 
 def axes(family: Family) -> tuple[Axis, ...]:
-    """The axes of the family's parameters, and then that of the location."""
+    """Return the axes of the parameters of `family`, and then that of the location."""
     own = family.axes if isinstance(family, BuiltIn) else (_UNKNOWN_AXIS,) * len(family.parameters)
     return (*own, _LOCATION_AXIS)
 
@@ -127,17 +147,17 @@ def is_traceable(family: Family) -> bool:
 
 
 def peaks_at_corners(family: Family) -> bool:
-    """Whether the survival function's extremes over a box are known to lie at its corners."""
+    """Return whether the extremes of this `family`'s survival function lie at the corners of any box."""
     return isinstance(family, BuiltIn) and family.cdf_range is None
 
 
 def survival(family: Family, t: Floats, values: Sequence[Any]) -> Floats:
-    """P(lifetime > t), for `values` of the parameters and then the location."""
+    """Return P(lifetime > `t`), for `values` of the parameters of `family` and then the location."""
     return _probability(family, family.survival, t, values, at_start=1.0)
 
 
 def cdf(family: Family, t: Floats, values: Sequence[Any]) -> Floats:
-    """P(lifetime ≤ t), relatively accurate where it is small."""
+    """Return P(lifetime ≤ `t`), which is relatively accurate where it is small. `values` are as above."""
     if family.cdf is None:
         return 1 - survival(family, t, values)
     return _probability(family, family.cdf, t, values, at_start=0.0)
@@ -146,7 +166,7 @@ def cdf(family: Family, t: Floats, values: Sequence[Any]) -> Floats:
 def cdf_envelope(
     family: Family, t: Floats, lo: Sequence[float], hi: Sequence[float]
 ) -> tuple[Floats, Floats]:
-    """The least and the largest cdf over a box of the family's own parameters, with no location."""
+    """Return the least and the largest cdf at `t`, for parameters from `lo` to `hi` and no location."""
     if peaks_at_corners(family) or tuple(lo) == tuple(hi):
         corners = np.array(list(itertools.product(*({a, b} for a, b in zip(lo, hi, strict=True)))))
         curves = cdf(family, t[None], [*(values.reshape(-1, *[1] * t.ndim) for values in corners.T), 0.0])
@@ -155,7 +175,7 @@ def cdf_envelope(
     if isinstance(family, BuiltIn) and family.cdf_range:
         with np.errstate(over="ignore", under="ignore"):
             least, most = family.cdf_range(t, lo, hi)
-        return least * started, most * started
+        return np.where(started, least, 0.0), np.where(started, most, 0.0)
     assert family.envelope is not None
     with _user_code(family, "envelope"):
         least, most = (

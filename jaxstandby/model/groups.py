@@ -33,7 +33,7 @@ class Groups:
         return math.factorial(sum(self.counts)) // math.prod(map(math.factorial, self.counts))
 
     def sequences(self, length: int) -> int:
-        """How many distinct sequences of groups have this length."""
+        """Return how many distinct sequences of groups have this `length`."""
         ways = [1] + [0] * length
         for count in self.counts:
             ways = [
@@ -43,7 +43,7 @@ class Groups:
         return ways[length]
 
     def all_orders(self, together: int = 1) -> Orders:
-        """Each distinct one, sorted. The first so many start together, and are taken in one sequence only."""
+        """Return each distinct order, sorted. The first units start `together`, in one sequence only."""
         sequences, left = np.zeros((1, 0), np.int16), np.array([self.counts], np.int16)
         for place in range(sum(self.counts) if len(self) > 1 else 0):
             parent, group = np.nonzero(left)
@@ -54,7 +54,7 @@ class Groups:
         return self.orders(sequences)
 
     def count_orders(self, together: int) -> int:
-        """How many `all_orders` gives."""
+        """Return how many orders `all_orders` gives, if so many units start `together`."""
         ways = {(0, 0): 1}  # by the units so far among the first, and among the later ones
         for count in self.counts:
             ways, before = {}, ways
@@ -65,7 +65,7 @@ class Groups:
         return ways[together, sum(self.counts) - together]
 
     def orders(self, prefixes: NDArray[Any]) -> Orders:
-        """Orders that start with these sequences of groups. Copies and the rest come in file order."""
+        """Return orders that start with these `prefixes` of groups. Copies and the rest are in file order."""
         count, depth = prefixes.shape
         places = np.tile(depth + np.arange(sum(self.counts)), (count, 1))
         for group, rows in enumerate(self.rows):
@@ -75,5 +75,5 @@ class Groups:
         return np.argsort(places, axis=1).astype(np.int32)
 
     def in_file_order(self, orders: Orders) -> Orders:
-        """The same orders, with the copies of each group taken in file order."""
+        """Return these `orders` with the copies of each group taken in file order."""
         return self.orders(self.of_row[orders])

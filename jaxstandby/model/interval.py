@@ -64,7 +64,7 @@ def _ends(value: Any) -> tuple[float, float]:
 
 
 def cost_key(lo: Any, hi: Any, rho0: Any) -> Any:
-    """Definition 2.1 as one number: [a] ≤ [b] exactly when a's key is at most b's.
+    """Return Definition 2.1 for [`lo`, `hi`] as one number: [a] ≤ [b] exactly when a's is at most b's.
 
     For b ⊃ a the definition asks (b_hi − a_hi) / (a_lo − b_lo) ≥ ρ₀, which rearranges to
     ρ₀·a_lo + a_hi ≤ ρ₀·b_lo + b_hi; where both ends agree, so does the key. Works on arrays too.
@@ -75,5 +75,5 @@ def cost_key(lo: Any, hi: Any, rho0: Any) -> Any:
 
 
 def key_of(costs: Any, rho0: Any) -> Any:
-    """The same for an array with (lo, hi) along its last axis."""
+    """Return `cost_key` for `costs` with (lo, hi) along their last axis."""
     return cost_key(costs[..., 0], costs[..., 1], rho0)

@@ -1,6 +1,6 @@
-"""A system with a mission to fly: the checked input of all numerical code."""
+"""A system with its mission: the checked input of all numerical code."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from jaxstandby.model import checks
 from jaxstandby.model.boxes import Lifetime, Point, Spare, service_of
-from jaxstandby.model.component import spare_of
+from jaxstandby.model.component import Component, spare_of
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.limits import MAX_STEPS
 from jaxstandby.model.results import NamedPoint
@@ -38,15 +38,16 @@ class Mission:
         return len(self.system)
 
     def ordered(self, rows: Iterable[int]) -> "Mission":
-        """The same mission and lattice, flown by these rows in this order."""
-        components = [self.system.components[row] for row in rows]
-        return replace(self, system=replace(self.system, components=components))
+        """Return the same mission for the components in these `rows`, in this order."""
+        return self.with_units([self.system.components[row] for row in rows])
 
     def with_parts(self, parts: Iterable["Mission"]) -> "Mission":
-        """The same mission, flown by the units of these subsystems."""
-        return replace(
-            self, system=replace(self.system, components=[x for part in parts for x in part.system])
-        )
+        """Return the same mission for the units of these subsystems."""
+        return self.with_units([unit for part in parts for unit in part.system])
+
+    def with_units(self, components: Sequence[Component]) -> "Mission":
+        """Return the same mission and lattice for these `components`."""
+        return replace(self, system=replace(self.system, components=components))
 
     def until(self, tau: float) -> "Mission":
         return replace(self, tau=tau)
@@ -55,11 +56,7 @@ class Mission:
     def parts(self) -> tuple["Mission", ...]:
         """A mission for each subsystem. Most numerical code takes one of these."""
         members = by_subsystem(self.system)
-        if len(members) == 1:
-            return (self,)
-        return tuple(
-            replace(self, system=replace(self.system, components=units)) for units in members.values()
-        )
+        return (self,) if len(members) == 1 else tuple(map(self.with_units, members.values()))
 
     @property
     def has_several_parts(self) -> bool:
@@ -86,7 +83,7 @@ class Mission:
         return tuple(spare_of(component, unstated) for component in self.system)
 
     def spares_at(self, points: Points) -> list[Spare]:
-        """With each box shrunk to its point."""
+        """Return the spares with each box shrunk to its one of the `points`."""
         return [Spare(spare.family, x, x) for spare, x in zip(self.spares, points, strict=True)]
 
     @cached_property
@@ -108,7 +105,7 @@ class Mission:
 
 
 def named(mission: Mission, points: Points) -> NamedPoint:
-    """Points in the user's terms: component name → parameter → value."""
+    """Return `points` in the user's terms: component name → parameter → value."""
     return Frozen(
         (component.name, Frozen((name, float(point[spare.names.index(name)])) for name in component.nominal))
         for component, spare, point in zip(mission.system, mission.spares, points, strict=True)
@@ -116,7 +113,7 @@ def named(mission: Mission, points: Points) -> NamedPoint:
 
 
 def unnamed(mission: Mission, point: NamedPoint) -> Points:
-    """The inverse of `named`. Components of `point` that the mission lacks are passed over."""
+    """Return the points that `named` made this `point` from. Components that `mission` lacks are left out."""
 
     def values(name: str, spare: Spare) -> Point:
         sides = zip(spare.names, spare.lo, spare.hi, strict=True)

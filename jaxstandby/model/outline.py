@@ -23,7 +23,8 @@ class Outline(NamedTuple):
 
 
 def standby_of(dormancies: Sequence[Interval]) -> tuple[str, ...]:
-    """
+    """Return which of `cold`, `warm` and `hot` these `dormancies` are.
+
     >>> standby_of([Interval(1, 1), Interval(0, 0.1), Interval(0.5, 0.5)])
     ('warm', 'hot')
     """

@@ -35,12 +35,12 @@ def _dormancy(name: str, value: Any) -> float:
         raise InputError(f"{name} is {meaning}, but {cause}; write cold, hot, or a number such as 0.1")
     result = checks.non_negative(name, value)
     if result > 1:
-        percent = f"for {result:g} % write {result / 100:.12g}; " * (result <= 100)
+        percent = f"for {result:g} % write {result / 100:.12g}; " if result <= 100 else ""
         raise InputError(
             f"{name} is {meaning}, got {result:g}; {percent}if it ages {result:g} times more slowly than "
             f"it does running, write {1 / result:.4g}"
         )
-    return result and checks.positive(name, result)
+    return checks.positive(name, result) if result else 0.0
 
 
 CHECKS: dict[str, Callable[[str, Any], float]] = Service(

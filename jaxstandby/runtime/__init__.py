@@ -1,1 +1,1 @@
-"""Devices, memory, progress, budgets and remarks: what long work needs from its surroundings."""
+"""Devices, memory, progress, budgets and recovery: what long work needs from its surroundings."""

@@ -7,8 +7,8 @@ _MEMBERSHIP = Path("/proc/self/cgroup")
 _ROOT = Path("/sys/fs/cgroup")
 
 
-def groups(controller: str) -> Iterator[tuple[Path, int]]:
-    """The folder and the version, 1 or 2, of this process's groups and of all above them.
+def folders(controller: str) -> Iterator[tuple[Path, int]]:
+    """The folder and the version, 1 or 2, of this process's cgroups and of all above them.
 
     SLURM and systemd put a job's limit on an ancestor. In a container only the topmost may exist, and is
     the container's own.
@@ -18,8 +18,8 @@ def groups(controller: str) -> Iterator[tuple[Path, int]]:
         if not controllers or controller in controllers.split(","):
             mount, version = (_ROOT / controller, 1) if controllers else (_ROOT, 2)
             own = PurePosixPath(path.lstrip("/"))
-            for group in (own, *own.parents):
-                yield mount / group, version
+            for cgroup in (own, *own.parents):
+                yield mount / cgroup, version
 
 
 def number(text: str) -> int | None:

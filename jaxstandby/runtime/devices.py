@@ -74,7 +74,7 @@ def mesh() -> Mesh:
 
 
 def block_size(row_bytes: int) -> int:
-    """The most rows, each with `row_bytes` of state, that one device takes at a time: a power of two."""
+    """Return the most rows of `row_bytes` that one device takes at a time, which is a power of two."""
     device = in_use()[0]
     budget: float = _CPU_BLOCK_BYTES
     if device.platform != "cpu":
@@ -83,7 +83,7 @@ def block_size(row_bytes: int) -> int:
 
 
 def block_for(rows: int, row_bytes: int, table_bytes: int = 0) -> int:
-    """The block for so many `rows` on one device: a power of two, so that few sizes are ever compiled.
+    """Return the block for so many `rows` on one device: a power of two, so that few sizes compile.
 
     Whole blocks come to less than twice the rows, or else to one block of a CPU's size. A smaller one
     would not repay its compilation.
@@ -101,7 +101,7 @@ def _rows_within(budget: float, row_bytes: int) -> int:
 def in_blocks(
     function: Callable[[Any], jax.Array], rows: Any, block: int, count: jax.Array | None
 ) -> jax.Array:
-    """Traceable: the two numbers that `function` gives each of the first `count` rows, `block` at a time.
+    """Return two numbers from `function` for each of the first `count` rows, `block` at a time, traced.
 
     `rows` is an array, or a tuple of arrays of one length.
     """
@@ -118,13 +118,13 @@ def in_blocks(
 
 
 def each(function: Callable[[Any], Any], batch: Any, item_bytes: int) -> Any:
-    """Traceable: `function` of every item of a batch, as many at once as suit the device."""
+    """Return `function` of every item of `batch`, traced, with as many at once as suit the device."""
     together = min(block_size(item_bytes), len(jax.tree.leaves(batch)[0]))
     return lax.map(function, batch, batch_size=together if together > 1 else None)
 
 
 def run_jobs(kernel: Callable[[Any], Any], jobs: Any, job_bytes: int) -> Any:
-    """What `kernel` gives each job, as NumPy arrays. It is given as many at once as suit the device.
+    """Return what `kernel` gives each of the `jobs`, in NumPy, with as many at once as suit the device.
 
     `jobs` is a tuple of arrays with a row for each.
     """

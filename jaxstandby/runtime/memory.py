@@ -1,4 +1,7 @@
-"""How much host memory this process can still use, within the limits of its container, job or worker."""
+"""How much host memory this process can still use, within the limits of its container, job or worker.
+
+The limit of `ulimit -v` counts the address space that is reserved, whether or not it is used.
+"""
 
 import contextlib
 import ctypes
@@ -44,11 +47,11 @@ _cap: ContextVar[float] = ContextVar("memory cap", default=math.inf)
 
 
 def free_memory() -> int:
-    """In bytes."""
+    """Return the bytes that this process can still use."""
     resident = psutil.Process().memory_info().rss
-    in_groups = (room for group in cgroups.groups("memory") for room in _room_in(*group, resident))
+    in_cgroups = (room for cgroup in cgroups.folders("memory") for room in _room_in(*cgroup, resident))
     available = psutil.virtual_memory().available
-    return max(0, int(min(available, _cap.get() - resident, _address_room(), *in_groups)))
+    return max(0, int(min(available, _cap.get() - resident, _address_room(), *in_cgroups)))
 
 
 @contextlib.contextmanager
@@ -61,14 +64,14 @@ def capped(limit: float) -> Iterator[None]:
         _cap.reset(token)
 
 
-def _room_in(group: Path, version: int, resident: int) -> Iterator[int]:
+def _room_in(cgroup: Path, version: int, resident: int) -> Iterator[int]:
     """What each limit of a group leaves, after all its processes."""
     names = _V1 if version == 1 else _V2
     for name in names.limits:
-        if limit := cgroups.number(cgroups.read(group / name)):
-            stated = dict(line.split() for line in cgroups.read(group / "memory.stat").splitlines())
+        if limit := cgroups.number(cgroups.read(cgroup / name)):
+            stated = dict(line.split() for line in cgroups.read(cgroup / "memory.stat").splitlines())
             cache = sum(int(stated.get(key, 0)) for key in names.file_cache)
-            usage = cgroups.number(cgroups.read(group / names.usage))
+            usage = cgroups.number(cgroups.read(cgroup / names.usage))
             yield limit - (usage - cache if usage else resident)
 
 
@@ -95,7 +98,7 @@ def require_room_for_libraries() -> None:
 
 @functools.cache
 def make_room_for_jax() -> None:
-    """Once, before its devices start: XLA aborts the process if it is denied memory."""
+    """Check the address space once, before JAX's devices start: XLA aborts if it is denied memory."""
     if _address_limit() == math.inf:
         return
     _refuse_if_short(_JAX_BYTES + _BYTES_A_CORE * usable_cores() - _address_room())

@@ -78,7 +78,7 @@ class Deadline:
         return (time.monotonic() - self._start) / self._seconds
 
     def share(self, parts: float) -> "Deadline":
-        """One of so many equal parts of the time that is left."""
+        """Return a deadline for one of so many equal `parts` of the time that is left."""
         left = self._seconds - (time.monotonic() - self._start)
         return Deadline(max(left / parts, 1e-9))
 

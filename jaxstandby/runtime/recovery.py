@@ -24,7 +24,7 @@ _divisor: ContextVar[int] = ContextVar("block divisor", default=1)
 
 
 def block_divisor() -> int:
-    """How many times smaller than usual this thread's blocks must be: a power of two."""
+    """Return how many times smaller than usual this thread's blocks must be, which is a power of two."""
     return _divisor.get()
 
 

@@ -1,1 +1,1 @@
-"""Random missions, and bounds set against them."""
+"""Random missions: `samplers` draws lives, `draw` makes a call, `simulator` runs all, `ranges` sums up."""

@@ -38,8 +38,8 @@ class KOutOfNMissions(NamedTuple):
         return jnp.isfinite(self.needs[0]) | self.stranded
 
 
-def set_out(positions: int, cost: Array) -> ChainMissions | KOutOfNMissions:
-    """A subsystem at time 0, in missions that have cost so much. `positions` is 0 for one running unit."""
+def at_opening(positions: int, cost: Array) -> ChainMissions | KOutOfNMissions:
+    """Return missions at time 0 that have this `cost` so far. `positions` is 0 for one running unit."""
     zeros, no = jnp.zeros_like(cost), jnp.zeros(cost.shape, bool)
     if positions:
         return KOutOfNMissions(jnp.full((positions, *cost.shape), jnp.inf), no, cost)
@@ -55,7 +55,7 @@ def call_earliest(
     tau: Any,
     key: Array,
 ) -> KOutOfNMissions:
-    """`call`, for a new position or else the one that falls empty first."""
+    """Return `missions` after a `call` for a new position, or else for the one that falls empty first."""
     needs, stranded, cost = missions
     now = jnp.where(first, 0, needs[0])
     calling = jnp.isfinite(now) & ~stranded
@@ -72,7 +72,10 @@ def call_earliest(
 def call(
     missions: ChainMissions, life: Array, location: Array, spare: Service, first: Array, tau: Any, key: Array
 ) -> ChainMissions:
-    """The spare lasts `location` + `life`. A property that no spare has is None, and costs nothing here."""
+    """Return `missions` after calling a `spare` that lasts `location` + `life`.
+
+    A property that no spare has is None, and costs nothing here.
+    """
     delayed, lived, calling, stranded, cost = missions
     now, switch_key, start_key = delayed + lived, *jax.random.split(key)
     dormancy = 0.0 if spare.dormancy is None else spare.dormancy
@@ -89,20 +92,15 @@ def call(
     if spare.switch_probability is not None:
         lost = reached & ~first & ~happens(spare.switch_probability, switch_key)
         reached, calling, stranded = reached & ~lost, calling & ~lost, stranded | lost
-    runs = (
-        reached if spare.start_probability is None else reached & happens(spare.start_probability, start_key)
-    )
+    runs = reached
+    if spare.start_probability is not None:
+        runs &= happens(spare.start_probability, start_key)
     delayed_after, lived_after = (1 - dormancy) * delayed + location, (1 - dormancy) * lived + life
     if spare.startup_cost is not None:
-        cost += reached * spare.startup_cost
+        cost += jnp.where(reached, spare.startup_cost, 0)
     if spare.running_cost is not None:
         cost += jnp.where(runs, spare.running_cost * (jnp.minimum(delayed_after + lived_after, tau) - now), 0)
     # A life is longer than its location, even where it is too short for a float.
     completes = runs & ((delayed_after >= tau) | (lived_after > tau - delayed_after))
-    return ChainMissions(
-        jnp.where(runs, delayed_after, delayed),
-        jnp.where(runs, lived_after, lived),
-        calling & ~completes,
-        stranded,
-        cost,
-    )
+    delayed, lived = jnp.where(runs, delayed_after, delayed), jnp.where(runs, lived_after, lived)
+    return ChainMissions(delayed, lived, calling & ~completes, stranded, cost)

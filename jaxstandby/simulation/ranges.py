@@ -27,9 +27,9 @@ class Tally(NamedTuple):
 
 
 def trials_of(mission: Mission, labels: Sequence[str], tally: Tally, samples: int) -> list[Trial]:
-    possible = sum(
-        (rule.possible_cost(part.spares, part.tau, part.required) for part in mission.parts), Interval(0, 0)
-    )
+    """Return a trial for each of the `labels`, from the `tally` of so many `samples` at its point."""
+    by_part = [rule.possible_cost(part.spares, part.tau, part.required) for part in mission.parts]
+    possible = sum(by_part, Interval(0, 0))
     risk = (1 - CONFIDENCE) / (4 * len(labels))  # Bonferroni: two ends of two ranges for each point
     return [
         Trial(
@@ -45,14 +45,14 @@ def trials_of(mission: Mission, labels: Sequence[str], tally: Tally, samples: in
 
 
 def chance_range(events: int, samples: int, risk: float) -> Interval:
-    """Clopper and Pearson's exact range, which keeps a width when nothing was seen. `risk` is for one end."""
+    """Return Clopper and Pearson's exact range for so many `events`, with this `risk` at either end."""
     lo = scipy.special.betaincinv(events, samples - events + 1, risk) if events else 0.0
     hi = scipy.special.betainccinv(events + 1, samples - events, risk) if events < samples else 1.0
     return Interval(float(lo), float(hi))
 
 
 def mean_range(mean: float, variance: float, samples: int, possible: Interval, risk: float) -> Interval:
-    """The empirical Bernstein range (Maurer and Pontil, 2009), which allows for rare, costly events."""
+    """Return the empirical Bernstein range of a `mean` (Maurer and Pontil, 2009), safe for rare costs."""
     log = math.log(2 / risk)
     half = math.sqrt(2 * variance * log / samples) + 7 * possible.width * log / (3 * (samples - 1))
     half += 1e-12 * abs(mean)  # round-off in the mean, where every mission costs the same

@@ -22,7 +22,7 @@ _SPLIT_AT = 0.45
 
 
 def standard_form(lifetime: Lifetime, values: Floats) -> tuple[str, Any, Any]:
-    """The sampler, shape and scale for each row of `values`."""
+    """Return the name of the sampler for `lifetime`, and the shape and scale for each row of `values`."""
     family = lifetime.family
     given = dict(zip(family.parameters, values.T, strict=False))
     name = family.name if isinstance(family, BuiltIn) else None
@@ -37,7 +37,7 @@ def standard_form(lifetime: Lifetime, values: Floats) -> tuple[str, Any, Any]:
 
 
 def cdf_table(lifetime: Lifetime, point: Floats, tau: float, error: float) -> Floats:
-    """(2, nodes): chances and ages up to τ, between which the cdf is straight to within `error`."""
+    """Return (2, nodes): chances and ages up to `tau`, between which the cdf is straight within `error`."""
 
     def cdf(ages: Floats) -> Floats:
         return families.cdf(lifetime.family, ages, (*point[: len(lifetime.own_ends[0])], 0.0))

@@ -1,4 +1,4 @@
-"""Flies missions with real random lifetimes. It shares no code with the lattices that it checks.
+"""Simulates missions with real random lifetimes. It shares no code with the lattices that it checks.
 
 All parameter points use the same random draws, so that one draw serves them all. Draws follow from the seed
 and the number of a block of missions, whose size is fixed, so they are the same on any devices.
@@ -62,14 +62,17 @@ class KernelShape(NamedTuple):
 
     samplers: tuple[str, ...]
     runs: tuple[tuple[int, int], ...]
-    """(positions to follow, components): subsystems that need equally many are flown in one scan."""
+    """(positions to follow, components): subsystems that need equally many are simulated in one scan."""
     has_several_parts: bool
 
 
 def simulate(
     mission: Mission, points: Sequence[Points], samples: int, seed: int, streams: Sequence[int] | None = None
 ) -> Tally:
-    """With `streams`, a component draws the same lives wherever it stands in an order."""
+    """Return the tally of so many `samples` of `mission` at each of the `points`.
+
+    With `streams`, a component draws the same lives wherever it stands in an order.
+    """
     inputs, shape = prepare(mission, points, samples, streams)
     mesh, block = devices.mesh(), _BLOCK
     batch = max(1, devices.block_size(4 * len(points) * max(shape.runs[-1][0], 1)) // block)
@@ -93,14 +96,11 @@ def simulate(
 
 @functools.cache
 def launcher(mesh: Mesh, shape: KernelShape, batch: int) -> Callable[..., Array]:
-    """The jitted kernel: (inputs, key, block numbers) → a tally for each block."""
+    """Return the kernel that maps (inputs, key, block numbers) to tallies, `batch` blocks at a time."""
 
     def on_device(inputs: SimulationInput, key: Array, numbers: Array) -> Array:
-        return lax.map(
-            functools.partial(_simulate_block, inputs, key, shape),
-            numbers,
-            batch_size=batch if batch > 1 else None,
-        )
+        one_block = functools.partial(_simulate_block, inputs, key, shape)
+        return lax.map(one_block, numbers, batch_size=batch if batch > 1 else None)
 
     whole, split = PartitionSpec(), PartitionSpec(devices.AXIS)
     return jax.jit(
@@ -122,7 +122,7 @@ def _simulate_block(inputs: SimulationInput, key: Array, shape: KernelShape, num
         if shape.has_several_parts:
             failed |= spare.is_last & missions.failed
             missions = lax.cond(
-                spare.is_last, lambda old: draw.set_out(positions, old.cost), lambda old: old, missions
+                spare.is_last, lambda old: draw.at_opening(positions, old.cost), lambda old: old, missions
             )
         return (missions, failed), None
 
@@ -131,69 +131,43 @@ def _simulate_block(inputs: SimulationInput, key: Array, shape: KernelShape, num
     cost, failed, done = jnp.zeros((points, _BLOCK)), jnp.zeros((points, _BLOCK), bool), 0
     for positions, length in shape.runs:
         own = jax.tree.map(operator.itemgetter(slice(done, done := done + length)), turns)
-        start = draw.set_out(positions, cost), failed
+        start = draw.at_opening(positions, cost), failed
         (missions, failed), _ = lax.scan(functools.partial(call, positions), start, own)
         cost, failed = missions.cost, failed if shape.has_several_parts else missions.failed
     counted = number * _BLOCK + jnp.arange(_BLOCK) < inputs.samples
-    mean = jnp.sum(cost * counted, axis=1) / jnp.maximum(counted.sum(), 1)
-    squares = jnp.sum((cost - mean[:, None]) ** 2 * counted, axis=1)
+    mean = jnp.sum(cost, axis=1, where=counted) / jnp.maximum(counted.sum(), 1)
+    squares = jnp.sum((cost - mean[:, None]) ** 2, axis=1, where=counted)
     return jnp.stack([jnp.sum(failed & counted, axis=1), mean, squares])
 
 
 def prepare(
     mission: Mission, points: Sequence[Points], samples: int, streams: Sequence[int] | None = None
 ) -> tuple[SimulationInput, KernelShape]:
-    names, shapes, scales, locations, tables = [], [], [], [], []
-    cdfs: dict[Any, list[Floats]] = {}
-    for j, lifetime in enumerate(mission.lifetimes):
-        values = np.array([life_of(point[j]) for point in points])
-        name, shape, scale = samplers.standard_form(lifetime, values)
-        key = lifetime.family, values.tobytes()
-        if name == "inverted" and key not in cdfs:
-            cdfs[key] = [
-                samplers.cdf_table(lifetime, point, mission.tau, _MISDRAWN / samples) for point in values
-            ]
-            size = max(table.nbytes for each in cdfs.values() for table in each)
-            require_memory(
-                3.0 * len(cdfs) * len(points) * size, "simulation", "use fewer components or samples"
-            )
-        names.append(name)
-        shapes.append(np.broadcast_to(shape, len(points)))
-        scales.append(np.broadcast_to(scale, len(points)))
-        # Rounded up to the spacing of floats at τ, locations add up exactly.
-        locations.append(
-            np.ceil(np.minimum(values[:, -1], 2 * mission.tau) / math.ulp(mission.tau))
-            * math.ulp(mission.tau)
-        )
-        tables.append(list(cdfs).index(key) if key in cdfs else 0)
-    in_use = tuple(sorted(set(names)))
-    places = [
-        (j < part.required, j + 1 == len(part), _positions(part))
-        for part in mission.parts
-        for j in range(len(part))
-    ]
-    firsts, lasts, positions = zip(*places, strict=True)
+    """Return what the kernel is given, and what it is compiled for, with the arguments of `simulate`."""
+    lives = [np.array([life_of(point[j]) for point in points]) for j in range(len(mission))]
+    names, shapes, scales = zip(*map(samplers.standard_form, mission.lifetimes, lives), strict=True)
+    positions = [_positions(part) for part in mission.parts for _ in range(len(part))]
+    cdfs, tables = _inverted_cdfs(mission, lives, names, samples)
     needed = 40.0 * max(positions) * len(points) * _BLOCK * len(devices.in_use())
     require_memory(needed, "simulation", "use fewer running units")
-    streams = range(len(mission)) if streams is None else streams
-    columns = (
-        [in_use.index(name) for name in names],
-        shapes,
-        scales,
-        locations,
-        tables,
-        streams,
-        firsts,
-        lasts,
+    in_use, spacing = tuple(sorted(set(names))), math.ulp(mission.tau)
+    locations = np.minimum([own[:, -1] for own in lives], 2 * mission.tau)
+    stated = np.array([[service_of(spare) for spare in point] for point in points]).T[..., None]
+    unusual = (None if np.all(x == usual) else x for x, usual in zip(stated, Service(), strict=True))
+    spares = SpareColumns(
+        sampler=np.array([in_use.index(name) for name in names]),
+        shape=np.array([np.broadcast_to(shape, len(points)) for shape in shapes]),
+        scale=np.array([np.broadcast_to(scale, len(points)) for scale in scales]),
+        location=np.ceil(locations / spacing) * spacing,  # on the spacing of floats at τ, they add up exactly
+        table=np.array(tables),
+        stream=np.arange(len(mission)) if streams is None else np.array(streams),
+        is_first=np.array([j < part.required for part in mission.parts for j in range(len(part))]),
+        is_last=np.array([j + 1 == len(part) for part in mission.parts for j in range(len(part))]),
+        service=Service(*unusual),
     )
-    services = np.array([[service_of(spare) for spare in point] for point in points]).T[..., None]
-    service = Service(
-        *(None if np.all(x == usual) else x for x, usual in zip(services, Service(), strict=True))
-    )
-    spares = SpareColumns(*map(np.array, columns), service)  # type: ignore[call-arg, arg-type]
     spares = jax.tree.map(operator.itemgetter(np.argsort(positions, kind="stable")), spares)
     kernel_shape = KernelShape(in_use, tuple(sorted(Counter(positions).items())), mission.has_several_parts)
-    return SimulationInput(spares, _stacked(list(cdfs.values())), mission.tau, samples), kernel_shape
+    return SimulationInput(spares, cdfs, mission.tau, samples), kernel_shape
 
 
 def _positions(part: Mission) -> int:
@@ -203,10 +177,19 @@ def _positions(part: Mission) -> int:
     return -(-needed // coarse) * coarse if part.required > 1 else 0
 
 
-def _stacked(cdfs: list[list[Floats]]) -> Floats:
-    """Shorter tables repeat their last node."""
-    size = max((table.shape[1] for each in cdfs for table in each), default=1)
-    padded = [
-        [np.pad(table, ((0, 0), (0, size - table.shape[1])), "edge") for table in each] for each in cdfs
-    ]
-    return np.array(padded or np.zeros((1, 1, 2, 1)))
+def _inverted_cdfs(
+    mission: Mission, lives: list[Floats], names: Sequence[str], samples: int
+) -> tuple[Floats, list[int]]:
+    """The distinct tables of the lives with no sampler, and each unit's. Short ones repeat their last."""
+    cdfs: dict[Any, list[Floats]] = {}
+    tables, size = [], 1
+    for life, values, name in zip(mission.lifetimes, lives, names, strict=True):
+        key = life.family, values.tobytes()
+        if name == "inverted" and key not in cdfs:
+            cdfs[key] = [samplers.cdf_table(life, x, mission.tau, _MISDRAWN / samples) for x in values]
+            size = max(size, *(table.shape[1] for table in cdfs[key]))
+            needed = 48.0 * len(cdfs) * len(values) * size
+            require_memory(needed, "simulation", "use fewer components or samples")
+        tables.append(list(cdfs).index(key) if key in cdfs else 0)
+    padded = [[table.take(np.arange(size), axis=1, mode="clip") for table in own] for own in cdfs.values()]
+    return np.array(padded or np.zeros((1, 1, 2, 1))), tables

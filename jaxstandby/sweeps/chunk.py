@@ -19,12 +19,12 @@ from jaxstandby.sweeps.searches import Searched, search_chunk
 
 
 def one_blas_thread() -> threadpoolctl.threadpool_limits:
-    """A long dot product's last digits depend on how many threads share it. This holds for the process."""
+    """Return a context with one BLAS thread in the process, since a dot product's digits depend on that."""
     return threadpoolctl.threadpool_limits(1, user_api="blas")
 
 
 def compute_chunk(plan: Plan, device: Any = None) -> list[Finding]:
-    """The findings for every τ of `plan`, on `device` or else on the first one."""
+    """Return the findings for every τ of `plan`, computed on `device` or else on the first one."""
     with devices.only([device or devices.in_use()[0]]), remarks.gathered() as log:
         searched = list(search_chunk(plan))
         wanted = {

@@ -31,10 +31,8 @@ def run_sweep(plan: Plan, path: Path, scheduler: Any) -> Sweep:
         if missing := folder.unfinished():
             _report_resumption(folder, missing)
             # A folder keeps the chunks and the ranking that it was started with.
-            kept = replace(
-                plan, chunk_size=folder.manifest.chunk_size, ranked_by=folder.manifest.setting("ranked_by")
-            )
-            _compute(kept, folder, missing, client)
+            size, ranked_by = folder.manifest.chunk_size, folder.manifest.setting("ranked_by")
+            _compute(replace(plan, chunk_size=size, ranked_by=ranked_by), folder, missing, client)
         else:
             _log.info("every chunk is finished already; writing the tables and pictures again")
         write_outputs(folder)

@@ -39,7 +39,7 @@ class Finding(NamedTuple):
         return [*(stretch.rho0_from for stretch in self.stretches[1:]), math.inf]
 
     def taken(self, rho0: Floats) -> Iterator[tuple[Stretch, Bounds, slice]]:
-        """The stretches that hold some of the rising values `rho0`, with their bounds and those values."""
+        """Yield the stretches that hold some of the rising `rho0`, with their bounds and those values."""
         parts = shares([stretch.rho0_from for stretch in self.stretches], rho0)
         for stretch, part in zip(self.stretches, parts, strict=True):
             if part.stop > part.start:
@@ -57,7 +57,7 @@ class Finding(NamedTuple):
 
 
 def shares(starts: list[float], rho0: Floats) -> list[slice]:
-    """The part of `rho0` from each start up to the next. A value at a breakpoint goes to the later part."""
+    """Return the part of `rho0` from each of `starts` to the next. A breakpoint goes to the later part."""
     cuts = np.searchsorted(rho0, [*starts, math.inf]).tolist()
     return list(map(slice, cuts, cuts[1:]))
 

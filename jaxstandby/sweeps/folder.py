@@ -108,9 +108,9 @@ def vet(path: Path, wanted: Manifest) -> Folder | None:
         raise InputError(f"{path} holds other files ({shown}); give a new or empty folder")
     folder = open_folder(path)
     if differences := folder.manifest.differences(wanted):
-        way_back = ". If its table has not changed, --ignore the columns that it left out" * (
-            "system" in differences
-        )
+        way_back = ""
+        if "system" in differences:
+            way_back = ". If its table has not changed, --ignore the columns that it left out"
         raise InputError(
             f"{path} holds another sweep, which differs in {', '.join(differences)} (see its {MANIFEST}); "
             f"give a new folder, or the same arguments to go on with that sweep{way_back}"

@@ -39,9 +39,7 @@ class Grid:
             values = np.array(self.points)
         else:
             start, stop = self.points
-            values = (
-                np.geomspace(start, stop, self.count) if self.log else np.linspace(start, stop, self.count)
-            )
+            values = (np.geomspace if self.log else np.linspace)(start, stop, self.count)
             for first in range(1, self.count - 1, _BLOCK):
                 inner = values[first : min(first + _BLOCK, self.count - 1)]
                 inner[:] = np.clip(_as_typed(inner), start, stop)
@@ -65,11 +63,11 @@ class Grid:
         """What `parse_grid` makes this grid from."""
         if self.count is None:
             return list(self.points)
-        return f"{self.points[0]!r}:{self.points[1]!r}:{self.count}" + ":log" * self.log
+        return f"{self.points[0]!r}:{self.points[1]!r}:{self.count}" + (":log" if self.log else "")
 
 
 def parse_grid(name: str, given: Any, check: Check) -> Grid:
-    """A grid from a number, from numbers, or from text. `check` vets each number, or text with a unit.
+    """Return the grid `given` as a number, numbers or text. `check` vets each number, or text with a unit.
 
     >>> parse_grid("tau", "0.1:0.5:5", checks.positive).values.tolist()
     [0.1, 0.2, 0.3, 0.4, 0.5]
@@ -91,7 +89,7 @@ def parse_grid(name: str, given: Any, check: Check) -> Grid:
 def _range(name: str, text: str, check: Check) -> Grid:
     words = [word.strip() for word in text.split(":")]
     log = words[-1].lower() == "log"
-    if len(words) - log != 3:
+    if len(words) != (4 if log else 3):
         raise InputError(f"{name} must be {_FORMS}; got {text!r}")
     start, stop = sorted(_checked(name, [_number(name, word, text) for word in words[:2]], check))
     count = checks.whole(

@@ -100,7 +100,8 @@ def _dispatch(
             if isinstance(future.exception(), WorkerLostError):
                 notify(f"the worker process for {runner.device} has ended; a thread takes over its work")
                 runner.close()
-                waiting.extendleft([] if index is None else [index])
+                if index is not None:
+                    waiting.appendleft(index)
             elif index is not None:
                 left -= 1
                 yield index, future.result()

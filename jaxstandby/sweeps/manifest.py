@@ -97,14 +97,10 @@ class Manifest:
         """The oldest that can hold the plan, so that as many releases as possible can read it."""
         if any(part.keys() & _GROUPING for part in self.plan["system"]):
             return 3
-        properties = [
-            (key, value)
-            for part in self.plan["system"]
-            for key, value in part.items()
-            if key in Service._fields
-        ]
         plain_costs = all(
-            key in _FIRST_PROPERTIES and not isinstance(value, list) for key, value in properties
+            key in _FIRST_PROPERTIES and not isinstance(part[key], list)
+            for part in self.plan["system"]
+            for key in part.keys() & Service._fields
         )
         families = {part["distribution"] for part in self.plan["system"] if "own_family" not in part}
         known = "normal" not in families and not any("," in name for name in self.names)
@@ -114,12 +110,7 @@ class Manifest:
         return (_ADDED | self.plan)[name]
 
     def text(self) -> str:
-        head: dict[str, Any] = {
-            "kind": KIND,
-            "format": self.format,
-            "written_by": self.written_by,
-            "sha256": self.identity,
-        }
+        head = {"kind": KIND, "format": self.format, "written_by": self.written_by, "sha256": self.identity}
         head |= {"time_unit": self.time_unit, "warnings": self.warnings, "notices": self.notices}
         if self.labels:
             head["labels"] = dict(self.labels)

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -31,15 +31,11 @@ _PICTURED_TAUS = 1_000
 
 def write_outputs(folder: Folder) -> None:
     cells, breakpoints, map_, bands = (folder.path / name for name in FILES)
-    _write(cells, _cell_rows(folder))
-    _write(breakpoints, _breakpoint_rows(folder))
+    for path, pieces in ((cells, _cell_rows(folder)), (breakpoints, _breakpoint_rows(folder))):
+        with writing(path):
+            write_whole(path, map(str.encode, pieces))
     progress.report("drawing", 0, 1)
     _draw(folder, map_, bands)
-
-
-def _write(path: Path, pieces: Iterable[str]) -> None:
-    with writing(path):
-        write_whole(path, map(str.encode, pieces))
 
 
 def _cell_rows(folder: Folder) -> Iterator[str]:
@@ -57,11 +53,8 @@ def _cell_rows(folder: Folder) -> Iterator[str]:
             block = max(1, _BLOCK_BYTES // len(tail))
             for first in range(part.start, part.stop, block):
                 rows = slice(first, min(first + block, part.stop))
-                yield (
-                    head
-                    + (tail + head).join(labels[rows] if labels else map(repr, rho0[rows].tolist()))
-                    + tail
-                )
+                middles = labels[rows] if labels else map(repr, rho0[rows].tolist())
+                yield head + (tail + head).join(middles) + tail
 
 
 def _breakpoint_rows(folder: Folder) -> Iterator[str]:

@@ -49,12 +49,8 @@ class Plan:
     ga: GASettings | None
     chunk_size: int
 
-    @property
-    def chunks(self) -> int:
-        return -(-len(self.tau) // self.chunk_size)
-
     def chunk(self, index: int) -> "Plan":
-        """The plan of one chunk alone: all that a worker needs."""
+        """Return the plan of chunk `index` alone, which is all that a worker needs."""
         part = self.tau.values[index * self.chunk_size :][: self.chunk_size]
         return replace(self, tau=Grid(tuple(part.tolist())))
 
@@ -63,7 +59,7 @@ class Plan:
 
 
 def chunk_size(taus: int, mission: Mission, method: str, bounds: str, ranked_by: str) -> int:
-    """Small enough to keep many workers busy and to lose little in a crash; a power of two for kernels."""
+    """Return how many of the `taus` make a chunk: few, to share out and to lose little in a crash."""
     is_quick = len(mission) <= _QUICK_COMPONENTS
     if ranked_by != "stagewise":
         least = _ATTAINED_POINT_TAUS if mission.is_point else _ATTAINED_BOX_TAUS
@@ -87,13 +83,13 @@ def _batch_size(taus: int, least: int, most: int) -> int:
 
 
 def suits_an_attained_batch(mission: Mission, method: str) -> bool:
-    """Whether it is one chain with orders to choose from, and small enough for the kernels of a batch."""
+    """Return whether `mission` is one chain with orders to choose from, and small enough for a batch."""
     request = SearchRequest(method=method, ranked_by="attained")
     return not mission.has_several_parts and len(mission) <= search_for(mission, request).most_batched
 
 
 def suits_a_batch(mission: Mission) -> bool:
-    """Whether exact search of many values of τ at once fits a device."""
+    """Return whether exact search of `mission` at many values of τ at once fits a device."""
     return has_small_tables(mission) and 1 < CornerGroups(mission).states <= _BATCH_STATES
 
 

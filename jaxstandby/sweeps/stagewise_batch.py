@@ -33,7 +33,10 @@ class Settled(NamedTuple):
 
 
 def search_together(missions: Sequence[Mission], size: int) -> list[Settled | None]:
-    """None for one that must be searched alone. They are filled up to `size`, so that one shape compiles."""
+    """Return the result of each of `missions`, or None if it must be searched alone.
+
+    They are filled up to `size`, so that one shape compiles.
+    """
     damping, points = common_circle(missions)
     if points > _MOST_POINTS:
         return [None] * len(missions)
@@ -46,7 +49,7 @@ def search_together(missions: Sequence[Mission], size: int) -> list[Settled | No
 
 
 def settle_together(missions: Sequence[Mission], archives: Sequence[Archive]) -> list[Settled | None]:
-    """The hulls of searches that have run already. No digit depends on how many there are."""
+    """Return the hulls of these `archives`, whose searches have run. No digit depends on their number."""
     found = []
     with devices.standard_settings():
         for part in (slice(first, first + _SETTLED) for first in range(0, len(missions), _SETTLED)):

@@ -30,7 +30,8 @@ def importance(analysis: Analysis) -> Importance:
     slopes = structure.birnbaum([one.reliability for one in outcomes])
     slopes_at_ends = structure.birnbaum(1 - ends[:, Goal.FAILURE.row])
     if_perfect = structure.if_perfect([one.unreliability for one in outcomes])
-    narrowed: dict[bool, list[Narrowing]] = {False: [], True: []}
+    of_units: list[Narrowing] = []
+    of_copies: list[Narrowing] = []
     components: list[Contribution] = []
     for j, part in enumerate(parts):
         names = part.mission.system.names
@@ -38,9 +39,8 @@ def importance(analysis: Analysis) -> Importance:
             for one in narrowings(part):
                 moves = one.ends - ends[j]
                 moves[Goal.FAILURE.row] *= slopes_at_ends[j]
-                narrowed[one.is_for_copies].append(
-                    _in_system(one.pinch, names, moves, ends_of(analysis.attained))
-                )
+                narrowing = _in_system(one.pinch, names, moves, ends_of(analysis.attained))
+                (of_copies if one.is_for_copies else of_units).append(narrowing)
             failures = np.minimum(if_perfect[j] + slopes[j] * without_each(part), 1)
             components += map(Contribution, names, failures.tolist())
     weaknesses = [
@@ -55,8 +55,8 @@ def importance(analysis: Analysis) -> Importance:
         time_unit=mission.system.time_unit,
         nominal=analysis.nominal.outcome,
         bounds=Frozen({"attained": analysis.attained}),
-        parameters=tuple(by_size(narrowed[False])),
-        copies=tuple(by_size(narrowed[True])),
+        parameters=tuple(by_size(of_units)),
+        copies=tuple(by_size(of_copies)),
         components=tuple(components),
         subsystems=tuple(sorted(weaknesses, key=lambda one: -one.unreliability)),
         simulated=analysis.sampling,

@@ -71,23 +71,20 @@ def _searched(analysis: Analysis, solver: Solver, pinches: Sequence[Pinch]) -> F
     after = np.tile(before, (len(pinches), 1, 1))
     for row, goal in enumerate(Goal):
         if pinches and before[row, 0] < before[row, 1]:
-            witnesses = witnesses_of(part, analysis.attained, goal)
             if layout := solver.search_layout(analysis.nominal.steps):
-                after[:, row] = _on_lattice(solver, layout, goal, before[row], witnesses, pinches)
+                after[:, row] = _on_lattice(analysis, solver, layout, goal, pinches)
             else:
+                witnesses = witnesses_of(part, analysis.attained, goal)
                 after[:, row] += np.transpose([_moves_at(one, solver, goal, pinches) for one in witnesses])
     return after
 
 
 def _on_lattice(
-    solver: Solver,
-    layout: Layout,
-    goal: Goal,
-    ends: Floats,
-    witnesses: list[Points],
-    pinches: Sequence[Pinch],
+    analysis: Analysis, solver: Solver, layout: Layout, goal: Goal, pinches: Sequence[Pinch]
 ) -> Floats:
     """(pinches, 2). Where the lattice cannot be trusted, the point that it found is solved in full."""
+    ends = ends_of(analysis.attained)[goal.row]
+    witnesses = witnesses_of(analysis.mission, analysis.attained, goal)
     width, seen, moved = ends[1] - ends[0], np.zeros(2), []
     for side, sign in enumerate((-1, +1)):
         progress.report("narrowing", 2 * goal.row + side, 4)

@@ -48,12 +48,10 @@ class PinchedSearch:
         self._faces, self._objective = faces_of(part, goal, sign), Objective(goal, sign)
         self._layout, self._sign, self._witness, self._order = layout, sign, witness, range(len(part))
         # A pinched location would change what comes off τ.
-        is_delayed = (
-            goal is Goal.FAILURE and part.required == 1 and not any(x.location.width for x in part.spares)
-        )
-        self._boxes, tau = (
-            rule.without_delays(self._faces, part.tau, 0) if is_delayed else (self._faces, part.tau)
-        )
+        self._boxes: Sequence[Spare] = self._faces
+        tau = part.tau
+        if goal is Goal.FAILURE and part.required == 1 and not any(x.location.width for x in part.spares):
+            self._boxes, tau = rule.without_delays(self._faces, tau, 0)
         self._grids = BoxGrids(self._boxes, tau, layout)
         over = functools.cache(self._grid_of)  # copies share theirs
         self._units = [over(self._boxes[j], witness[j], j < part.required) for j in self._order]

@@ -51,7 +51,7 @@ def narrowed(part: Mission, pinch: Pinch) -> Mission:
         if pinch.parameter in unit.parameters:
             change = {"parameters": {**unit.parameters, **value}}
         units[row] = replace(unit, nominal={**unit.nominal, **value}, **change)
-    return replace(part, system=replace(part.system, components=units))
+    return part.with_units(units)
 
 
 def _of_rows(part: Mission, rows: tuple[int, ...]) -> list[Pinch]:

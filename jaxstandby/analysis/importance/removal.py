@@ -53,9 +53,7 @@ def _on_lattices(analysis: Analysis, layout: Layout) -> Floats:
 def _hazard_factors(part: Mission, layout: Layout) -> Floats:
     """Joins what comes before each unit with what comes after it."""
     order, rows = range(len(part)), [0] * len(part)
-    at = functools.cache(
-        lambda unit, is_first: tabulate(layout, [unit.family], [unit.lo], is_first, part.tau)
-    )
+    at = functools.cache(lambda unit, first: tabulate(layout, [unit.family], [unit.lo], first, part.tau))
     by_unit = [at(unit, j < part.required) for j, unit in enumerate(part.spares_at(part.nominal_points))]
     stages = LatticeStages(layout, by_unit, Objective(Goal.FAILURE))
     (whole, later), states = backward(stages, order, rows), forward(stages, order, rows)

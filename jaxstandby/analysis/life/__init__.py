@@ -1,4 +1,4 @@
 """How long a system lasts: its mean life, and the time at which its reliability falls to a given value.
 
-Missions here cost nothing, and their τ is whatever time is being looked at. A `Setting` is a parameter point.
+`durations` gathers both. Missions here cost nothing, and their τ is whatever time is being looked at.
 """

@@ -1,4 +1,4 @@
-"""The settings with the shortest and the longest mean life that a search finds."""
+"""The points with the shortest and the longest mean life that a search finds."""
 
 import math
 
@@ -54,10 +54,8 @@ def _horizon(known: MeanLife) -> float:
 
 def _searched(mission: Mission, start: SystemPoint, known: MeanLife, direction: int) -> SystemPoint:
     """Each subsystem's best points, with the others as they are at `start`."""
-    horizon, found = _horizon(known), []
-    for part, points, others in zip(
-        mission.parts, start, known.structure.birnbaum(known.by_part), strict=True
-    ):
+    horizon, found, slopes = _horizon(known), [], known.structure.birnbaum(known.by_part)
+    for part, points, others in zip(mission.parts, start, slopes, strict=True):
         lived = np.append(0, np.cumsum(np.diff(known.times) * (others[1:] + others[:-1]) / 2))
 
         def losses(steps: int, lived: Floats = lived) -> Floats:

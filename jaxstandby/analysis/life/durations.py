@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import chain
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -10,12 +11,12 @@ from jaxstandby.analysis.life import guaranteed_mean, safe_time
 from jaxstandby.analysis.life.attained_mean import mean_lives
 from jaxstandby.analysis.life.panels import MeanLife
 from jaxstandby.analysis.life.tail import system_tail_bound
-from jaxstandby.analysis.life.time_scales import SystemPoint, TimeScales, in_words, nominal_point, priced
+from jaxstandby.analysis.life.time_scales import SystemPoint, TimeScales, nominal_point, priced
 from jaxstandby.model import remarks
 from jaxstandby.model.decisions import Duration, LifeSampling
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.mission import Mission
+from jaxstandby.model.mission import Mission, named
 from jaxstandby.simulation.ranges import CONFIDENCE
 from jaxstandby.solvers.accuracy import ACCURACY
 from jaxstandby.solvers.solver_list import solver_for
@@ -46,10 +47,8 @@ def durations(mission: Mission, reliability: float) -> Durations:
     if reason := unavailable(mission.until(horizon), "guaranteed"):
         mean, time, reasons = None, None, {"mttf": reason, "time": reason}
     else:
-        mean, time = (
-            _enclosed_mean(mission, shortest, longest),
-            safe_time.enclose(mission, reliability, crossings),
-        )
+        mean = _enclosed_mean(mission, shortest, longest)
+        time = safe_time.enclose(mission, reliability, crossings)
         reasons = {} if mean else {"mttf": _NO_TAIL}
     return Durations(
         _duration(mission, {point: one.mean for point, one in lives.items()}, mean),
@@ -62,9 +61,8 @@ def durations(mission: Mission, reliability: float) -> Durations:
 
 def _enclosed_mean(mission: Mission, shortest: MeanLife, longest: MeanLife) -> Interval | None:
     """A system that may never fail needs no bound on its tail, since its upper end is infinite anyway."""
-    if shortest.mean == math.inf or (
-        longest.mean < math.inf and system_tail_bound(mission, 0.0, 1.0) == math.inf
-    ):
+    needs_a_tail = longest.mean < math.inf
+    if shortest.mean == math.inf or (needs_a_tail and system_tail_bound(mission, 0.0, 1.0) == math.inf):
         return None
     with remarks.gathered(aloud=False):
         return guaranteed_mean.enclose(mission, shortest, longest)
@@ -72,7 +70,7 @@ def _enclosed_mean(mission: Mission, shortest: MeanLife, longest: MeanLife) -> I
 
 def _duration(mission: Mission, values: dict[SystemPoint, float], guaranteed: Interval | None) -> Duration:
     lo, hi = (pick(values, key=values.__getitem__) for pick in (min, max))
-    witness = Frozen({"lo": in_words(mission, lo), "hi": in_words(mission, hi)})
+    witness = Frozen({"lo": named(mission, tuple(chain(*lo))), "hi": named(mission, tuple(chain(*hi)))})
     nominal, *ends = (float(values[point]) for point in (nominal_point(mission), lo, hi))
     return Duration(nominal, Interval(*ends), guaranteed and Interval(*map(float, guaranteed)), witness)
 

@@ -30,12 +30,12 @@ _RATIO, _MOST_PANELS = 4, 24
 class _EnclosedPanel(NamedTuple):
     end: float
     area: Interval
-    left: float
-    """The most reliability at the end."""
+    tail: float
+    """A bound on the area past the end."""
 
 
 def enclose(mission: Mission, shortest: MeanLife, longest: MeanLife) -> Interval:
-    """Return bounds on the MTTF, up to infinity if the tail has none. The survivals only guide the effort."""
+    """Return bounds on the MTTF, up to infinity if the tail has none. The two lives only guide the effort."""
     ends, panels = _ends_of_panels(shortest, longest if longest.mean < math.inf else shortest), []
     for done, end in enumerate(ends):
         with progress.within("guaranteed mean life", done, len(ends)):
@@ -57,16 +57,12 @@ def _ends_of_panels(shortest: MeanLife, longest: MeanLife) -> list[float]:
 
 def _beyond(mission: Mission, last: _EnclosedPanel, negligible: float) -> Interval:
     """The mean life past a panel: the tail's bound, or one more panel and what follows, if that is less."""
-    tail, end = _tail(mission, last), _RATIO * last.end
-    if negligible < tail < math.inf and not unavailable(mission.until(end), "guaranteed"):
+    end = _RATIO * last.end
+    if negligible < last.tail < math.inf and not unavailable(mission.until(end), "guaranteed"):
         further = _panel(mission, end, is_first=False)
-        if further.area.hi + _tail(mission, further) < tail:
+        if further.area.hi + further.tail < last.tail:
             return further.area + _beyond(mission, further, negligible)
-    return Interval(0, tail)
-
-
-def _tail(mission: Mission, last: _EnclosedPanel) -> float:
-    return system_tail_bound(mission, last.end, last.left)
+    return Interval(0, last.tail)
 
 
 def _panel(mission: Mission, end: float, is_first: bool) -> _EnclosedPanel:
@@ -76,7 +72,7 @@ def _panel(mission: Mission, end: float, is_first: bool) -> _EnclosedPanel:
     shares = np.linspace(0, 1, len(least))
     lengths = end * np.diff(shares if is_first else shares.clip(min=1 / _RATIO))
     area = Interval(float(lengths @ (1 - most[1:])), float(lengths @ (1 - least[:-1])))
-    return _EnclosedPanel(end, area, float(1 - least[-1]))
+    return _EnclosedPanel(end, area, system_tail_bound(mission, end, float(1 - least[-1])))
 
 
 def _time_run(chain: Mission) -> Interval:

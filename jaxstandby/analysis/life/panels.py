@@ -64,7 +64,7 @@ class MeanLife(NamedTuple):
 
 
 class CurveCache:
-    """Keeps the reliability curves of a system's subsystems, which its settings largely share."""
+    """Keeps the reliability curves of a system's subsystems, which its points largely share."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission, self.structure = mission, structure_of(mission)
@@ -95,9 +95,7 @@ def mean_life(curves: CurveCache, point: SystemPoint) -> MeanLife:
     _refine(panels)
     tail, doubt = _tail(panels[-1], scales.longest)
     error = sum(panel.errors.sum() for panel in panels) + doubt
-    times, by_part = (
-        np.concatenate(each, axis=-1) for each in zip(*map(_LatticePanel.curves, panels), strict=True)
-    )
+    times, by_part = map(np.hstack, zip(*(panel.curves() for panel in panels), strict=True))
     return MeanLife(max(_total(panels) + tail, 0.0), float(error), times, by_part, curves.structure)
 
 
@@ -110,7 +108,7 @@ def _refine(panels: list["_LatticePanel"]) -> None:
     for _ in range(_MOST_SPLITS):
         allowed, first = _AIM * _total(panels), panels[0]
         early, late = first.errors.sum(axis=0)
-        removable = [panel.errors.sum(axis=1) * panel.can_refine for panel in panels]
+        removable = [np.where(panel.can_refine, panel.errors.sum(axis=1), 0) for panel in panels]
         worst = max(errors.max() for errors in removable)
         if early > late and early > max(worst, allowed / 4):
             panels.insert(0, first.first_half())
@@ -129,8 +127,9 @@ def _tail(last: "_LatticePanel", longest: float) -> tuple[float, float]:
         return 0.0, 0.0
     power = math.log2(max(before, left) / left)
     if power <= LEAST_POWER:
-        plateau = left * (longest - last.end)
-        return (0.0, plateau) if left > _FLOOR else (0.0, math.inf if before > _FLOOR else 0.0)
+        if left > _FLOOR:  # a plateau
+            return 0.0, left * (longest - last.end)
+        return 0.0, math.inf if before > _FLOOR else 0.0
     tail = left * min(last.end / (power - 1), longest - last.end)
     return tail, tail / 4
 
@@ -143,13 +142,7 @@ def _simpson(values: Floats) -> Floats:
 class _LatticePanel:
     """The time up to `end`: from 0 for the first panel, and from half of `end` for the others."""
 
-    def __init__(
-        self,
-        curves: CurveCache,
-        point: SystemPoint,
-        end: float,
-        is_first: bool = True,
-    ) -> None:
+    def __init__(self, curves: CurveCache, point: SystemPoint, end: float, is_first: bool = True) -> None:
         self._curves, self._point, self.end, self.is_first = curves, point, end, is_first
         self.structure = curves.structure
         solvers = [curves.solver(part, end) for part in range(len(point))]
@@ -165,9 +158,8 @@ class _LatticePanel:
     @property
     def left(self) -> float:
         """The reliability at the end."""
-        return float(
-            self.structure.reliability([self._lattice(part, 1)[-1] for part in range(len(self._steps))])
-        )
+        by_part = [self._lattice(part, 1)[-1] for part in range(len(self._steps))]
+        return float(self.structure.reliability(by_part))
 
     def refine(self, parts: np.ndarray) -> None:
         if parts.any():
@@ -175,13 +167,13 @@ class _LatticePanel:
             self._weigh()
 
     def first_half(self) -> "_LatticePanel":
-        """A new first panel. This one keeps its second half."""
+        """Return a new first panel. This one keeps its second half."""
         self.is_first = False
         self._weigh()
         return _LatticePanel(self._curves, self._point, self.end / 2)
 
     def curves(self) -> tuple[Floats, Floats]:
-        """Times, and each subsystem's reliability on its finest lattice."""
+        """Return the times, and each subsystem's reliability on its finest lattice."""
         shares = self._shares()
         return self.end * shares, self._sampled(shares, 1).clip(0, 1)
 

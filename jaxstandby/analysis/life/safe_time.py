@@ -54,10 +54,9 @@ def crossings(mission: Mission, reliability: float, guess: float) -> dict[System
             point = corner_point(mission, near.time, direction)
             best = found[point] = found.get(point) or _crossing(mission, point, aim, near)
             for _ in range(_SEARCHES):
-                if (
-                    not 0 < best.time < math.inf
-                    or (point := _searched(mission, best.time, direction)) in found
-                ):
+                if not 0 < best.time < math.inf:
+                    break
+                if (point := _searched(mission, best.time, direction)) in found:
                     break
                 found[point] = _crossing(mission, point, aim, best)
                 if direction * (found[point].time - best.time) <= _GAIN * best.time:
@@ -69,9 +68,9 @@ def crossings(mission: Mission, reliability: float, guess: float) -> dict[System
 def enclose(mission: Mission, reliability: float, found: dict[SystemPoint, Crossing]) -> Interval:
     """Return a time with this `reliability` guaranteed, and one with less, near the ends `found`."""
     ends = []
-    for pick, direction in ((min, -1), (max, +1)):
+    for done, (pick, direction) in enumerate([(min, -1), (max, +1)]):
         point = pick(found, key=lambda point: found[point].time)
-        with progress.within("guaranteed mission time", direction > 0, 2), remarks.gathered(aloud=False):
+        with progress.within("guaranteed mission time", done, 2), remarks.gathered(aloud=False):
             ends.append(_proven(mission, reliability, point, found[point], direction))
     return Interval(*ends)
 
@@ -84,14 +83,16 @@ def _proven(
         return plain
     time = reached.time
     if not 0 < time < math.inf:
-        time = _window(mission, point, _level(1 - reliability))[direction < 0]
+        earliest, latest = _window(mission, point, _level(1 - reliability))
+        time = earliest if direction > 0 else latest
     for attempt in range(_PROOFS):
         if unavailable(mission.until(time), "guaranteed"):
             break
         bounds = Analysis(mission.until(time)).guaranteed
         if bounds.reliability.hi < reliability if direction > 0 else bounds.reliability.lo >= reliability:
             return time
-        short = abs(_level(bounds.unreliability[direction < 0]) - _level(1 - reliability))
+        failure = bounds.unreliability.lo if direction > 0 else bounds.unreliability.hi
+        short = abs(_level(failure) - _level(1 - reliability))
         step = _MARGIN * 2**attempt * min(short / reached.slope, 1 / 4) + _TIME_ACCURACY
         time *= math.exp(direction * step)
     return plain
@@ -123,9 +124,8 @@ def _crossing(mission: Mission, point: SystemPoint, aim: float, near: Crossing) 
     def excess(log_time: float) -> float:
         with remarks.gathered(aloud=False) as said[log_time]:
             solvers = (solver_for(part.until(math.exp(log_time))) for part in mission.parts)
-            solution = joining.solution(
-                structure_of(mission), [one.solve(x) for one, x in zip(solvers, point, strict=True)]
-            )
+            by_part = [solver.solve(points) for solver, points in zip(solvers, point, strict=True)]
+            solution = joining.solution(structure_of(mission), by_part)
         failure = solution.outcome.unreliability
         is_close = abs(failure - wanted) <= max(_CLOSE_SHARE * solution.errors[1], _ROUND_OFF * wanted)
         return 0.0 if is_close else _level(failure) - aim

@@ -8,8 +8,7 @@ import numpy as np
 from jaxstandby.model import family as families
 from jaxstandby.model.boxes import life_of, service_of
 from jaxstandby.model.family import Floats
-from jaxstandby.model.mission import Mission, Points, named
-from jaxstandby.model.results import NamedPoint
+from jaxstandby.model.mission import Mission, Points
 from jaxstandby.stages.box_grid import extreme_points
 from jaxstandby.structure import structure_of
 
@@ -29,20 +28,17 @@ def priced(mission: Mission, running_cost: float = 0.0) -> Mission:
         replace(unit, **prices, nominal={name: x for name, x in unit.nominal.items() if name not in prices})  # type: ignore[arg-type]
         for unit in mission.system
     ]
-    return replace(mission, system=replace(mission.system, components=units))
+    return mission.with_units(units)
 
 
 def nominal_point(mission: Mission) -> SystemPoint:
+    """Return the nominal points of each subsystem of `mission`."""
     return tuple(part.nominal_points for part in mission.parts)
 
 
 def corner_point(mission: Mission, horizon: float, direction: int) -> SystemPoint:
     """Return each unit at the corner that serves longest (+1) or shortest (-1) up to `horizon`."""
     return tuple(extreme_points(part.spares, horizon, direction) for part in mission.parts)
-
-
-def in_words(mission: Mission, system_point: SystemPoint) -> NamedPoint:
-    return named(mission, tuple(point for points in system_point for point in points))
 
 
 class TimeScales:

@@ -21,41 +21,18 @@ def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) 
     return [((hi[0] - lo[0]) * late * np.exp(-lo[0] * early / 2)) ** 2]
 
 
-def survival_by_scale(t: Floats, scale: Floats) -> Floats:
-    return survival(t, 1 / scale)
-
-
-def cdf_by_scale(t: Floats, scale: Floats) -> Floats:
-    return cdf(t, 1 / scale)
-
-
-def bend_by_scale(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
-    return bend(early, late, [1 / hi[0]], [1 / lo[0]])
-
-
 def steepness(lo: Sequence[float], hi: Sequence[float]) -> float:
     return 1.0
 
 
-FORMS = (
-    BuiltIn(
-        "exponential",
-        ("rate",),
-        survival,
-        cdf=cdf,
-        axes=(Axis(non_negative, -1),),
-        bend=bend,
-        is_traceable=True,
-        steepness=steepness,
-    ),
-    BuiltIn(
-        "exponential",
-        ("scale",),
-        survival_by_scale,
-        cdf=cdf_by_scale,
-        axes=(Axis(positive, +1, "reciprocal"),),
-        bend=bend_by_scale,
-        is_traceable=True,
-        steepness=steepness,
-    ),
+_BY_RATE = BuiltIn(
+    "exponential",
+    ("rate",),
+    survival,
+    cdf=cdf,
+    axes=(Axis(non_negative, -1),),
+    bend=bend,
+    is_traceable=True,
+    steepness=steepness,
 )
+FORMS = _BY_RATE, _BY_RATE.with_reciprocal("scale", Axis(positive, +1, "reciprocal"))

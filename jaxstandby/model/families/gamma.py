@@ -34,39 +34,17 @@ def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) 
     ]
 
 
-def survival_by_rate(t: Floats, shape: Floats, rate: Floats) -> Floats:
-    return survival(t, shape, 1 / rate)
-
-
-def cdf_by_rate(t: Floats, shape: Floats, rate: Floats) -> Floats:
-    return cdf(t, shape, 1 / rate)
-
-
-def bend_by_rate(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
-    return bend(early, late, [lo[0], 1 / hi[1]], [hi[0], 1 / lo[1]])
-
-
 def steepness(lo: Sequence[float], hi: Sequence[float]) -> float:
     return hi[0]
 
 
-FORMS = (
-    BuiltIn(
-        "gamma",
-        ("shape", "scale"),
-        survival,
-        cdf=cdf,
-        axes=(_SHAPE, Axis(positive, +1, "log")),
-        bend=bend,
-        steepness=steepness,
-    ),
-    BuiltIn(
-        "gamma",
-        ("shape", "rate"),
-        survival_by_rate,
-        cdf=cdf_by_rate,
-        axes=(_SHAPE, Axis(positive, -1, "log")),
-        bend=bend_by_rate,
-        steepness=steepness,
-    ),
+_BY_SCALE = BuiltIn(
+    "gamma",
+    ("shape", "scale"),
+    survival,
+    cdf=cdf,
+    axes=(_SHAPE, Axis(positive, +1, "log")),
+    bend=bend,
+    steepness=steepness,
 )
+FORMS = _BY_SCALE, _BY_SCALE.with_reciprocal("rate", Axis(positive, -1, "log"))
