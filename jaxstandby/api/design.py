@@ -11,8 +11,7 @@ from jaxstandby.analysis.availability import unprovable_life
 from jaxstandby.api import overwriting, ranking, request
 from jaxstandby.api.report import Report
 from jaxstandby.api.resources import Resources, check_limit_names
-from jaxstandby.designs.allocation.question import Aim, Question
-from jaxstandby.designs.problem import Problem, allowed_unreliability
+from jaxstandby.designs.problem import Aim, DesignProblem, allowed_unreliability
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.model import checks
 from jaxstandby.model.design_result import MET, Design, Undecided
@@ -28,8 +27,8 @@ from jaxstandby.runtime.progress import Deadline
 from jaxstandby.stages.rule import Goal
 
 if TYPE_CHECKING:
-    from jaxstandby.designs.judge import Ruling
-    from jaxstandby.designs.outcome import Outcome
+    from jaxstandby.designs.design_loop import DesignOutcome
+    from jaxstandby.designs.verification import Verification
     from jaxstandby.paper.resolution import Ranked
 
 _RANKINGS = ("stagewise", "attained")
@@ -85,34 +84,28 @@ def design(
     study = Report(design, locals())
     overwriting.check_files(system, plot=plot, report=report)
     limits, minimize = check_limit_names(limits), _check_minimize(minimize, min_reliability, max_cost)
-    flags, named = (
-        Flags(switch_probability, dormancy, start_probability),
-        [*limits, *filter(None, [minimize])],
-    )
+    flags = Flags(switch_probability, dormancy, start_probability)
+    named = [*limits, minimize] if minimize else list(limits)
     mission = request.mission_for(system, tau, steps, flags, required, series, resources=named)
     max_units = _check_max_units(mission, max_units)
     min_reliability, max_cost, cap = _check_requirement(min_reliability, max_cost, bool(limits or max_units))
     capped = Goal.COST if max_cost is not None else Goal.FAILURE if min_reliability is not None else None
-    is_chain = not (mission.has_several_parts or mission.required > 1 or minimize or capped is None)
-    ranked_by = _check_ranking(mission, bounds, is_chain)
+    aim = Aim.RESOURCE if minimize else Aim.COST if capped is Goal.FAILURE else Aim.FAILURE
     resources = Resources(mission.system, limits, minimize)
     rho0, seed = checks.non_negative("rho0", rho0), checks.seed(seed)
+    problem = DesignProblem(mission, aim, capped, cap, resources.usage, resources.most, max_units, rho0, seed)
+    problem = replace(problem, ranked_by=_check_ranking(problem, bounds))
     seconds, file = request.check_time_limit(time_limit), check_plot_path(plot)
     if capped and (reason := unprovable_life(mission)):
         raise InputError(f"guaranteed bounds are unavailable: {reason}")
-    aim = Aim.FRUGAL if minimize else Aim.CHEAP if capped is Goal.FAILURE else Aim.RELIABLE
-    question = Question(mission, aim, capped, cap, resources.usage, resources.most, max_units, rho0)
-    if is_chain:
-        outcome, proven = _for_chain(question, ranked_by, bounds is None, steps is not None, seed, seconds)
-    else:
-        outcome, proven = _allocation(question, seed, seconds)
-    ruling = outcome.ruling
-    evaluation = ruling.analysis.evaluation(request.usual_kinds(ruling.analysis.mission))
+    outcome = _search(problem, bounds is None, steps is not None, seconds)
+    chosen = outcome.chosen
+    evaluation = chosen.analysis.evaluation(request.usual_kinds(chosen.analysis.mission))
     result = Design(
         **extend(evaluation),
-        feasible=ruling.status == MET,
-        status=ruling.status,
-        proven_optimal=proven,
+        feasible=chosen.status == MET,
+        status=chosen.status,
+        proven_optimal=outcome.is_proven,
         min_reliability=min_reliability,
         max_cost=max_cost,
         minimize=minimize,
@@ -120,65 +113,58 @@ def design(
         limits=resources.limits,
         resources=resources.used_by(evaluation.order),
         rho0=rho0,
-        method="exact" if outcome.exact else "heuristic",
-        ranked_by=ranked_by,
+        method="exact" if outcome.is_exact else "heuristic",
+        ranked_by=problem.ranked_by,
         seed=seed,
-        stopped_early=not outcome.finished,
+        stopped_early=not outcome.is_finished,
         undecided=tuple(_undecided(other, capped is Goal.COST) for other in outcome.undecided),
         front=tuple(replace(one, resources=resources.used_by(one.order)) for one in outcome.front),
     )
-    result = request.outlined(result, ruling.analysis.mission)
+    result = request.outlined(result, chosen.analysis.mission)
     if file:
         from jaxstandby.files.design_plot import plot_design
 
         plot_design(file, labelled(result))
-    study.write(mission, ruling.analysis, result)
+    study.write(mission, chosen.analysis, result)
     return result
 
 
-def _for_chain(
-    question: Question, ranked_by: str, is_usual: bool, has_steps: bool, seed: int, seconds: float | None
-) -> tuple["Outcome", bool]:
-    """One chain under one requirement, as in the paper. And whether the design is proven best."""
-    mission, usage, limits, caps_cost = (
-        question.mission,
-        question.usage,
-        question.limits,
-        question.capped is Goal.COST,
-    )
-    ranking.notice_if_free(mission)
-    if ranked_by == "stagewise":
-        ranked: Ranked = "reliable designs" if caps_cost else "cheap designs"
-        mission = replace(mission, steps=ranking.lattice_to_rank_on([mission], ranked, has_steps))
-    if question.max_units:
-        usage, limits = np.column_stack([usage, np.ones(len(mission))]), np.append(limits, question.max_units)
-
-    from jaxstandby.designs.run import find_design
-
-    problem = Problem(mission, caps_cost, question.cap, usage, limits, question.rho0, ranked_by)
-    outcome = find_design(problem, seed, Deadline(seconds))
-    if is_usual and ranked_by == "stagewise" and outcome.finished and not caps_cost and problem.order_is_free:
-        chosen = outcome.ruling.analysis.mission
-        ranking.notice_if_truly_beaten(chosen, np.arange(len(chosen), dtype=np.int32), question.rho0)
-    ranks_surely = ranked_by == "stagewise" or mission.is_point  # attained ends come from a local search
-    is_best = outcome.exact and outcome.finished and not outcome.undecided and ranks_surely
-    return outcome, is_best and outcome.ruling.status == MET
-
-
-def _allocation(question: Question, seed: int, seconds: float | None) -> tuple["Outcome", bool]:
-    if question.counts_units:
+def _search(
+    problem: DesignProblem, is_usual: bool, has_steps: bool, seconds: float | None
+) -> "DesignOutcome":
+    """With the notices that the ranking calls for. It `is_usual` if the caller did not choose it."""
+    mission, is_stagewise = problem.mission, problem.ranked_by == "stagewise"
+    if problem.counts_units:
         notify("all costs are 0, so the design with the fewest units is chosen; --minimize names a resource")
+    elif problem.is_chain:
+        ranking.notice_if_free(mission)
+    if is_stagewise:
+        ranked: Ranked = "cheap designs" if problem.aim is Aim.COST else "reliable designs"
+        steps = ranking.lattice_to_rank_on([mission], ranked, has_steps)
+        problem = replace(problem, mission=replace(mission, steps=steps))
 
-    from jaxstandby.designs.allocation.run import allocate
+    from jaxstandby.designs.design_loop import find_design
 
-    return allocate(question, seed, Deadline(seconds))
+    outcome = find_design(problem, Deadline(seconds))
+    if (
+        is_usual
+        and is_stagewise
+        and outcome.is_finished
+        and problem.aim is Aim.COST
+        and problem.order_is_free
+    ):
+        chosen = outcome.chosen.analysis.mission
+        ranking.notice_if_truly_beaten(chosen, np.arange(len(chosen), dtype=np.int32), problem.rho0)
+    return outcome
 
 
-def _check_ranking(mission: Mission, bounds: str | None, is_chain: bool) -> str:
-    ranked_by = request.check_ranking(mission, bounds and checks.choice("bounds", bounds, _RANKINGS))[1]
-    if bounds == "stagewise" and not is_chain:
+def _check_ranking(problem: DesignProblem, bounds: str | None) -> str:
+    _, ranked_by = request.check_ranking(
+        problem.mission, bounds and checks.choice("bounds", bounds, _RANKINGS)
+    )
+    if bounds == "stagewise" and not problem.is_chain:
         raise InputError("with --minimize, or with limits alone, designs are ranked by attained bounds only")
-    return ranked_by if is_chain else "attained"
+    return ranked_by if problem.is_chain else "attained"
 
 
 def _check_minimize(minimize: Any, min_reliability: Any, max_cost: Any) -> str | None:
@@ -215,8 +201,7 @@ def _check_requirement(
     return None, cost, cost
 
 
-def _undecided(ruling: "Ruling", of_cost: bool) -> Undecided:
-    assert ruling.enclosure
-    both = ruling.analysis.attained, ruling.enclosure
+def _undecided(design: "Verification", of_cost: bool) -> Undecided:
+    both = design.analysis.attained, design.analysis.guaranteed
     ends = sorted(bounds.cost.hi if of_cost else bounds.reliability.lo for bounds in both)
-    return Undecided(ruling.analysis.mission.system.names, Interval(*ends))
+    return Undecided(design.analysis.mission.system.names, Interval(*ends))

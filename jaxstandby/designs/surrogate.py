@@ -1,4 +1,4 @@
-"""Cost and unreliability on a coarse lattice at one parameter point, to steer the heuristic.
+"""Cost and unreliability on a coarse lattice at one parameter point, to steer the local search.
 
 Both are linear in any one component's stage. So a forward and a backward pass over a design price the
 insertion of every group at every place.
@@ -6,81 +6,77 @@ insertion of every group at every place.
 
 import numpy as np
 
-from jaxstandby.designs.problem import Problem
+from jaxstandby.designs.problem import DesignProblem
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Points
 from jaxstandby.stages import lattice
 from jaxstandby.stages.layout_stages import LatticeStages
 from jaxstandby.stages.layouts import CallTime
-from jaxstandby.stages.passes import Objective
+from jaxstandby.stages.passes import Objective, backward, forward
 from jaxstandby.stages.rule import Goal
 
-Sequence = tuple[int, ...]
+GroupOrder = tuple[int, ...]
 """A design as groups, in their activation order."""
 
-_CALL = 60_000
-"""What one call costs beyond its arithmetic, in products."""
-_ENTRY = 50
-"""The same for one entry of a matrix."""
+_FIRST, _LATER = range(2)
+"""The two units of the passes. Each has a row for every group."""
+_CALL, _ENTRY = 60_000, 50
+"""Cost model: beyond its arithmetic, one call takes as long as so many products, and so does one entry."""
 _NEGLIGIBLE = 1e-140
-"""Products of smaller numbers are subnormal, and very slow."""
 
 
-def stages_at(
-    problem: Problem, points: Points, steps: int
-) -> tuple[lattice.ChainStages, lattice.ChainStages]:
-    """A row for each group: as the first of a design, and as a later one."""
-    rows, mission = problem.groups.firsts, problem.mission
-    kinds, chosen = [mission.spares[row].family for row in rows], [points[row] for row in rows]
-    first, later = (lattice.tabulate(kinds, chosen, opens, mission.tau, steps) for opens in (True, False))
-    return first, later
+class _FlushedStages(LatticeStages):
+    """Drops negligible numbers, whose products are subnormal and very slow. It leaves out `idle`."""
+
+    def advance(self, unit: int, row: int, state: Floats) -> Floats:
+        return _flushed(super().advance(unit, row, state))
+
+    def pull(self, unit: int, row: int, later: Floats) -> Floats:
+        return _flushed(super().pull(unit, row, later))
+
+    def idle(self, units: object, rows: object) -> float:
+        return 0.0
 
 
 class Surrogate:
-    """Results have a last axis of (cost, unreliability). `work` counts products."""
+    """The catalogue of `problem` at `points`, on so many `steps`. Results have a last axis of goals."""
 
-    def __init__(self, problem: Problem, points: Points, steps: int) -> None:
-        self._first, self._later = stages_at(problem, points, steps)
-        self._idle = np.column_stack([self._later.idle(goal) for goal in Goal])
-        self._left_over = np.array([goal.value for goal in Goal])
-        self._stage_work = _CALL + (self._later.products + _ENTRY * self._later.entries) // len(self._idle)
-        self.lives: Floats = self._first.work[:, 0]
-        self.work = 0
+    def __init__(self, problem: DesignProblem, points: Points, steps: int) -> None:
+        rows, mission = problem.groups.firsts, problem.mission
+        kinds, chosen = [mission.spares[row].family for row in rows], [points[row] for row in rows]
+        first, later = (lattice.tabulate(kinds, chosen, opens, mission.tau, steps) for opens in (True, False))
+        self._stages = [_FlushedStages(CallTime(1, steps), [first, later], Objective(goal)) for goal in Goal]
+        self._rewards = np.array([[own.rewards(goal) for goal in Goal] for own in (first, later)])
+        self._idle = np.column_stack([later.idle(goal) for goal in Goal])
+        self.lives: Floats = first.work[:, 0]
+        stage_work = _CALL + (later.products + _ENTRY * later.entries) // len(rows)
+        self.place_work = 5 * stage_work + 4 * len(rows) * (steps + 200)
+        """The products that `insertions` takes for each place."""
 
-    def prefixes(self, sequence: Sequence) -> Floats:
-        """(places, 2): the design cut after 0, 1, 2, … components."""
-        alive, spent = self._forward(sequence)
-        return spent + alive.sum(axis=1, keepdims=True) * self._left_over
+    def prefixes(self, design: GroupOrder) -> Floats:
+        """Return the results of `design`, cut after 0, 1, 2, … components."""
+        return self._forward(design)[2]
 
-    def insertions(self, sequence: Sequence) -> tuple[Floats, Floats]:
-        """The design's own result, and (places, groups, 2) with one more component."""
-        alive, spent = self._forward(sequence)
-        longer = np.empty((len(alive), *self._idle.shape))
-        for column, goal in enumerate(Goal):
-            stages = LatticeStages(
-                CallTime(1, self._first.steps), [self._first, self._later], Objective(goal)
-            )
-            later, idle = stages.end, 0.0
-            for place in reversed(range(len(alive))):
-                prices = stages.prices(int(place > 0), alive[place], later)
-                longer[place, :, column] = spent[place, column] + prices + idle
-                if place:
-                    later = _flushed(stages.pull(1, sequence[place - 1], later))
-                    idle += self._idle[sequence[place - 1], column]
-        self.work += len(alive) * (4 * self._stage_work + 4 * len(self._idle) * (alive.shape[1] + 200))
-        return spent[-1] + alive[-1].sum() * self._left_over, longer
+    def insertions(self, design: GroupOrder) -> tuple[Floats, Floats]:
+        """Return the result of `design`, and its results with each group put in: (places, groups, goals)."""
+        states, spent, own = self._forward(design)
+        longer = np.empty((len(states), *self._idle.shape))
+        for goal, stages in zip(Goal, self._stages, strict=True):
+            _, to_come = backward(stages, [_LATER] * len(states), (0, *design))  # any group holds place 0
+            for place, (state, later) in enumerate(zip(states, to_come, strict=True)):
+                longer[place, :, goal.row] = stages.prices(_LATER if place else _FIRST, state, later)
+        waiting = np.zeros_like(spent)
+        waiting[:-1] = self._idle[list(design[::-1])].cumsum(axis=0)[::-1]
+        return own[-1], longer + (spent + waiting)[:, None]
 
-    def _forward(self, sequence: Sequence) -> tuple[Floats, Floats]:
-        """For each place: when its component is called, and what those before it add."""
-        alive, spent = np.zeros((len(sequence) + 1, self._first.steps + 1)), np.zeros((len(sequence) + 1, 2))
-        alive[0, 0] = 1
-        for place, group in enumerate(sequence):
-            stages = self._later if place else self._first
-            added = [alive[place] @ stages.rewards(goal)[group] for goal in Goal]
-            spent[place + 1] = spent[place] + added + self._idle[group] * bool(place)
-            alive[place + 1] = _flushed(stages.advance(group, alive[place]))
-        self.work += len(sequence) * self._stage_work
-        return alive, spent
+    def _forward(self, design: GroupOrder) -> tuple[Floats, Floats, Floats]:
+        """For each place and the one after the last: its state, what those before add, and their result."""
+        units, groups = np.minimum(np.arange(len(design) + 1), _LATER), list(design)
+        states = forward(self._stages[0], units, (*design, 0))
+        added = np.vecdot(self._rewards[units[:-1], :, groups], states[:-1, None])
+        added[1:] += self._idle[groups[1:]]
+        spent = np.vstack([np.zeros(len(Goal)), added.cumsum(axis=0)])
+        return states, spent, spent + np.outer(states.sum(axis=1), [goal.value for goal in Goal])
 
 
 def _flushed(values: Floats) -> Floats:

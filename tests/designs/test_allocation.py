@@ -11,8 +11,9 @@ import pytest
 from scipy import stats
 
 import jaxstandby as js
-from jaxstandby.designs.allocation import knapsack, options, tree
-from jaxstandby.designs.allocation.question import FAILURE, Aim, Question
+from jaxstandby.designs.allocation import design_list, prefix_tree
+from jaxstandby.designs.problem import Aim, DesignProblem
+from jaxstandby.numerics import knapsack
 from jaxstandby.numerics.pareto import staircase
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.prefixes import NEVER, Prefixes
@@ -117,13 +118,13 @@ def test_each_form_with_a_requirement(seed, form):
 def test_cutting_the_lists_down_changes_nothing(monkeypatch):
     request = {"min_reliability": np.quantile(every_design(1, 0)[3], 0.7)}
     whole = design(1, **request)
-    monkeypatch.setattr(options, "_KEPT_WHOLE", 1)
+    monkeypatch.setattr(design_list, "_KEPT_WHOLE", 1)
     assert design(1, **request).nominal.cost == pytest.approx(whole.nominal.cost, rel=1e-6)
 
 
 def test_beyond_its_effort_a_heuristic_runs_and_says_so(monkeypatch):
     weight, _, _, lo, _ = every_design(0, 0)
-    monkeypatch.setattr(tree, "_DESIGNS", 16)
+    monkeypatch.setattr(prefix_tree, "_DESIGNS", 16)
     result = design(0, limits={"weight": (limit := np.median(weight))})
     assert (result.status, result.method, result.proven_optimal) == ("met", "heuristic", False)
     assert result.nominal.reliability > np.quantile(lo[weight <= limit], 0.95)
@@ -299,25 +300,25 @@ def test_estimates_of_rough_lives_are_still_optimistic():
     assert np.all(np.abs(ends[0, :, 1] - truth.warm_pair(units, 100)) <= errors[0])
 
 
-def options_for(units, tau, usage, aim=Aim.CHEAP):
+def list_for(units, tau, usage, aim=Aim.COST):
     mission, usage = systems.mission_of(units, tau), np.array(usage, float)[:, None]
-    question = Question(mission, aim, Goal.FAILURE, 0.1, usage, np.array([np.inf]), None, 1.0)
-    return options.Options(question, mission, usage, question.limits, NEVER, Deadline())
+    problem = DesignProblem(mission, aim, Goal.FAILURE, 0.1, usage, np.array([np.inf]))
+    return design_list.DesignList(problem, next(prefix_tree.stocks_of(problem, NEVER)), Deadline())
 
 
 def test_resources_in_tiny_units_are_told_apart(monkeypatch):
-    monkeypatch.setattr(options, "_KEPT_WHOLE", 1)
+    monkeypatch.setattr(design_list, "_KEPT_WHOLE", 1)
     usage, units = np.array([1, 2, 4, 8]), systems.generate(0, 4, box=0)
-    plain, tiny = (options_for(units, 100, usage * unit, Aim.FRUGAL) for unit in (1, 1e-12))
+    plain, tiny = (list_for(units, 100, usage * unit, Aim.RESOURCE) for unit in (1, 1e-12))
     assert len(plain) == len(tiny) == 15
 
 
 def test_one_correction_can_use_up_all_the_layers_of_a_list(monkeypatch):
     """It holds for every order of a set, and these may be all that was kept of their weight."""
-    monkeypatch.setattr(options, "_KEPT_WHOLE", 1)
-    own = options_for(systems.generate(0, 4, box=0), 100, [1, 1, 1, 1])
+    monkeypatch.setattr(design_list, "_KEPT_WHOLE", 1)
+    own = list_for(systems.generate(0, 4, box=0), 100, [1, 1, 1, 1])
     assert own.is_sound
-    own.correct(len(own) - 1, FAILURE, np.ones(2))
+    own.correct(len(own) - 1, Goal.FAILURE, np.ones(2))
     assert not own.is_sound
 
 

@@ -11,8 +11,9 @@ from typer.testing import CliRunner
 
 import jaxstandby as js
 from jaxstandby.cli.main import app
-from jaxstandby.designs import heuristic, run
-from jaxstandby.designs.exact import probes
+from jaxstandby.designs import design_loop, exchange_search
+from jaxstandby.designs.stagewise import probes
+from jaxstandby.numerics.extrapolation import Limit
 from tests.systems import FAMILIES, copies, generate
 
 PUMPS = "name,scale,shape,startup_cost,running_cost,Weight (kg),count\n[b]$p$,1000,1,10,0.1,0.1,5\n"
@@ -32,8 +33,8 @@ def erlang_failure(count, rate=0.001, tau=1000):
 
 @pytest.fixture
 def heuristic_only(monkeypatch):
-    monkeypatch.setattr(run, "is_small", lambda problem: False)
-    monkeypatch.setattr(heuristic, "EFFORT", 3e9)
+    monkeypatch.setattr(design_loop, "PROPOSERS", [exchange_search.ExchangeSearch])
+    monkeypatch.setattr(exchange_search, "EFFORT", 3e9)
 
 
 def test_the_papers_system_meets_its_requirement_by_the_bounds_shown(paper):
@@ -88,7 +89,8 @@ def test_of_many_borderline_designs_only_the_first_few_are_refined():
 
 
 def test_misses_that_no_probe_can_see_end_the_proof_and_not_the_search(monkeypatch):
-    monkeypatch.setattr(probes, "_SAFETY", 1e9)  # an error so large that probes refute nothing
+    # An error so large that probes refute nothing.
+    monkeypatch.setattr(probes, "extrapolate", lambda levels, is_rough: Limit(levels[0], 1e9 * levels[0]))
     result = js.design(generate(0, 6, box=0), 250, max_cost=600, steps=200)
     assert (result.feasible, result.proven_optimal, result.method) == (True, False, "heuristic")
     assert result.bounds["guaranteed"].cost.hi <= 600
@@ -184,7 +186,7 @@ def test_the_heuristic_comes_close_to_exact_search(request, seed, switch, requir
 
 
 def test_a_large_catalogue_gets_a_checked_design_that_a_seed_fixes(monkeypatch):
-    monkeypatch.setattr(heuristic, "EFFORT", 1e9)
+    monkeypatch.setattr(exchange_search, "EFFORT", 1e9)
     options = {"min_reliability": 0.9, "limits": {"weight": 12}, "steps": 500, "seed": 4}
     first, second = (js.design(generate(5, 200), 250, **options) for _ in range(2))
     assert first == second
@@ -210,7 +212,7 @@ def test_so_does_ctrl_c(monkeypatch):
     def interrupt(self):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(run.ExactSearch, "propose", interrupt)
+    monkeypatch.setattr(design_loop.TableSearch, "propose", interrupt)
     result = js.design(pumps(), 1000, min_reliability=0.9)
     assert (result.stopped_early, result.proven_optimal, len(result.order)) == (True, False, 3)
     assert not any("time limit" in notice for notice in result.notices)

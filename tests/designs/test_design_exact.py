@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby.designs.exact import probes
-from jaxstandby.designs.exact import search as exact
-from jaxstandby.designs.exact.paths import Sets
-from jaxstandby.designs.exact.ranking import rank
-from jaxstandby.designs.problem import Problem
+from jaxstandby.designs.problem import Aim, DesignProblem
+from jaxstandby.designs.stagewise import probes, table_search
+from jaxstandby.designs.stagewise.path_tables import tabulate
+from jaxstandby.designs.stagewise.paths import Selections
 from jaxstandby.runtime.progress import Deadline
+from jaxstandby.stages.rule import Goal
 from tests import truth
 from tests.systems import FAMILIES, generate, mission_of
 
@@ -32,7 +32,8 @@ def selections(size):
 
 def problem_of(system, switch=1.0, caps_cost=False, tau=TAU):
     mission = mission_of(system, tau, STEPS, switch_probability=switch)
-    return Problem(mission, caps_cost, 1.0, np.zeros((len(system), 0)), np.zeros(0), 1.0)
+    aim, capped = (Aim.FAILURE, Goal.COST) if caps_cost else (Aim.COST, Goal.FAILURE)
+    return DesignProblem(mission, aim, capped, 1.0, np.zeros((len(system), 0)), np.zeros(0))
 
 
 def worst_cases(system, switch, steps=300):
@@ -67,7 +68,7 @@ def clear_cap(values):
 def test_the_tables_hold_the_stagewise_bounds_of_every_design(seed, switch, locations):
     system = catalogue(seed, 5, copies=1, box=0.25, shapes=(0.7, 4), locations=locations)
     problem, reference = problem_of(system, switch), truth.Lattice(system, TAU, STEPS, switch)
-    ranking = rank(problem, Sets(problem), Deadline())
+    ranking = tabulate(problem, Selections(problem), Deadline())
     for rows in selections(5):
         sequence = problem.groups_in(rows)
         costs = sorted(paths.value(sequence) for paths in ranking.cost)
@@ -81,7 +82,7 @@ def test_the_tables_hold_the_stagewise_bounds_of_every_design(seed, switch, loca
 def test_a_probe_lies_just_below_the_truth(seed, caps_cost):
     system = catalogue(seed, 2, box=0, shapes=(0.6, 6), locations=seed % 2)
     problem = problem_of(system, 0.9, caps_cost)
-    paths = probes.probe(problem, Sets(problem), problem.mission.nominal_points, Deadline())
+    paths = probes.probe(problem, Selections(problem), problem.mission.nominal_points, Deadline())
     value = truth.pair(system, TAU, 0.9)[0 if caps_cost else 1]
     assert value * (1 - 1e-3) < paths.value((0, 1)) < value
 
@@ -90,7 +91,7 @@ def test_a_probe_lies_just_below_the_truth(seed, caps_cost):
 def test_a_probe_allows_for_lifetimes_sharper_than_its_lattice(tau):
     system = js.System([js.Component("clock", {"scale": 100, "shape": 1e5})])
     problem = problem_of(system, tau=tau)
-    paths = probes.probe(problem, Sets(problem), problem.mission.nominal_points, Deadline())
+    paths = probes.probe(problem, Selections(problem), problem.mission.nominal_points, Deadline())
     assert paths.value((0,)) <= -math.expm1(-((tau / 100) ** 1e5))
 
 
@@ -156,7 +157,7 @@ def test_the_front_is_unbeaten_and_within_the_limits():
 
 def test_a_search_that_runs_out_of_effort_proves_nothing(monkeypatch):
     best = js.design(catalogue(0, 5, box=0), TAU, min_reliability=0.5, steps=STEPS)
-    monkeypatch.setattr(exact, "EFFORT", 1)
+    monkeypatch.setattr(table_search, "EFFORT", 1)
     result = js.design(catalogue(0, 5, box=0), TAU, min_reliability=0.5, steps=STEPS)
     assert result.order == best.order
     assert (result.feasible, result.proven_optimal, result.method) == (True, False, "heuristic")

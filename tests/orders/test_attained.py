@@ -230,8 +230,8 @@ def test_design_over_a_box_is_met_by_its_guarantee_and_claims_no_proof():
 def test_the_design_heuristic_comes_close_to_the_listing(monkeypatch):
     system = with_spares(generate(5, 6, box=0), 5, kinds=("dormancy", "standby_cost", "start_probability"))
     best = js.design(system, 150, min_reliability=0.8)
-    monkeypatch.setattr("jaxstandby.designs.listing.MOST_DESIGNS", 0)
-    monkeypatch.setattr("jaxstandby.designs.heuristic.EFFORT", 3e9)
+    monkeypatch.setattr("jaxstandby.designs.allocation.prefix_tree._CHAIN_DESIGNS", 0)
+    monkeypatch.setattr("jaxstandby.designs.exchange_search.EFFORT", 3e9)
     found = js.design(system, 150, min_reliability=0.8)
     assert (best.proven_optimal, found.method, found.feasible) == (True, "heuristic", True)
     assert best.nominal.cost * (1 - 1e-6) <= found.nominal.cost <= best.nominal.cost * 1.01

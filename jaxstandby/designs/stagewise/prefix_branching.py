@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxstandby.designs.exact.paths import Flags, Paths
-from jaxstandby.designs.problem import Problem
+from jaxstandby.designs.problem import DesignProblem
+from jaxstandby.designs.stagewise.paths import Mask, Paths
 from jaxstandby.model.family import Floats
 from jaxstandby.paper.state_graph import Codes
 from jaxstandby.runtime.progress import Deadline
@@ -17,7 +17,7 @@ TIE = 1e-9
 _BLOCK = 4096
 
 
-class _Prefixes(NamedTuple):
+class _OpenPrefixes(NamedTuple):
     """Columns 0 and 1 of `states` and `totals` are the two passes, and the rest are the probes."""
 
     groups: NDArray[np.int16]
@@ -26,8 +26,8 @@ class _Prefixes(NamedTuple):
     bounds: Floats
     """No design that starts so has a smaller key."""
 
-    def take(self, which: Any) -> "_Prefixes":
-        return _Prefixes(*(part[which] for part in self))
+    def take(self, which: Any) -> "_OpenPrefixes":
+        return _OpenPrefixes(*(part[which] for part in self))
 
 
 class Branching:
@@ -35,10 +35,10 @@ class Branching:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: DesignProblem,
         tables: Sequence[Paths],
         cap: float,
-        may_end: Flags,
+        may_end: Mask,
         barred: Container[tuple[int, ...]],
     ) -> None:
         self._problem, self._tables, self._cap = problem, tables, cap
@@ -49,11 +49,9 @@ class Branching:
         self.work = sum(paths.stage.size for paths in tables) // 8
 
     def run(self, effort: float, deadline: Deadline) -> bool:
-        """Whether the search finished. If not, `best` is the best that it saw."""
-        shape = (1, len(self._tables))
-        stack = [
-            _Prefixes(np.zeros((1, 0), np.int16), np.zeros(shape, np.int32), np.zeros(shape), np.zeros(1))
-        ]
+        """Return whether the search finished within `effort`. If not, `best` is the best that it saw."""
+        zeros = np.zeros((1, len(self._tables)))
+        stack = [_OpenPrefixes(np.zeros((1, 0), np.int16), zeros.astype(np.int32), zeros, np.zeros(1))]
         while stack and self.work <= effort:
             deadline.check()
             prefixes = stack.pop()
@@ -62,20 +60,19 @@ class Branching:
             stack += [longer.take(slice(i, i + _BLOCK)) for i in range(0, len(longer.bounds), _BLOCK)][::-1]
         return not stack
 
-    def _extend(self, prefixes: _Prefixes) -> _Prefixes:
+    def _extend(self, prefixes: _OpenPrefixes) -> _OpenPrefixes:
         """The prefixes, one stage longer, that are still open; the most promising come first."""
         parent, group = np.nonzero(self._tables[0].following[prefixes.states[:, 0]])
         edges = list(zip(self._tables, prefixes.states[parent].T, strict=True))
         states = np.column_stack([paths.following[state, group] for paths, state in edges])
-        totals = prefixes.totals[parent] + np.column_stack(
-            [paths.stage[state, group] for paths, state in edges]
-        )
+        stages = np.column_stack([paths.stage[state, group] for paths, state in edges])
+        totals = prefixes.totals[parent] + stages
         self.work += totals.size
         keep, bounds = self._ranked(totals + _at(self._to_come, states))
         groups = np.column_stack([prefixes.groups[parent[keep]], group[keep].astype(np.int16)])
-        return _Prefixes(groups, states[keep], totals[keep], bounds)
+        return _OpenPrefixes(groups, states[keep], totals[keep], bounds)
 
-    def _consider(self, prefixes: _Prefixes) -> None:
+    def _consider(self, prefixes: _OpenPrefixes) -> None:
         """Take the prefixes as designs in their own right."""
         designs = prefixes.take(self._may_end[self._tables[0].sets[prefixes.states[:, 0]]])
         values = designs.totals + _at([paths.end for paths in self._tables], designs.states)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jaxstandby.designs.problem import Problem
+from jaxstandby.designs.problem import DesignProblem
 from jaxstandby.model.family import Floats
 from jaxstandby.paper.state_graph import Codes
 
-Flags = NDArray[np.bool_]
+Mask = NDArray[np.bool_]
 
 
 class Paths(NamedTuple):
@@ -25,10 +25,10 @@ class Paths(NamedTuple):
     levels: Sequence[Any]
     """The states with 0, 1, 2, … components."""
     sets: Codes
-    """Each state's code in `Sets`."""
+    """Each state's code in `Selections`."""
 
-    def to_come(self, may_end: Flags) -> Floats:
-        """For each state, the least that can still be added on the way to one of these sets."""
+    def to_come(self, may_end: Mask) -> Floats:
+        """Return for each state the least that can still be added, up to a set where a path `may_end`."""
         least = np.where(may_end[self.sets], self.end, np.inf)
         for level in self.levels[-2::-1]:
             onward = (self.stage[level] + least[self.following[level]]).min(axis=1)
@@ -36,26 +36,26 @@ class Paths(NamedTuple):
         return least
 
     def least(self) -> Floats:
-        """For each state, the least value of a design that ends there."""
+        """Return for each state the least value of a design that ends there."""
         least = np.full(len(self.end), np.inf)
         least[0] = 0
         for level in self.levels[:-1]:
-            np.minimum.at(
-                least, self.following[level].ravel(), (least[level, None] + self.stage[level]).ravel()
-            )
+            onward = least[level, None] + self.stage[level]
+            np.minimum.at(least, self.following[level].ravel(), onward.ravel())
         return least + self.end
 
     def value(self, sequence: Iterable[int]) -> float:
+        """Return the value of the design that takes the groups of `sequence` in turn."""
         state, total = 0, 0.0
         for group in sequence:
             state, total = self.following[state, group], total + self.stage[state, group]
         return float(total + self.end[state])
 
 
-class Sets:
+class Selections:
     """Every selection from the catalogue. Its code has a digit for each group: the copies used."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: DesignProblem) -> None:
         groups = problem.groups
         radices = [count + 1 for count in groups.counts]
         self.strides = np.array([math.prod(radices[:group]) for group in range(len(groups))], np.int32)
@@ -65,7 +65,4 @@ class Sets:
         self.following = np.where(self.copies < groups.counts, self.codes[:, None] + self.strides, 0)
         self.levels = [np.flatnonzero(self.sizes == size) for size in range(sum(groups.counts) + 1)]
         usage = problem.usage[groups.firsts]
-        self.allowed: Flags = problem.fits(self.copies @ usage) & (self.sizes > 0)
-
-    def code(self, sequence: Sequence[int]) -> int:
-        return int(self.strides[list(sequence)].sum())
+        self.allowed: Mask = problem.fits(self.copies @ usage) & (self.sizes > 0)

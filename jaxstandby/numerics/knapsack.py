@@ -14,11 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.designs.problem import ROUND_OFF
 from jaxstandby.model.family import Floats
 from jaxstandby.numerics.pareto import unbeaten
 from jaxstandby.runtime.progress import Deadline
 
+ROUND_OFF = 1e-12
+"""A sum may pass its limit by this share, so that 0.1 + 0.2 is within 0.3."""
 _EXPANSIONS, _LEAST_WIDTH = 4e7, 200
 """Partial choices that one listing may look at, and that it keeps for each group in any case."""
 _GROWTH = 3
@@ -54,12 +55,11 @@ class Knapsack:
         self._has_options = bool(np.isfinite(self._values).any(axis=1).all())
         self.prices = self._good_prices() if self._has_options else np.zeros(len(limits))
 
-    def _at(self, prices: Floats) -> np.ndarray:
-        """Each group's option with no regret."""
-        return (self._values + self._shares @ prices).argmin(axis=1)
-
     def solve(self, deadline: Deadline, effort: float = 1.0) -> Choice:
-        """Of choices with equal values, the one that uses least of the last resource wins."""
+        """Return the best choice, or a good one if that takes over `effort` times the usual work.
+
+        Of choices with equal values, the one that uses least of the last resource wins.
+        """
         if not self._has_options:
             return Choice(None, is_exact=True)
         priced = self._values + self._shares @ self.prices
@@ -93,21 +93,19 @@ class Knapsack:
             parents, picks = np.nonzero(regret[:, None] + regrets[group, open_] <= gap)
             regret, used = regret[parents] + regrets[group, open_[picks]], used[parents] + shares[turn][picks]
             value = value[parents] + self._values[group, open_[picks]]
-            hope = regret + np.maximum(self._room - used - most[turn], 0) @ self.prices
+            bound = regret + np.maximum(self._room - used - most[turn], 0) @ self.prices
             is_last = turn + 1 == len(turns)
             kept = np.flatnonzero(
-                np.all(used + least[turn] <= self._room, axis=1) & ((hope <= gap) | is_last)
+                np.all(used + least[turn] <= self._room, axis=1) & ((bound <= gap) | is_last)
             )
             if not len(kept):
                 return None, is_whole
             kept = kept[unbeaten(value[kept], used[kept])]
-            width = max(
-                _LEAST_WIDTH,
-                int(effort * _EXPANSIONS / len(turns) / len(options[turns[min(turn + 1, len(turns) - 1)]])),
-            )
+            branches = 1 if is_last else len(options[turns[turn + 1]])
+            width = max(_LEAST_WIDTH, int(effort * _EXPANSIONS / len(turns) / branches))
             if len(kept) > width and not is_last:
                 drift = np.abs(self._room - used[kept] - usual[turn]) @ self.prices
-                kept, is_whole = kept[np.argsort(hope[kept] + _DRIFT * drift, kind="stable")[:width]], False
+                kept, is_whole = kept[np.argsort(bound[kept] + _DRIFT * drift, kind="stable")[:width]], False
             regret, value, used = regret[kept], value[kept], used[kept]
             trail.append((parents[kept], open_[picks[kept]]))
         tied = np.flatnonzero(value <= value.min() * (1 + ROUND_OFF))
@@ -117,8 +115,8 @@ class Knapsack:
         return [chosen[group] for group in range(len(turns))], is_whole
 
     def _floor(self, prices: Floats) -> tuple[float, Floats]:
-        """And its slope in the prices."""
-        picks = self._groups, self._at(prices)
+        """The floor at these prices, and its slope in them."""
+        picks = self._groups, (self._values + self._shares @ prices).argmin(axis=1)
         over = self._shares[picks].sum(axis=0) - self._room
         return float(self._values[picks].sum() + prices @ over), over
 
@@ -159,4 +157,4 @@ class Knapsack:
 def _to_come(rows: Sequence[Floats] | Floats) -> Floats:
     """Row i is the sum of the rows after it."""
     table = np.array(rows)
-    return np.vstack([np.cumsum(table[:0:-1], axis=0)[::-1], 0 * table[:1]])
+    return np.vstack([np.cumsum(table[:0:-1], axis=0)[::-1], np.zeros_like(table[:1])])

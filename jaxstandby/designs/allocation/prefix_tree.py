@@ -1,30 +1,37 @@
 """Lists the sequences of one subsystem's units that fit, shortest first, with estimates of their results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.designs.allocation.question import COST, FAILURE
+from jaxstandby.designs.problem import COST, FAILURE, DesignProblem
 from jaxstandby.model.family import Floats
+from jaxstandby.model.groups import Groups
+from jaxstandby.model.mission import Mission
+from jaxstandby.numerics.knapsack import ROUND_OFF
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.prefixes import Estimates, Prefixes
+from jaxstandby.stages import rule
 
-_DESIGNS, _WORK, _VALUES = 2e6, 6e10, 5e7
+_DESIGNS, WORK, _VALUES = 2e6, 6e10, 5e7
 """At an effort of 1: the designs listed, the multiplications, and the values that one level holds."""
+_CHAIN_DESIGNS, _CHAIN_UNITS = 30_000, 128
+"""The most in a chain's list, and in one of its designs. Beyond them, local search does better."""
 _VIEWS = 12
 """Where a level must be thinned, it is ranked by so many weightings of merit, cost and resources."""
 
 
 class Stock(NamedTuple):
-    """The distinct units of a subsystem, and what a design may use."""
+    """The groups of the subsystem `part`, which starts at `first_row`, and what a design may use."""
 
-    counts: np.ndarray
+    part: Mission
+    first_row: int
+    groups: Groups
     usage: Floats
-    """(units, resources)."""
+    """(groups, resources)."""
     room: Floats
     """(resources,): the most that a design may use."""
-    required: int
     most: int
     """The most units in a design."""
     together: int
@@ -32,7 +39,7 @@ class Stock(NamedTuple):
     negligible: float
     """No spare is added to a design with a smaller unreliability."""
     may_wait: np.ndarray | bool = True
-    """(units,): which may stand after the first k."""
+    """(groups,): which may stand after the first k."""
 
 
 class Listed(NamedTuple):
@@ -42,26 +49,62 @@ class Listed(NamedTuple):
     used: Floats
     sets: np.ndarray
     """Equal for designs with the same units."""
-    is_complete: bool
+    is_complete: bool = True
+
+
+def stocks_of(problem: DesignProblem, negligible: float) -> Iterator[Stock]:
+    """Yield the stock of each subsystem of `problem`, where this unreliability is `negligible`."""
+    parts = problem.mission.parts
+    firsts = np.cumsum([0, *map(len, parts)])[:-1]
+    usages = np.split(problem.usage, firsts[1:])
+    smallest = [np.sort(usage, axis=0).cumsum(axis=0) for usage in usages]
+    least = np.array([sums[part.required - 1] for part, sums in zip(parts, smallest, strict=True)])
+    # A subsystem may use what is left if every other one takes its k smallest units.
+    rooms = problem.limits * (1 + ROUND_OFF) - (least.sum(axis=0) - least)
+    for part, first, usage, sums, room in zip(parts, firsts.tolist(), usages, smallest, rooms, strict=True):
+        groups, fitting = Groups(part, list(map(tuple, usage.tolist()))), np.all(sums <= room, axis=1).sum()
+        most, units = int(min(fitting, problem.max_units or fitting)), [part.spares[i] for i in groups.firsts]
+        ignores_cost = not problem.weighs_cost or rule.is_free(units)
+        together = most if ignores_cost and rule.order_is_free(units, part.required) else part.required
+        yield Stock(part, first, groups, usage[groups.firsts], room, most, together, negligible)
+
+
+def count_designs(problem: DesignProblem) -> int | None:
+    """Return how many designs fit the limits of a chain's `problem`, or None if too many to list."""
+    usage, counts = problem.usage[problem.groups.firsts], problem.groups.counts
+    copies, count = np.zeros((1, len(usage)), np.int16), 0
+    for _ in range(_CHAIN_UNITS + 1):
+        parents, groups = np.nonzero((copies < counts) & problem.fits((copies @ usage)[:, None] + usage))
+        if not len(parents):
+            return count
+        if (count := count + len(parents)) > _CHAIN_DESIGNS:
+            break
+        copies = copies[parents]
+        copies[np.arange(len(copies)), groups] += 1
+    return None
 
 
 def grow(stock: Stock, prefixes: Prefixes, deadline: Deadline, effort: float = 1.0) -> Listed | None:
-    """None if nothing fits. Where there are too many, only promising prefixes are extended."""
-    kinds, rng = len(stock.counts), np.random.default_rng(0)
+    """Return the designs of `stock` with their estimates by `prefixes`, or None if nothing fits.
+
+    Where there are too many for the `effort`, only promising prefixes are extended.
+    """
+    counts, required = np.array(stock.groups.counts), stock.part.required
+    kinds, rng = len(counts), np.random.default_rng(0)
     marks = rng.integers(1 << 50, size=kinds)  # their sum identifies a set, whatever its order
     batch, sequences, copies = prefixes.root(), np.zeros((1, 0), np.int16), np.zeros((1, kinds), np.int16)
     used, sets, before = np.zeros((1, len(stock.room))), np.zeros(1, np.int64), np.full((1, 2), np.inf)
-    budget = effort * min(_DESIGNS / kinds, _WORK / prefixes.work)
+    budget = effort * min(_DESIGNS / kinds, WORK / prefixes.work)
     levels, is_complete = [], True
     for length in range(1, stock.most + 1):
         deadline.check()
-        rest = max(stock.required - length, 0) * stock.usage.min(axis=0)
-        open_ = (copies < stock.counts) & np.all(used[:, None] + stock.usage + rest <= stock.room, axis=2)
-        if length > stock.required:
+        rest = max(required - length, 0) * stock.usage.min(axis=0)
+        open_ = (copies < counts) & np.all(used[:, None] + stock.usage + rest <= stock.room, axis=2)
+        if length > required:
             open_ &= stock.may_wait
         if 1 < length <= stock.together:  # only in rising order, and while enough units are left to reach k
             open_ &= np.arange(kinds) >= sequences[:, -1:]
-            open_ &= np.cumsum((stock.counts - copies)[:, ::-1], axis=1)[:, ::-1] > stock.required - length
+            open_ &= np.cumsum((counts - copies)[:, ::-1], axis=1)[:, ::-1] > required - length
         parents, units = np.nonzero(open_)
         if not len(parents):
             break
@@ -72,10 +115,10 @@ def grow(stock: Stock, prefixes: Prefixes, deadline: Deadline, effort: float = 1
         now = np.column_stack([failure, unserved])
         is_enough = failure + estimates.errors[:, FAILURE] < stock.negligible
         estimates.errors[is_enough, FAILURE] += failure[is_enough]  # it stands for its longer forms too
-        if length >= stock.required:
-            levels.append((sequences, *estimates, used, sets))
+        if length >= required:
+            levels.append(Listed([sequences], estimates, used, sets))
         # Once failed switches are all that is left, further spares change nothing either.
-        is_stuck = (failure < 0.5) & np.all(now == before[parents], axis=1) & (length > 16 * stock.required)
+        is_stuck = (failure < 0.5) & np.all(now == before[parents], axis=1) & (length > 16 * required)
         kept = np.flatnonzero(~(is_enough | is_stuck))
         if length == stock.most or not len(kept):
             break
@@ -87,24 +130,15 @@ def grow(stock: Stock, prefixes: Prefixes, deadline: Deadline, effort: float = 1
         batch, copies = prefixes.extend(batch, parents[kept], units[kept]), copies[parents[kept]]
         copies[np.arange(len(kept)), units[kept]] += 1
         sequences, used, sets, before = sequences[kept], used[kept], sets[kept], now[kept]
-    if not levels:
-        return None
-    by_length, *columns = zip(*levels, strict=True)
-    ends, errors, is_rough, all_used, all_sets = map(np.concatenate, columns)
-    return Listed(list(by_length), Estimates(ends, errors, is_rough), all_used, all_sets, is_complete)
+    return joined(levels)._replace(is_complete=is_complete) if levels else None
 
 
 def joined(parts: Sequence[Listed]) -> Listed:
-    ends, errors, is_rough = (
-        np.concatenate(column) for column in zip(*(part.estimates for part in parts), strict=True)
-    )
-    return Listed(
-        [block for part in parts for block in part.sequences],
-        Estimates(ends, errors, is_rough),
-        np.concatenate([part.used for part in parts]),
-        np.arange(len(ends)),
-        all(part.is_complete for part in parts),
-    )
+    """Return the designs of all these `parts` in one list."""
+    blocks, estimates, used, sets, are_complete = zip(*parts, strict=True)
+    whole = Estimates(*map(np.concatenate, zip(*estimates, strict=True)))
+    sequences = [block for own in blocks for block in own]
+    return Listed(sequences, whole, np.concatenate(used), np.concatenate(sets), all(are_complete))
 
 
 def _promising(traits: Floats, sets: np.ndarray, width: int, rng: np.random.Generator) -> np.ndarray:

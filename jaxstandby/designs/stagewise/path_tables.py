@@ -8,87 +8,67 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.designs.exact.paths import Paths, Sets
-from jaxstandby.designs.front import Candidates
-from jaxstandby.designs.problem import Problem
+from jaxstandby.designs.problem import DesignProblem
+from jaxstandby.designs.stagewise.paths import Paths, Selections
 from jaxstandby.model.family import Floats
 from jaxstandby.paper.selections import Growth, SummedLives, failures, stage_costs
 from jaxstandby.paper.stagewise import corner_curves
 from jaxstandby.paper.state_graph import Codes, code_shifts, explore
 from jaxstandby.paper.ugf import PASSES
 from jaxstandby.runtime.progress import Deadline
+from jaxstandby.stages.rule import Goal
 
 _A_COMPONENT = 1e-250
 """Added to every stage's cost, so that where nothing costs anything the fewest components win."""
 
 
-class Ranking(NamedTuple):
+class PathTables(NamedTuple):
     """Each quantity has a `Paths` for each of the two passes."""
 
     cost: list[Paths]
     unreliability: list[Paths]
 
 
-def rank(problem: Problem, sets: Sets, deadline: Deadline) -> Ranking:
+def tabulate(problem: DesignProblem, sets: Selections, deadline: Deadline) -> PathTables:
+    """Return the tables for every design of `problem`, whose selections are `sets`."""
     directions = PASSES[:1] if problem.mission.is_point else PASSES
     passes = [_Pass(problem, sets, direction, deadline) for direction in directions]
     cost, unreliability = [one.cost() for one in passes], [one.unreliability() for one in passes]
-    return Ranking([cost[0], cost[-1]], [unreliability[0], unreliability[-1]])
+    return PathTables([cost[0], cost[-1]], [unreliability[0], unreliability[-1]])
 
 
-def in_file_order(problem: Problem, sets: Sets, passes: list[Paths]) -> Floats:
-    """The key of each set, with its components in the catalogue's order."""
-    copies = sorted(
-        (row, group, copy) for group, rows in enumerate(problem.groups.rows) for copy, row in enumerate(rows)
-    )
-    totals = []
-    for paths in passes:
-        states, total = np.zeros_like(sets.codes), np.zeros(len(sets.codes))
-        for _, group, copy in copies:
-            has = sets.copies[:, group] > copy
-            total[has] += paths.stage[states[has], group]
-            states[has] = paths.following[states[has], group]
-        totals.append(total + paths.end[states])
-    return problem.key(*totals)
+class SetOrders(NamedTuple):
+    """One order of each set: its last group, before which comes the order of the rest; and its keys."""
+
+    last: np.ndarray
+    keys: Floats
+    """(sets, goals)."""
 
 
-def from_tables(problem: Problem, sets: Sets, ranking: Ranking, guides: list[list[Paths]]) -> Candidates:
-    """For each guide and each set within the limits, one order with a small key by that guide."""
-    codes = np.flatnonzero(sets.allowed)
-    lasts, keys = zip(*(_grow(problem, sets, ranking, guide) for guide in guides), strict=True)
-
-    def sequence(index: int) -> list[int]:
-        last, code, groups = lasts[index // len(codes)], codes[index % len(codes)], []
-        while code:
-            groups.append(last[code])
-            code -= sets.strides[last[code]]
-        return groups[::-1]
-
-    return Candidates(np.concatenate([part[codes] for part in keys]), sequence)
-
-
-def _grow(problem: Problem, sets: Sets, ranking: Ranking, guide: list[Paths]) -> tuple[np.ndarray, Floats]:
-    """Each set's last group and keys, where a set's order extends the best one kept for a smaller set."""
-    tables = [*guide, *ranking.cost, *ranking.unreliability]
+def orders_by(problem: DesignProblem, sets: Selections, tables: PathTables, goal: Goal | None) -> SetOrders:
+    """Return for each of the `sets` an order with a small key of `goal` by `tables`; for None, file order."""
+    followed = [*tables.cost, *tables.unreliability]
     last, best = np.zeros(len(sets.codes), int), np.full(len(sets.codes), np.inf)
-    states = np.zeros((len(tables), len(sets.codes)), np.int32)
-    totals, ends = np.zeros((2, *states.shape))
+    states = np.zeros((len(followed), len(sets.codes)), np.int32)
+    totals, keys = np.zeros(states.shape), np.zeros((len(Goal), len(sets.codes)))
     for level in sets.levels[1:]:
-        for group, stride in enumerate(sets.strides):
+        for group, (stride, rows) in enumerate(zip(sets.strides, problem.groups.rows, strict=True)):
             codes = level[sets.copies[level, group] > 0]
-            before = list(zip(tables, states[:, codes - stride], strict=True))
+            before = list(zip(followed, states[:, codes - stride], strict=True))
             state = np.array([paths.following[at, group] for paths, at in before])
             total = totals[:, codes - stride] + [paths.stage[at, group] for paths, at in before]
-            end = total + [paths.end[at] for paths, at in zip(tables, state, strict=True)]
-            better = (key := problem.key(end[0], end[1])) < best[codes]
+            ends = total + [paths.end[at] for paths, at in zip(followed, state, strict=True)]
+            key = problem.key(ends[0::2], ends[1::2])
+            rank = key[goal.row] if goal else -np.take(rows, sets.copies[codes, group] - 1)
+            better = rank < best[codes]
             codes = codes[better]
-            last[codes], best[codes] = group, key[better]
-            states[:, codes], totals[:, codes], ends[:, codes] = (x[:, better] for x in (state, total, end))
-    return last, np.column_stack([problem.key(*ends[2:4]), problem.key(*ends[4:])])
+            last[codes], best[codes] = group, rank[better]
+            states[:, codes], totals[:, codes], keys[:, codes] = (x[:, better] for x in (state, total, key))
+    return SetOrders(last, keys.T)
 
 
 class _Pass:
-    def __init__(self, problem: Problem, sets: Sets, direction: int, deadline: Deadline) -> None:
+    def __init__(self, problem: DesignProblem, sets: Selections, direction: int, deadline: Deadline) -> None:
         self._problem, self._direction, self._deadline = problem, direction, deadline
         groups, mission = problem.groups, problem.mission
         self._shifts = [code_shifts(groups, group) for group in range(len(groups))]
@@ -102,19 +82,17 @@ class _Pass:
         self._sizes = sets.sizes[self._sets]
 
     def cost(self) -> Paths:
+        mission, groups = self._problem.mission, self._problem.groups
+
         def stage(codes: Codes) -> tuple[Floats, Codes]:
             left = [self._left[self._after(codes, group)] for group in range(len(self._shifts))]
             corners = [np.argmin(self._direction * each, axis=1) for each in left]
-            chosen = np.column_stack(
-                [(each.min if self._direction > 0 else each.max)(axis=1) for each in left]
-            )
-            work = self._left[codes, None] - chosen
-            costs = stage_costs(
-                self._problem.mission, self._problem.groups, self._sizes[codes], self._ended[codes], work
-            )
+            extreme = np.min if self._direction > 0 else np.max
+            work = self._left[codes, None] - np.column_stack([extreme(each, axis=1) for each in left])
+            costs = stage_costs(mission, groups, self._sizes[codes], self._ended[codes], work)
             return costs + _A_COMPONENT, np.column_stack(corners)
 
-        graph = explore(self._problem.groups, stage, self._deadline)
+        graph = explore(groups, stage, self._deadline)
         end = np.zeros(len(graph.codes))
         return Paths(graph.value, end, graph.following, graph.levels, self._sets[graph.codes])
 
