@@ -33,8 +33,8 @@ def polish(
 ) -> tuple[Floats, Floats]:
     """Take `count` Adam steps from `x` (…, units, axes), and return the largest values met, and where.
 
-    `survey` gives the values (…) at a point, and the slopes along the axes that it is asked for. Of the `free`
-    axes, only those move that are worth it. One can become so as others move, along a ridge.
+    `survey` gives the values (…) at a point, and the slopes along the axes that it is asked for. Of the
+    `free` axes, only those move that are worth it. One can become so as others move, along a ridge.
     """
     values, slopes = survey(x, free)
     loose = free & worth_polishing(x, slopes)

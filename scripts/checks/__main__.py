@@ -1,4 +1,4 @@
-"""Checks guaranteed bounds or all verbs on seeded systems, or that the tests notice each missing error term."""
+"""Checks guaranteed bounds or all verbs on seeded systems, or that tests notice a missing error term."""
 
 import argparse
 import multiprocessing

@@ -9,6 +9,7 @@ from jaxstandby.numerics.hull import Archive, hull_of
 from jaxstandby.orders.running import run_search
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper import branch_and_bound
+from jaxstandby.paper.transform import ACCURACY
 from jaxstandby.runtime.progress import Deadline
 from tests import systems, truth
 from tests.systems import mission_of

@@ -15,4 +15,5 @@ def test_a_walk_advances_by_each_row_in_turn(flags, tau, count):
     expected = [np.full(steps + 1, 1 / (steps + 1))]
     for row in range(len(kinds)):
         expected.append(stages.advance(row, expected[-1]) * (row < count))
-    assert stages.walk(expected[0], count) == pytest.approx(np.array(expected), rel=1e-12, abs=1e-15)
+    walked = np.vstack(stages.walk(expected[0], count, exact=True))
+    assert walked == pytest.approx(np.array(expected), rel=1e-12, abs=1e-15)

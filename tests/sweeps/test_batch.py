@@ -29,7 +29,9 @@ TAUS = np.geomspace(3, 900, 7)
 
 def test_each_hull_is_the_best_of_all_orders_with_their_bounds():
     missions = [mission_of(MIXED, tau, 150, switch_probability=0.95) for tau in TAUS]
-    for mission, (hull, chances) in zip(missions, stagewise_batch.search_together(missions, 8), strict=True):
+    for mission, (hull, chances, _) in zip(
+        missions, stagewise_batch.search_together(missions, 8), strict=True
+    ):
         lattice = truth.Lattice(MIXED, mission.tau, 150, 0.95)
         costs = np.array([lattice.cost(order) for order in itertools.permutations(range(5))])
         for rho0 in (0, 0.3, 1, 50):
@@ -53,7 +55,9 @@ def test_copies_and_a_gpus_blocks_give_what_one_search_gives(monkeypatch):
         ),
     ]
     missions = [mission_of(system, tau, 100) for tau in (100, 200, 300)]
-    for mission, (hull, chances) in zip(missions, stagewise_batch.search_together(missions, 4), strict=True):
+    for mission, (hull, chances, _) in zip(
+        missions, stagewise_batch.search_together(missions, 4), strict=True
+    ):
         alone = run_search(mission, SearchRequest(), Deadline()).hull
         assert hull.orders.tolist() == alone.orders.tolist()
         assert hull.costs == pytest.approx(alone.costs, rel=1e-12)
@@ -86,7 +90,9 @@ def test_a_circle_that_does_not_suit_is_noticed_and_the_sweep_is_still_right(
     request = {"system": generate(3, 4, box=0.25), "tau": "100:400:48", "steps": 120}
     usual = js.sweep(**request, out=tmp_path / "usual")
     monkeypatch.setattr(
-        batch, "common_circle", lambda _: (1e-3, common_circle([mission_of(request["system"], 400, 120)])[1])
+        stagewise_batch,
+        "common_circle",
+        lambda _: (1e-3, common_circle([mission_of(request["system"], 400, 120)])[1]),
     )
     assert stagewise_batch.search_together([mission_of(request["system"], 100, 120)], 16) == [None]
     for one, other in zip(usual.cells(), js.sweep(**request, out=tmp_path / "alone").cells(), strict=True):

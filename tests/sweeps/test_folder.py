@@ -26,7 +26,9 @@ def computed(monkeypatch):
     """The values of τ that are searched."""
     taus, compute = [], local_workers.compute_chunk
     monkeypatch.setattr(
-        local, "compute_chunk", lambda plan, device: taus.extend(plan.tau.points) or compute(plan, device)
+        local_workers,
+        "compute_chunk",
+        lambda plan, device: taus.extend(plan.tau.points) or compute(plan, device),
     )
     return taus
 
