@@ -1,11 +1,19 @@
 import os
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 # Two devices, as the CLI has on this many cores, so that sharded code is really sharded.
 os.environ.setdefault("JAX_NUM_CPU_DEVICES", "2")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["JAXSTANDBY_CACHE"] = "off"
+# All processes of a run, and later runs, share their compiled kernels and their bytecode.
+os.environ.setdefault(
+    "JAX_COMPILATION_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "kernels")
+)
+os.environ.setdefault("JAX_COMPILATION_CACHE_MAX_SIZE", "500000000")  # JAX locks only a cache with a limit
+os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import jaxtyping
 import pytest

@@ -2,6 +2,7 @@
 
 import argparse
 import multiprocessing
+import subprocess
 import sys
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -19,7 +20,10 @@ def main() -> None:
     parser.add_argument("--groups", action="store_true", help="subsystems with several running units")
     parser.add_argument("--verbs", action="store_true", help="run every verb, and set it against evaluate")
     parser.add_argument("--mutants", action="store_true", help="leave out each error term in turn")
+    parser.add_argument("--tests", action="store_true", help="run the repeats that scripts/test leaves out")
     arguments = parser.parse_args()
+    if arguments.tests:
+        sys.exit(subprocess.call([sys.executable, "-m", "pytest", "-m", "long", f"-n{arguments.processes}"]))
     if arguments.mutants:
         sys.exit(bool(survivors(arguments.groups)))
     check = group_soundness.check if arguments.groups else soundness.check

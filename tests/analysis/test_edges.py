@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import jaxstandby as js
+from tests.repeats import quick
 from tests.systems import copies
 
 FIXED = js.Family("fixed", ("life",), lambda t, life: 1.0 * (t < life))
@@ -32,15 +33,21 @@ def test_a_guaranteed_unreliability_stays_close_however_sharp_the_lives(count, s
 
 @pytest.mark.parametrize(
     ("system", "tau", "reliability"),
-    [
-        (copies(1, {"scale": 100, "shape": 0.3, "location": 1000}), 1000, 1),
-        (copies(1, {"scale": 100, "shape": 0.01, "location": 1000}), 1000, 1),
-        (copies(3, {"scale": 1, "shape": 0.05, "location": 0.1}, "gamma"), 0.3, 1),
-        (copies(3, {"life": 33.33}, FIXED), 100, 0),
-        (copies(3, {"life": 33.34}, FIXED), 100, 1),
-        (copies(4, {"life": 25}, FIXED), 100, 0),
-        (copies(1, {"life": 0.7}, FIXED), 0.7, 0),
-    ],
+    quick(
+        [
+            (copies(1, {"scale": 100, "shape": 0.3, "location": 1000}), 1000, 1),
+            (copies(1, {"scale": 100, "shape": 0.01, "location": 1000}), 1000, 1),
+            (copies(3, {"scale": 1, "shape": 0.05, "location": 0.1}, "gamma"), 0.3, 1),
+            (copies(3, {"life": 33.33}, FIXED), 100, 0),
+            (copies(3, {"life": 33.34}, FIXED), 100, 1),
+            (copies(4, {"life": 25}, FIXED), 100, 0),
+            (copies(1, {"life": 0.7}, FIXED), 0.7, 0),
+        ],
+        0,
+        1,
+        3,
+        5,
+    ),
 )
 def test_validate_upholds_what_is_certain(system, tau, reliability):
     result = js.validate(system, tau, samples=20_000, bounds="guaranteed")

@@ -19,6 +19,7 @@ from jaxstandby.solvers.positions import PositionsSolver
 from jaxstandby.solvers.solver_list import solver_for
 from jaxstandby.solvers.survivors import SurvivorsSolver
 from tests import systems, truth
+from tests.repeats import quick
 from tests.systems import group, mission_of, random_group
 
 WEIBULLS = (100, 2), (120, 1.5), (80, 3), (150, 1.2), (90, 2.5), (110, 1.8), (70, 1), (130, 2.2)
@@ -97,7 +98,7 @@ def test_nominal_values_are_those_of_the_markov_chain(kind, required, method, se
     assert nominal.unreliability == pytest.approx(failure, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", quick(range(8), 0, 1, 2, 3))
 @pytest.mark.parametrize(("kind", "required", "method"), CASES)
 def test_guaranteed_bounds_hold_where_every_unit_has_a_point_of_its_own(kind, required, method, seed):
     """On coarse lattices too, where a rounding in the wrong direction would show."""
@@ -136,7 +137,8 @@ def test_at_a_point_the_enclosure_shrinks_with_the_step(kind, required):
 
 
 @pytest.mark.parametrize(
-    ("seed", "kind", "required"), [(0, "any", 2), (1, "any", 2), (2, "hot", 5), (3, "cold", 6)]
+    ("seed", "kind", "required"),
+    quick([(0, "any", 2), (1, "any", 2), (2, "hot", 5), (3, "cold", 6)], 0, 2, 3),
 )
 def test_any_family_agrees_with_simulation_and_witnesses_reach_their_ends(seed, kind, required):
     units = random_group(seed, kind, required, 3, box=0.15, families=systems.ALL_FAMILIES, locations=True)
@@ -176,7 +178,7 @@ def test_attained_ends_are_the_best_corners():
     assert js.Interval(values[:, 0].min() * (1 + 1e-6), values[:, 0].max() * (1 - 1e-6)) in reached.cost
 
 
-@pytest.mark.parametrize(("count", "tau", "dormancy"), [(5, 150, 0), (6, 150, 0.3), (8, 280, 0.1)])
+@pytest.mark.parametrize(("count", "tau", "dormancy"), quick([(5, 150, 0), (6, 150, 0.3), (8, 280, 0.1)], 1))
 def test_guaranteed_reliability_is_close_with_two_running(count, tau, dormancy):
     result = js.evaluate(weibulls(count, 0.05), tau, required=2, dormancy=dormancy)
     assert 1 <= result.bounds["guaranteed"].width_ratio["reliability"] <= 1.35

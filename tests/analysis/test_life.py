@@ -14,6 +14,7 @@ from jaxstandby.analysis.life.tail import tail_bound
 from tests import systems, truth
 from tests.analysis.test_groups import exponentials, weibulls
 from tests.model.test_families import POINTS
+from tests.repeats import quick
 from tests.systems import group, random_group
 
 
@@ -139,7 +140,8 @@ def markov_life(parts, point, reliability):
 
 
 @pytest.mark.parametrize(
-    "layout", [[("any", 1, 2)], [("any", 1, 1), ("copies", 3, 2)], [("any", 2, 1), ("hot", 2, 2)]]
+    "layout",
+    quick([[("any", 1, 2)], [("any", 1, 1), ("copies", 3, 2)], [("any", 2, 1), ("hot", 2, 2)]], 0, 1),
 )
 def test_bounds_against_markov_chains(layout):
     parts = [random_group(7 + i, *one, box=0.1, subsystem=f"s{i}") for i, one in enumerate(layout)]

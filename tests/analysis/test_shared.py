@@ -10,6 +10,7 @@ from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.solvers.guaranteed import refine, shared_proofs
 from jaxstandby.solvers.solver_list import guaranteed_together
 from tests import truth
+from tests.repeats import quick
 from tests.systems import FAMILIES, copies, fixed_at, generate, mission_of, with_spares
 
 
@@ -69,7 +70,7 @@ def test_failure_free_times_come_off_each_mission(location):
         assert (bounds.unreliability.hi == 0) == (tau <= 3 * location[0])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", quick(range(4), 0, 1))
 def test_they_lie_close_around_the_attained_bounds(seed):
     system = generate(seed, 4, families=FAMILIES, locations=seed == 2)
     if seed % 2:

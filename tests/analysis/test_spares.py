@@ -11,6 +11,7 @@ import jaxstandby as js
 from jaxstandby.model.mission import named
 from jaxstandby.simulation.simulator import simulate
 from tests import systems, truth
+from tests.repeats import quick
 from tests.systems import copies, fixed_at, generate, mission_of, nominal, with_spares
 
 BEST = "9,7,3,5,8,6,2,1,10,4"
@@ -91,7 +92,7 @@ def test_pairs_of_any_family_against_quadrature(seed):
     assert result.unreliability == pytest.approx(unreliability, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", quick(range(3)))
 def test_the_simulator_and_the_lattice_agree_with_scipys_lifetimes(seed):
     system = with_spares(
         generate(seed, 8, shapes=(0.5, 4), families=systems.ALL_FAMILIES, locations=True), seed, 0.2

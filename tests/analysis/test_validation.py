@@ -13,6 +13,7 @@ from jaxstandby.runtime import devices
 from jaxstandby.simulation import ranges
 from jaxstandby.simulation.simulator import simulate
 from tests import systems, truth
+from tests.repeats import quick
 from tests.systems import mission_of
 
 
@@ -50,7 +51,7 @@ def test_a_deliberately_narrowed_bound_is_caught(paper):
         assert verdict.worst.quantity == claim.split()[0]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", quick(range(3), 0, 1))
 def test_the_simulator_agrees_with_scipys_lifetimes_and_with_the_lattice(seed):
     system = systems.generate(seed, 12, shapes=(0.4, 4), families=systems.FAMILIES, locations=True)
     mission, samples = mission_of(system, 900, switch_probability=0.97), 200_001

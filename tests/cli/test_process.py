@@ -89,7 +89,9 @@ def test_a_back_end_that_cannot_start_names_the_remedy(run, arguments):
     assert (done.returncode, "jaxstandby[cuda12]" in done.stderr) == (2, True)
 
 
-def test_a_damaged_or_unusable_cache_changes_no_result(run, tmp_path):
+def test_a_damaged_or_unusable_cache_changes_no_result(run, tmp_path, monkeypatch):
+    for name in [name for name in os.environ if name.startswith("JAX_") and "CACHE" in name]:
+        monkeypatch.delenv(name)
     cache = tmp_path / "cache"
     expected = run(*SMALL, JAXSTANDBY_CACHE=str(cache)).stdout
     entries = list(cache.glob("compiled/*-cache"))

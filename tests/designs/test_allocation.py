@@ -21,6 +21,7 @@ from jaxstandby.stages.layouts import Positions
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
 from tests.allocation import WEIGHTS, fyffe
+from tests.repeats import quick
 
 TAU, MOST = 40, 3
 RESULTS = Path(__file__).parents[2] / "results" / "fyffe.csv"
@@ -77,7 +78,7 @@ def design(seed, box=0.0, **request):
     return js.design(catalogue(seed, box), TAU, max_units=MOST, **request)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", quick(range(3)))
 @pytest.mark.parametrize(("box", "rho0"), [(0, 1), (0.5, 0), (0.5, 3)])
 def test_the_most_reliable_under_limits(seed, box, rho0):
     weight, price, _, lo, hi = every_design(seed, box)
@@ -89,7 +90,7 @@ def test_the_most_reliable_under_limits(seed, box, rho0):
     assert all(one.resources[name] <= limits[name] for one in (result, *result.front) for name in limits)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", quick(range(3)))
 @pytest.mark.parametrize("form", ["price", "price in a box", "cost", "reliability"])
 def test_each_form_with_a_requirement(seed, form):
     """A design that is better than the result must be one that guaranteed bounds could not decide."""

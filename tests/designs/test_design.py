@@ -14,6 +14,7 @@ from jaxstandby.cli.main import app
 from jaxstandby.designs import design_loop, exchange_search
 from jaxstandby.designs.stagewise import probes
 from jaxstandby.numerics.extrapolation import Limit
+from tests.repeats import quick
 from tests.systems import FAMILIES, copies, generate
 
 PUMPS = "name,scale,shape,startup_cost,running_cost,Weight (kg),count\n[b]$p$,1000,1,10,0.1,0.1,5\n"
@@ -170,7 +171,7 @@ def test_input_is_checked_before_jax_is_imported():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
 
 
-@pytest.mark.parametrize(("seed", "switch"), [(0, 1.0), (1, 0.95)])
+@pytest.mark.parametrize(("seed", "switch"), quick([(0, 1.0), (1, 0.95)]))
 @pytest.mark.parametrize("requirement", [{"min_reliability": 0.8}, {"max_cost": 900}])
 def test_the_heuristic_comes_close_to_exact_search(request, seed, switch, requirement):
     system = generate(seed, 10, box=0, families=FAMILIES)
@@ -209,7 +210,7 @@ def test_a_time_limit_gives_a_checked_design(size):
 
 
 def test_so_does_ctrl_c(monkeypatch):
-    def interrupt(self):
+    def interrupt(*_):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(design_loop.TableSearch, "propose", interrupt)

@@ -17,6 +17,7 @@ from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline
 from tests import systems, truth
+from tests.repeats import quick
 from tests.systems import generate, mission_of, nominal, random_orders, with_spares
 
 WIDE = [
@@ -96,7 +97,7 @@ def test_wide_intervals_have_another_true_winner_and_the_default_says_so():
     assert "4 > 2 > 5 > 6 > 1 > 3 is 2.03% better" in default.notices[0]
 
 
-@pytest.mark.parametrize(("seed", "rho0"), [(0, 1.0), (1, 0.2), (2, 4.0)])
+@pytest.mark.parametrize(("seed", "rho0"), quick([(0, 1.0), (1, 0.2), (2, 4.0)], 1))
 def test_over_a_box_it_finds_the_best_by_true_key(seed, rho0):
     system = generate(seed, 4, box=0.25)
     system = with_spares(system, seed, kinds=("dormancy", "standby_cost")) if seed else system
@@ -136,7 +137,7 @@ def test_components_that_differ_in_any_one_property_are_told_apart():
     ]
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", quick(range(2)))
 def test_the_heuristic_and_the_ga_come_close_to_the_proven_best(seed, monkeypatch):
     system = with_spares(
         generate(seed, 10, box=0), seed, kinds=("dormancy", "standby_cost", "start_probability")

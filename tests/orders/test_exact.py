@@ -12,6 +12,7 @@ from jaxstandby.paper import branch_and_bound
 from jaxstandby.paper.transform import ACCURACY
 from jaxstandby.runtime.progress import Deadline
 from tests import systems, truth
+from tests.repeats import quick
 from tests.systems import mission_of
 
 HULLS = {
@@ -64,7 +65,7 @@ def test_against_brute_force_by_direct_convolution(seed):
     np.testing.assert_allclose(hull.costs, [reference.cost(order) for order in hull.orders], rtol=1e-12)
 
 
-@pytest.mark.parametrize(("box", "tau"), [(0.0, 500), (0.5, 150), (0.5, 500), (0.3, 1100)])
+@pytest.mark.parametrize(("box", "tau"), quick([(0.0, 500), (0.5, 150), (0.5, 500), (0.3, 1100)], 0, 1))
 def test_pruning_and_small_blocks_lose_nothing_of_40320_orders(box, tau, monkeypatch):
     monkeypatch.setattr(branch_and_bound, "_BLOCK_EDGES", 64)
     monkeypatch.setattr(branch_and_bound, "_BEAM", 1)

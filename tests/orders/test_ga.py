@@ -12,6 +12,7 @@ from jaxstandby.paper.transform import build_tables
 from jaxstandby.runtime import devices
 from jaxstandby.runtime.progress import Deadline
 from tests import systems, truth
+from tests.repeats import quick
 
 TABLE_2 = {400: "9 7 5 8 6 2 1 10 3 4", 500: "9 7 3 5 8 6 2 1 10 4", 600: "3 9 7 5 8 10 1 6 2 4"}
 
@@ -40,7 +41,7 @@ def test_ranking_selection_is_linear():
     assert np.bincount(jax.vmap(operators.ranks_drawn)(draws).ravel()).tolist() == [40, 30, 20, 10]
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2**63 - 1])
+@pytest.mark.parametrize("seed", quick([0, 1, 2**63 - 1]))
 @pytest.mark.parametrize("tau", TABLE_2)
 def test_it_finds_table_2(paper, tau, seed):
     found = run_search(plan_mission(paper, tau), SearchRequest((1.0,), "ga", seed=seed), Deadline())

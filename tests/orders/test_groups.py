@@ -11,6 +11,7 @@ from jaxstandby.model.groups import Groups
 from jaxstandby.orders import search_list
 from jaxstandby.solvers import monte_carlo
 from tests import systems, truth
+from tests.repeats import quick
 from tests.systems import mission_of, random_group
 
 TAU = 120
@@ -27,7 +28,7 @@ def least_cost(units):
 
 
 @pytest.mark.parametrize(
-    ("seed", "kind", "required"), [(0, "any", 2), (1, "any", 2), (2, "any", 3), (3, "hot", 4)]
+    ("seed", "kind", "required"), quick([(0, "any", 2), (1, "any", 2), (2, "any", 3), (3, "hot", 4)], 0, 2, 3)
 )
 def test_the_proven_order_is_the_cheapest(seed, kind, required):
     units = random_group(seed, kind, required, 3 if required == 2 else 2)

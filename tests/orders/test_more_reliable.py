@@ -8,6 +8,7 @@ import pytest
 
 import jaxstandby as js
 from tests import systems, truth
+from tests.repeats import quick
 
 CHEAP_BY_FAILING = """name,scale,shape,dormancy,startup_cost,running_cost
 turbine,900,3,cold,50,1
@@ -49,7 +50,9 @@ def test_there_is_none_where_all_orders_are_as_reliable(cli):
     assert json.loads(cli("optimize", "pair.csv", "--tau", 800, "--json").out)["more_reliable"] is None
 
 
-@pytest.mark.parametrize(("seed", "required"), [(0, 1), (1, 1), (2, 1), (3, 2), (4, 2), (5, 2)])
+@pytest.mark.parametrize(
+    ("seed", "required"), quick([(0, 1), (1, 1), (2, 1), (3, 2), (4, 2), (5, 2)], 0, 1, 2, 3)
+)
 def test_it_is_the_most_reliable_of_all_orders_if_that_saves_a_tenth(seed, required):
     units = systems.random_group(seed, "any", required, 4 - required)
     result = js.optimize(units, 60)

@@ -10,6 +10,7 @@ from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline
 from tests import systems
+from tests.repeats import quick
 
 
 def test_moves_are_all_insertions_and_swaps_once_each():
@@ -23,7 +24,7 @@ def test_moves_are_all_insertions_and_swaps_once_each():
     assert sorted(map(tuple, found)) == sorted(expected - {tuple(range(6))})
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", quick(range(3), 1))
 def test_the_heuristic_ends_within_a_hundredth_of_a_percent_of_the_optimum(seed, monkeypatch):
     mission = plan_mission(systems.generate(seed, 16, box=0, families=systems.FAMILIES), 800 + 100 * seed)
     best = run_search(mission, SearchRequest(), Deadline())

@@ -7,6 +7,7 @@ import pytest
 import jaxstandby as js
 from jaxstandby.runtime import devices
 from tests import systems, truth
+from tests.repeats import quick
 
 # components, shapes, box, mission over total life, steps, mixed families with locations, switch probability
 CASES = [
@@ -32,14 +33,16 @@ def assert_accurate(system, tau, steps=1000, switch=1.0, count=8):
     np.testing.assert_allclose(scores, [reference.cost(order) for order in orders], rtol=1e-8)
 
 
-@pytest.mark.parametrize(("size", "shapes", "box", "length", "steps", "mixed", "switch"), CASES)
+@pytest.mark.parametrize(
+    ("size", "shapes", "box", "length", "steps", "mixed", "switch"), quick(CASES, 0, 1, 2, 3, 6, 7, 10)
+)
 def test_within_1e_8_of_direct_convolution(size, shapes, box, length, steps, mixed, switch):
     families = systems.FAMILIES if mixed else ("weibull",)
     system = systems.generate(steps, size, box=box, shapes=shapes, families=families, locations=mixed)
     assert_accurate(system, 90 * size * length, steps, switch, count=3 if size > 10 else 12)
 
 
-@pytest.mark.parametrize(("seed", "size", "tau"), [(8, 100, 2700), (10, 40, 2520)])
+@pytest.mark.parametrize(("seed", "size", "tau"), quick([(8, 100, 2700), (10, 40, 2520)], 1))
 def test_the_order_that_keeps_alive_sharpest(seed, size, tau):
     system = systems.generate(seed, size, box=0, shapes=(0.3, 40))
     laws = [truth.distribution(component, component.nominal) for component in system]

@@ -13,6 +13,7 @@ from jaxstandby.stages.enclosure.chord_errors import Reading
 from jaxstandby.stages.enclosure.cover import Cover, Cuts, cover
 from jaxstandby.stages.rule import Goal
 from tests import systems, truth
+from tests.repeats import quick
 
 STEP, STEPS = 10.0, 30
 
@@ -115,7 +116,7 @@ def sparse(rng, size=None):
     return rng.normal(size=size) * (rng.random(size) < 0.35)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", quick(range(12), 0, 1, 2, 3, 4, 5))
 def test_a_stage_bounds_the_rule_at_every_time(seed):
     for rng in np.random.default_rng(seed).spawn(120):
         steps, cells, tau = int(rng.integers(1, 7)), int(rng.choice([1, 4, 8, 70])), 10.0

@@ -21,6 +21,7 @@ from jaxstandby.runtime import devices
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.sweeps import stagewise_batch
 from tests import systems, truth
+from tests.repeats import quick
 from tests.systems import generate, mission_of
 
 MIXED = generate(2, 5, box=0.3, families=systems.ALL_FAMILIES, locations=True)
@@ -66,7 +67,7 @@ def test_copies_and_a_gpus_blocks_give_what_one_search_gives(monkeypatch):
         )
 
 
-@pytest.mark.parametrize(("seed", "shapes"), [(0, (0.5, 1)), (1, (1, 3)), (2, (4, 12))])
+@pytest.mark.parametrize(("seed", "shapes"), quick([(0, (0.5, 1)), (1, (1, 3)), (2, (4, 12))], 2))
 def test_the_common_circle_keeps_the_scorers_accuracy_between_its_samples(seed, shapes):
     system, orders = generate(seed, 6, box=0.2, shapes=shapes), systems.random_orders(seed, 12, 6)
     for tau in np.linspace(240, 290, 4):
