@@ -1,4 +1,4 @@
-"""Times beside those of release 0.1.0, which is unpacked from the repository's history."""
+"""Times beside those of release 0.2.0, which is unpacked from the repository's history."""
 
 import json
 import os
@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.clock import once
 
-RELEASE = "9c53111"
+RELEASE = "0eb6d12"
 ROOT = Path(__file__).parents[2]
 
 # Name: (what runs untimed before, what is timed). Both sides run each in a new process.
@@ -29,6 +29,18 @@ CASES = {
         "score = js.scorer('paper', 500); orders = random_orders(0, 10**6, 10); score(orders)",
         "score(orders)",
     ),
+    "warm evaluate": ("", "js.evaluate('paper', 500, dormancy=0.1)"),
+    "optimize": ("", "js.optimize('paper', 500)"),
+    "warm optimize": ("", "js.optimize('paper', 500, dormancy=0.1)"),
+    "optimize with two running": ("", "js.optimize(generate(0, 6), 150, required=2)"),
+    "validate": ("", "js.validate('paper', 500)"),
+    "life": ("", "js.life('paper')"),
+    "importance": ("", "js.importance('paper', 500)"),
+    "evaluate the plant": ("", "js.evaluate(PLANT, 4000)"),
+    "optimize the plant": ("", "js.optimize(PLANT, 4000)"),
+    "design": ("", "js.design('paper', 300, min_reliability=0.9)"),
+    "warm design": ("", "js.design(generate(0, 6), 200, min_reliability=0.9, dormancy=0.1)"),
+    "design the plant": ("", "js.design(PLANT, 4000, min_reliability=0.9)"),
     "borderline design": ("", "borderline()"),
     "tau just above the locations": (
         "",
@@ -40,6 +52,7 @@ import json, resource, tempfile, time, warnings
 import jaxstandby as js
 from tests.systems import copies, generate, random_orders
 warnings.simplefilter("ignore")
+PLANT = js.load("jaxstandby/data/plant.csv")
 
 def table_2():
     best = {400: "9,7,5,8,6,2,1,10,3,4", 500: "9,7,3,5,8,6,2,1,10,4", 600: "3,9,7,5,8,10,1,6,2,4"}
