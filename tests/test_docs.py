@@ -45,10 +45,24 @@ def test_examples_work(page, cli, capsys):
                 )
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), target.name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_files_that_it_names_exist(page):
+    sources = [path.as_posix() for top in ("jaxstandby", "tests") for path in (ROOT / top).rglob("*.py")]
+    for name in re.findall(r"`([a-z_/]+\.py)`", page.read_text("utf-8")):
+        assert any(source.endswith("/" + name) for source in sources), name
 
 
 def test_the_table_from_the_paper_names_code_that_exists():

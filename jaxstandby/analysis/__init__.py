@@ -1,1 +1,1 @@
-"""Cost and reliability of a given order: one file for each kind of bounds, and their numerics."""
+"""What is asked of one order of a whole system: its bounds, its life, importance and validation."""
