@@ -1,7 +1,7 @@
 """Standby planning from interval data, after Wang, Xiong and Xie (2016)."""
 
 from jaxstandby.api.design import design
-from jaxstandby.api.evaluate import evaluate, scorer
+from jaxstandby.api.evaluate import evaluate, evaluator, scorer
 from jaxstandby.api.example import example
 from jaxstandby.api.importance import importance
 from jaxstandby.api.life import life
@@ -39,6 +39,7 @@ __all__ = [
     "Validation",
     "design",
     "evaluate",
+    "evaluator",
     "example",
     "importance",
     "life",

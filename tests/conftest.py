@@ -70,6 +70,15 @@ def cli(capsys, monkeypatch, tmp_path):
     return run
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process runs a whole file, and all tests of sweeps, since those share their fixtures."""
+    for item in items:
+        is_sweep = item.path.parent.name == "sweeps"
+        item.add_marker(pytest.mark.xdist_group("sweeps" if is_sweep else item.path.stem))
+    items.sort(key=lambda item: item.path.parent.name != "sweeps")  # the longest group starts first
+
+
 def pytest_configure(config):
     """Tests read notices from results, or ask for them with `pytest.warns`."""
     config.addinivalue_line("filterwarnings", "ignore::jaxstandby.Notice")

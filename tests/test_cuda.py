@@ -7,14 +7,17 @@ import numpy as np
 import pytest
 
 from jaxstandby.model.mission import plan_mission
+from jaxstandby.model.service import Service
 from jaxstandby.numerics import local_search
 from jaxstandby.orders import ga, moves, scorer
-from jaxstandby.orders.attained import node_count as attained
+from jaxstandby.orders.attained.chain_tables import ChainTables
 from jaxstandby.paper import states, subsets
 from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.paper.transform import TransformTables, build_tables
 from jaxstandby.runtime import devices
 from jaxstandby.simulation import simulator
+from jaxstandby.solvers import curve_kernel
+from jaxstandby.stages import polynomial
 from tests import systems
 
 BLOCK = 4096
@@ -46,10 +49,13 @@ def kernels():
     yield subsets.relax, (np.zeros(256), by_state, np.ones((2, 8), np.int32), (codes[None, :64],) * 2, 1)
 
     warm = systems.with_spares(systems.generate(0, 8), seed=0, box=0.1)
-    mission, tables = systems.mission_of(warm, 400), attained.build(systems.mission_of(warm, 400)).tables
+    mission, tables = systems.mission_of(warm, 400), ChainTables(systems.mission_of(warm, 400), 200).at(300)
     yield scorer.launcher(mesh, BLOCK), (tables, np.zeros((mesh.size, BLOCK, 8), np.int32), 5)
     stacked, rates = jax.tree.map(lambda part: part[None], tables), ga.Rates(1.0, 0.3, 0.4, 0.2)
     yield ga.stepper(mesh, 190, GA_BLOCKS), (stacked, population, np.ones(runs), seeds, np.uint32(1), rates)
+
+    frame, services = polynomial.frame_of(31), Service(*np.ones((len(Service._fields), 5, 8)))
+    yield curve_kernel.kernel, (frame, np.zeros((5, 8, *frame.lags.shape)), services, 400.0, np.ones(512))
 
     plant = [dataclasses.replace(c, subsystem="ab"[i % 2], required=1 + i % 2) for i, c in enumerate(warm)]
     mission = systems.mission_of(plant, 400)
@@ -63,7 +69,7 @@ def test_kernels_lower_for_cuda_in_float64():
         exported = [
             jax.export.export(kernel, platforms=["cuda"])(*arguments) for kernel, arguments in kernels()
         ]
-    assert len(exported) == 8
+    assert len(exported) == 9
     for one in exported:
         assert one.platforms == ("cuda",)
         assert "f64" in one.mlir_module()

@@ -148,8 +148,9 @@ class _Audit:
 
     def sweep(self):
         with tempfile.TemporaryDirectory() as out:
-            result = js.sweep(self.system, [self.tau], rho0=[self.rho0], out=out)
-            (cell,), summary = result.cells(), result.to_dict()
+            taus = self.tau * (1 + np.arange(-4, 5) / 25)  # τ is in the middle of a chunk
+            result = js.sweep(self.system, taus, rho0=[self.rho0], out=out)
+            cell, summary = result.cell(self.tau, self.rho0), result.to_dict()
         kind, steps = summary["ranked_by"], summary["steps"]
         own = self.evaluated(cell.order, kind, steps if kind == "stagewise" else None).bounds[kind]
         self.same("sweep", cell, own, _ACCURACY if self.is_point else _SEARCHED_ENDS)
@@ -159,7 +160,7 @@ class _Audit:
     def design(self):
         whole = self.evaluated(self.system.names, "attained").bounds["attained"]
         wanted = float(np.clip(0.9 * whole.reliability.lo, 0.01, 0.99))
-        if "guaranteed" in js.evaluate(self.system, self.tau, bounds=()).unavailable:
+        if "guaranteed" in js.evaluate(self.system, self.tau).unavailable:
             return
         result = js.design(self.system, self.tau, min_reliability=wanted, rho0=self.rho0)
         self.same_result("design", result, result.steps)

@@ -9,6 +9,9 @@ from jaxstandby.api import overwriting, request
 from jaxstandby.api.report import Report
 from jaxstandby.files.figures import check_plot_path
 from jaxstandby.model.errors import InputError
+from jaxstandby.model.family import BuiltIn
+from jaxstandby.model.mission import plan_mission
+from jaxstandby.model.mission_time import mission_time
 from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import Evaluation
 from jaxstandby.model.service import Flags
@@ -16,6 +19,7 @@ from jaxstandby.paper import scope
 from jaxstandby.runtime.recovery import Recovery
 
 if TYPE_CHECKING:
+    from jaxstandby.analysis.evaluator import Evaluator
     from jaxstandby.orders.scorer import Scorer
 
 
@@ -112,3 +116,48 @@ def scorer(
     from jaxstandby.orders.scorer_choice import scorer_for
 
     return Recovery().run(lambda: scorer_for(mission, usual_ranking(mission), RecoveringScorer))
+
+
+def evaluator(
+    system: Any,
+    horizon: request.Tau,
+    *,
+    switch_probability: float = 1.0,
+    dormancy: float | str = 0.0,
+    start_probability: float = 1.0,
+    series: bool = False,
+) -> "Evaluator":
+    """A pure JAX function from parameter values and τ, up to `horizon`, to cost and unreliability.
+
+    It works under `jit`, `vmap` and `grad`, on the caller's device and in the caller's precision.
+
+    Raises:
+        InputError: For a subsystem with several running units, a family of your own, or lives that it cannot
+            compute to the usual accuracy.
+
+    >>> model = evaluator([{"name": "pump", "rate": "1e-3..2e-3", "count": 2}], horizon=1000)
+    >>> model.axes
+    (('pump#1', 'rate'), ('pump#2', 'rate'))
+    >>> cost, unreliability = model(model.lo, 1000)
+    >>> round(float(unreliability), 4)
+    0.2642
+    """
+    flags = Flags(switch_probability, dormancy, start_probability)
+    system = request.system_for(system, series=series)
+    mission = plan_mission(system, mission_time(system, horizon, "horizon"), None, flags)
+    for part in mission.parts:
+        if part.required > 1:
+            raise InputError(
+                f"an evaluator is for subsystems with one running unit, and {part.title} needs "
+                f"{part.required}; use evaluate or sweep"
+            )
+    for name, spare in zip(mission.system.names, mission.spares, strict=True):
+        if not isinstance(spare.family, BuiltIn):
+            raise InputError(
+                f"an evaluator is for built-in families, and {name} has the family {spare.family.name}; "
+                "use evaluate or sweep"
+            )
+
+    from jaxstandby.analysis.evaluator import Evaluator
+
+    return Evaluator(mission)

@@ -89,7 +89,7 @@ def _compare(row: dict[str, str], seed: int) -> tuple[Comparison, Floats | None]
     else:
         order = np.array(rows_of(mission.system, row["order"].split()))
     with progress.listening(None):
-        values = [*Scorer(tables)(order[None])[0], *stagewise_reliability(mission.ordered(order))[0]]
+        values = [*Scorer(tables)(order[None])[0], *stagewise_reliability(mission, [order.tolist()])[0][0]]
     computed = {"order": " ".join(mission.ordered(order).system.names)}
     for name, value in zip(_FIGURES, values, strict=True):
         computed[name] = f"{value:.{len(row[name].partition('.')[2])}f}"

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import importlib
 import itertools
 import sys
 from collections.abc import Callable, Sequence
@@ -133,6 +134,11 @@ def _bend_at_reciprocal(form: BuiltIn, early: Floats, late: Floats, lo: Any, hi:
 def arrays_like(t: Any) -> Any:
     """Return the array module of `t`: NumPy, or `jax.numpy` for a JAX array."""
     return t.__array_namespace__() if hasattr(t, "at") else np
+
+
+def special_like(t: Any) -> Any:
+    """Return the special functions that suit `t`: SciPy's, or JAX's."""
+    return importlib.import_module("scipy.special" if arrays_like(t) is np else "jax.scipy.special")
 
 
 def axes(family: Family) -> tuple[Axis, ...]:

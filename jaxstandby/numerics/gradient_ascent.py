@@ -19,7 +19,7 @@ def nudges_at(x: Floats) -> Floats:
     return np.where(x > 0.5, -_DIFFERENCE, _DIFFERENCE)
 
 
-def worth_polishing(x: Floats, slopes: Floats) -> np.ndarray:
+def _worth_polishing(x: Floats, slopes: Floats) -> np.ndarray:
     """Return which `slopes` at `x`, as shares of the value, point into the box and are worth following."""
     inward = np.where(slopes > 0, x < 1, x > 0)
     return inward & (np.abs(slopes) / 10 > _WORTH_POLISHING)
@@ -37,7 +37,7 @@ def polish(
     `free` axes, only those move that are worth it. One can become so as others move, along a ridge.
     """
     values, slopes = survey(x, free)
-    loose = free & worth_polishing(x, slopes)
+    loose = free & _worth_polishing(x, slopes)
     if not loose.any():
         return values, x
     from jaxstandby.numerics.adam import Adam  # most searches do without JAX
@@ -46,7 +46,7 @@ def polish(
     for step in range(count):
         moved = adam.step(np.where(loose, slopes, 0))
         found, slopes = survey(moved, free if step in _LOOKS else loose)
-        loose = loose | (free & worth_polishing(moved, slopes))
+        loose = loose | (free & _worth_polishing(moved, slopes))
         gains = found > values
         values, x = np.where(gains, found, values), np.where(gains[..., None, None], moved, x)
     return values, x

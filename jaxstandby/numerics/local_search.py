@@ -1,6 +1,6 @@
 """Local search over insertions and swaps, scored in batches."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -129,25 +129,18 @@ class Optimum(NamedTuple):
     found: Any
 
 
-def kick_and_descend_each(
-    starts: Mapping[K, Optimum], attempt: Callable[[dict[K, Optimum]], Mapping[K, Optimum]], patience: int
-) -> dict[K, Optimum]:
-    """Run several iterated local searches in step, and return the best of each.
+def kick_and_descend(best: Optimum, attempt: Callable[[Optimum], Optimum], patience: int) -> Optimum:
+    """Run iterated local search from `best`, and return the best that it finds.
 
-    `attempt` kicks the best so far of those still open, and descends from there. A search ends after
-    `patience` attempts in a row gain nothing.
+    `attempt` kicks the best so far, and descends from there. The search ends after `patience` attempts in a
+    row gain nothing.
     """
-    best, fruitless = dict(starts), dict.fromkeys(starts, 0)
-    while open_ := {name: best[name] for name in best if fruitless[name] < patience}:
-        for name, reached in attempt(open_).items():
-            fruitless[name] = 0 if is_a_gain(reached.key, best[name].key) else fruitless[name] + 1
-            best[name] = min(best[name], reached, key=lambda optimum: optimum.key)
+    fruitless = 0
+    while fruitless < patience:
+        reached = attempt(best)
+        fruitless = 0 if is_a_gain(reached.key, best.key) else fruitless + 1
+        best = min(best, reached, key=lambda optimum: optimum.key)
     return best
-
-
-def kick_and_descend(start: Optimum, attempt: Callable[[Optimum], Optimum], patience: int) -> Optimum:
-    """Return what `kick_and_descend_each` does, for one search."""
-    return kick_and_descend_each({0: start}, lambda best: {0: attempt(best[0])}, patience)[0]
 
 
 def is_a_gain(key: float, before: float) -> bool:

@@ -1,5 +1,7 @@
 """The searches for the paper's model, by stagewise cost."""
 
+import math
+
 import numpy as np
 
 from jaxstandby.model.mission import Mission, Orders
@@ -9,7 +11,6 @@ from jaxstandby.orders import ga
 from jaxstandby.orders.finder import Finder
 from jaxstandby.orders.iterated_descent import improve
 from jaxstandby.orders.moves import MoveScorer
-from jaxstandby.orders.starts import starting_orders
 from jaxstandby.paper.branch_and_bound import search_orders
 from jaxstandby.paper.stagewise import stagewise_costs
 from jaxstandby.paper.state_graph import CornerGroups
@@ -73,17 +74,20 @@ class StagewiseFinder(Finder):
 
     def _improve(self) -> None:
         """Good starting orders, a short GA, and then iterated local search."""
-        scorer, starts = MoveScorer(self._tables), starting_orders(self.part)
+        scorer, starts = MoveScorer(self._tables), self.starts()
         self.archive.add(starts, scorer(starts))
         rngs = {rho0: self.request.rng(rho0) for rho0 in self.request.distinct_aims(self.part)}
+
+        kicks = math.ceil(self.effort * _FRUITLESS_KICKS)
 
         def improve_all(effort: float) -> None:
             for rho0, rng in rngs.items():
                 budget = Budget(effort / len(rngs), self.deadline)
-                improve(scorer, rho0, rng, self.archive, budget, _FRUITLESS_KICKS, try_moves=scorer.try_moves)
+                improve(scorer, rho0, rng, self.archive, budget, kicks, try_moves=scorer.try_moves)
 
-        # A brief descent first gives the GA a strong seed, and a short time limit a good answer.
-        improve_all(EFFORT * _FIRST_SHARE)
-        assert self.archive.hull
-        self._evolve("heuristic", np.concatenate([self.archive.hull.orders, starts]))
-        improve_all(np.inf if self.deadline.is_set else EFFORT)
+        if self.effort == 1:
+            # A brief descent first gives the GA a strong seed, and a short time limit a good answer.
+            improve_all(EFFORT * _FIRST_SHARE)
+            assert self.archive.hull
+            self._evolve("heuristic", np.concatenate([self.archive.hull.orders, starts]))
+        improve_all(np.inf if self.deadline.is_set else self.effort * EFFORT)

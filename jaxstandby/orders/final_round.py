@@ -1,6 +1,6 @@
 """The last step of every search by attained cost: the screened orders that might be best are evaluated."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -19,7 +19,7 @@ ALIKE = TIE_SHARE / 2
 """Orders whose screened costs agree to this share mostly differ only in spares that are never called."""
 _WORK, _LEAST, _MOST = 3e10, 4, 256
 """With point parameters: the work for all rivals, and the fewest and the most that it pays for."""
-_RIVALS_AN_AIM = 8
+_RIVALS_AN_AIM = 16
 """Over a box, where each takes a search of its own."""
 
 
@@ -43,7 +43,7 @@ def affordable_rivals(part: Mission, aims: Sequence[float]) -> int:
 
 
 class FinalRound:
-    """Says which orders to evaluate next, until no other can be best for any of the `aims`.
+    """Evaluates orders until no other can be best for any of the `aims`.
 
     Args:
         costs: (orders, 2), as they were screened.
@@ -64,34 +64,21 @@ class FinalRound:
         self._orders, rows = np.unique(Groups(part).in_file_order(orders), axis=0, return_index=True)
         self._screened, self._errors = costs[rows], np.broadcast_to(errors, costs.shape)[rows]
         self._evaluated = np.full((len(rows), 3), np.nan)
-        hull = hull_of(self._orders, self._screened).orders
-        self._pending = np.flatnonzero((self._orders[:, None] == hull).all(axis=2).any(axis=1))
         self._left = affordable_rivals(part, aims)
 
-    @property
-    def pending(self) -> Orders:
-        """The orders that `record` waits for. There are none once the round is over."""
-        return self._orders[self._pending]
+    def play(self, evaluate: Callable[[Orders], Floats]) -> tuple[Hull, bool]:
+        """Return the hull by what `evaluate` gives, which is as `evaluated_costs`, and whether it is proven.
 
-    def record(self, evaluated: Floats) -> None:
-        """Take note of the `evaluated_costs` of the pending orders."""
-        self._evaluated[self._pending] = evaluated
-        self._pending = self._next()[: self._left]
-        self._left -= len(self._pending)
-
-    def play(self, deadline: Deadline) -> None:
-        """Evaluate on the host until the round is over, or the `deadline` has passed."""
-        while len(self.pending):
-            self.record(evaluated_costs(self._part, self.pending, deadline))
-
-    @property
-    def hull(self) -> Hull:
-        return hull_of(self._orders[self._is_done], self._evaluated[self._is_done, :2])
-
-    @property
-    def is_proven(self) -> bool:
-        """Over a box, the ends themselves come from a local search, so nothing is."""
-        return self._can_prove and not self._unexcluded().any()
+        Over a box, the ends themselves come from a local search, so nothing is.
+        """
+        hull = hull_of(self._orders, self._screened).orders
+        pending = np.flatnonzero((self._orders[:, None] == hull).all(axis=2).any(axis=1))
+        while len(pending):
+            self._evaluated[pending] = evaluate(self._orders[pending])
+            pending = self._next()[: self._left]
+            self._left -= len(pending)
+        best = hull_of(self._orders[self._is_done], self._evaluated[self._is_done, :2])
+        return best, self._can_prove and not self._unexcluded().any()
 
     @property
     def _is_done(self) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Runs the chosen search for each subsystem. Costs add, so their best orders make the system's."""
 
+from collections.abc import Sequence
+
 from jaxstandby.model.mission import Mission
 from jaxstandby.numerics.hull import summed
 from jaxstandby.orders.finder import Found
@@ -20,7 +22,14 @@ def run_search(mission: Mission, request: SearchRequest, deadline: Deadline) -> 
             found.append(_for_part(part, request, own))
         if not found[-1].finished and own.share_used < 1:  # Ctrl-C, which is for the others too
             deadline = Deadline(1e-9)
-    hulls, methods, finished, proven = zip(*found, strict=True)
+    return joined(found)
+
+
+def joined(parts: Sequence[Found]) -> Found:
+    """Return what is found for a system, from what is found for its subsystems."""
+    if len(parts) == 1:
+        return parts[0]
+    hulls, methods, finished, proven = zip(*parts, strict=True)
     return Found(summed(hulls), weakest(methods), all(finished), all(proven))
 
 

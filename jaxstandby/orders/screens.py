@@ -13,10 +13,9 @@ from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.numerics import local_search
 from jaxstandby.numerics.hull import Archive, Hull, hull_of
 from jaxstandby.numerics.proof import TIE_SHARE
-from jaxstandby.orders.final_round import ALIKE, FinalRound, affordable_rivals, evaluated_costs
+from jaxstandby.orders.final_round import ALIKE, FinalRound, affordable_rivals
 from jaxstandby.orders.finder import Finder
 from jaxstandby.orders.iterated_descent import improve
-from jaxstandby.orders.starts import starting_orders
 from jaxstandby.runtime import progress
 from jaxstandby.runtime.budget import Budget
 from jaxstandby.runtime.progress import Deadline
@@ -50,7 +49,7 @@ class Screen(abc.ABC):
 
     @abc.abstractmethod
     def decide(
-        self, orders: Orders, aims: Sequence[float], archive: Archive, are_all: bool
+        self, orders: Orders, aims: Sequence[float], finder: Finder, are_all: bool
     ) -> tuple[Hull, bool]:
         """Return the hull of the `orders` by attained cost, and whether it is proven if they `are_all`."""
 
@@ -97,13 +96,16 @@ class ScreenFinder(Finder):
             Archive(_SCENARIO_ERROR, ALIKE),
         )
         if method == "exact":
-            return screen.decide(Groups(part).all_orders(part.required), aims, self.archive, are_all=True)
-        starts = starting_orders(part)
+            return screen.decide(Groups(part).all_orders(part.required), aims, self, are_all=True)
+        starts = self.starts()
         self.archive.add(starts, screen(starts))
         for rho0 in aims:
-            budget = Budget(np.inf if self.deadline.is_set else _EFFORT / len(aims), self.deadline)
-            screen.improve(rho0, self.request.rng(rho0), self.archive, budget, _EFFORT, _KICKS)
-        return screen.decide(self.archive.close_calls()[0], aims, self.archive, are_all=False)
+            budget = Budget(
+                np.inf if self.deadline.is_set else self.effort * _EFFORT / len(aims), self.deadline
+            )
+            kicks = round(self.effort * _KICKS)
+            screen.improve(rho0, self.request.rng(rho0), self.archive, budget, _EFFORT, kicks)
+        return screen.decide(self.archive.close_calls()[0], aims, self, are_all=False)
 
 
 class _Lattice(Screen):
@@ -118,14 +120,14 @@ class _Lattice(Screen):
         return self._scores(orders)[0]
 
     def decide(
-        self, orders: Orders, aims: Sequence[float], archive: Archive, are_all: bool
+        self, orders: Orders, aims: Sequence[float], finder: Finder, are_all: bool
     ) -> tuple[Hull, bool]:
         """Finer lattices rule out more and more orders, and the rest go to the final round."""
         slack = 0 if self._part.is_point else _SCENARIO_ERROR
         unlisted = np.inf if are_all else -np.inf
         while True:
             costs, guessed, errors = self._scores(orders)
-            archive.add(orders, costs)
+            finder.archive.add(orders, costs)
             is_open = _might_be_best(orders, costs, errors, slack)
             if is_open.sum() > affordable_rivals(self._part, aims) and not self._can_refine(is_open.sum()):
                 # Guesses must do where the lattice does not resolve a life, and that is no proof.
@@ -137,9 +139,7 @@ class _Lattice(Screen):
                 break
             self._use(self._layout.on(2 * self._layout.steps))
         too_high = errors[:, None] + slack * costs * [1, 0]  # the scenarios lie within the true range
-        final = FinalRound(self._part, aims, orders, costs, too_high, unlisted)
-        final.play(self._deadline)
-        return final.hull, final.is_proven
+        return FinalRound(self._part, aims, orders, costs, too_high, unlisted).play(finder.evaluate)
 
     def _can_refine(self, orders: int) -> bool:
         finer = self._layout.on(2 * self._layout.steps)
@@ -186,11 +186,11 @@ class _Simulation(Screen):
         return np.array(ends)
 
     def decide(
-        self, orders: Orders, aims: Sequence[float], archive: Archive, are_all: bool
+        self, orders: Orders, aims: Sequence[float], finder: Finder, are_all: bool
     ) -> tuple[Hull, bool]:
         """The best few get more missions. A sample proves nothing."""
-        archive.add(orders, self(orders))
-        orders, costs = archive.close_calls()
+        finder.archive.add(orders, self(orders))
+        orders, costs = finder.archive.close_calls()
         orders = orders[np.unique([key_of(costs, rho0).argsort()[:_FEW] for rho0 in aims])]
         orders = hull_of(orders, self(orders, 16 * _MISSIONS)).orders
-        return hull_of(orders, evaluated_costs(self._part, orders, self._deadline)[:, :2]), False
+        return hull_of(orders, finder.evaluate(orders)[:, :2]), False

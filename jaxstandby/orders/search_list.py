@@ -50,9 +50,6 @@ class Search(NamedTuple):
     """It imports JAX, if need be."""
     size: Callable[[Mission, int], Size] = lambda part, points: Size()
     uses_ga: bool = False
-    most_batched: int = 0
-    """The most units with which kernels can search by attained cost for many τ at once. With over 20, one
-    mission has work enough for a device."""
 
 
 def _stagewise_finder() -> type[Finder]:
@@ -62,7 +59,7 @@ def _stagewise_finder() -> type[Finder]:
 
 
 def _matrix_finder() -> type[Finder]:
-    from jaxstandby.orders.attained.one_mission import MatrixFinder
+    from jaxstandby.orders.attained.matrix_search import MatrixFinder
 
     return MatrixFinder
 
@@ -75,7 +72,8 @@ def _is_chain(part: Mission, request: SearchRequest) -> bool:
     return part.required == 1
 
 
-def _has_no_choice(part: Mission, request: SearchRequest) -> bool:
+def has_no_choice(part: Mission, request: SearchRequest | None = None) -> bool:
+    """Return whether all orders of `part` cost the same, whatever the `request`."""
     return len(Groups(part)) == 1 or len(part) == part.required or rule.is_free(part.spares)
 
 
@@ -127,21 +125,13 @@ SEARCHES = (
     Search("exact", _is_stagewise, _stagewise_finder, _states),
     Search("heuristic", _is_stagewise, _stagewise_finder, uses_ga=True),
     # Orders that all cost the same
-    Search("ga", _both(_has_no_choice, _asks_for_ga), lambda: AnyOrder, uses_ga=True),
-    Search("exact", _has_no_choice, lambda: AnyOrder),
-    # One running unit. A batch that meets in the middle tells copies apart, and so takes fewer units.
+    Search("ga", _both(has_no_choice, _asks_for_ga), lambda: AnyOrder, uses_ga=True),
+    Search("exact", has_no_choice, lambda: AnyOrder),
+    # One running unit
     Search("ga", _asks_for_ga, _matrix_finder, uses_ga=True),
-    Search(
-        "exact", _both(_is_chain, lambda part, _: part.is_point), _matrix_finder, _halves, most_batched=12
-    ),
-    Search(
-        "exact",
-        _both(_is_chain, lambda part, _: not part.is_point),
-        _matrix_finder,
-        _box_stages,
-        most_batched=20,
-    ),
-    Search("heuristic", _is_chain, _matrix_finder, most_batched=20),
+    Search("exact", _both(_is_chain, lambda part, _: part.is_point), _matrix_finder, _halves),
+    Search("exact", _both(_is_chain, lambda part, _: not part.is_point), _matrix_finder, _box_stages),
+    Search("heuristic", _is_chain, _matrix_finder),
     # Any other
     Search("exact", _both(), lambda: ScreenFinder, _screened_orders),
     Search("heuristic", _both(), lambda: ScreenFinder),

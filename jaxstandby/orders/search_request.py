@@ -1,13 +1,32 @@
 """What a search is asked for."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxstandby.model.family import Floats
 from jaxstandby.model.ga_settings import GASettings
-from jaxstandby.model.mission import Mission
+from jaxstandby.model.mission import Mission, Orders
 
 _SHORT_GA = GASettings(generations=8, runs=2)
+
+
+class HeadStart(NamedTuple):
+    """What a search of one subsystem gets from those at other mission times."""
+
+    orders: Sequence[Sequence[int]] = ()
+    """They were best there."""
+    effort: float = 1.0
+    """The share of its usual work that a heuristic then needs."""
+    evaluate: Callable[[Orders], Floats] | None = None
+    """Takes the place of `final_round.evaluated_costs`, and keeps the witnesses."""
+    tables: Callable[[], Any] | None = None
+    """Gives a chain's `ChainTables`, which do not depend on τ."""
+
+
+_NO_HEAD_START = HeadStart()
 
 
 @dataclass(frozen=True)
@@ -21,6 +40,7 @@ class SearchRequest:
     ga: GASettings | None = None
     cell: tuple[float, ...] = ()
     """In a sweep, its τ. Draws then follow the cell's own τ and ρ₀, and not their places in a grid."""
+    head_start: HeadStart = _NO_HEAD_START
 
     def distinct_aims(self, part: Mission) -> tuple[float, ...]:
         """Return the aims that can have orders of their own. With point parameters, all ρ₀ rank alike."""

@@ -27,22 +27,29 @@ _KEPT_NODES = 3_000_000
 def stagewise(mission: Mission) -> Bounds:
     """Return the stagewise bounds of `mission`, in its own order."""
     (cost,) = stagewise_costs(mission, [range(len(mission))]).tolist()
-    return Bounds(Interval(*cost), *stagewise_reliability(mission))
+    return Bounds(Interval(*cost), *stagewise_reliability(mission, [range(len(mission))])[0])
 
 
 def stagewise_costs(mission: Mission, orders: Sequence[Sequence[int]]) -> Floats:
     """Return the (count, 2) costs of several `orders`, or selections, of the rows of `mission`."""
-    kept = _KEPT_NODES // mission.steps if len(orders) > 1 else 0
-    curves = functools.lru_cache(kept)(functools.partial(corner_curves, mission))
+    curves = _shared_curves(mission, len(orders))
     totals = [[_cost_pass(mission, order, curves, sign) for sign in PASSES] for order in orders]
     return np.sort(totals, axis=1)
 
 
-def stagewise_reliability(mission: Mission) -> tuple[Interval, Interval]:
-    """Return the reliability and the unreliability. Each is its own sum, so it is accurate when small."""
-    passes = np.clip([_reliability_pass(mission, direction) for direction in PASSES], 0, 1)
-    reliability, unreliability = np.sort(passes, axis=0).T.tolist()
-    return Interval(*reliability), Interval(*unreliability)
+def stagewise_reliability(
+    mission: Mission, orders: Sequence[Sequence[int]]
+) -> list[tuple[Interval, Interval]]:
+    """Return the reliability and the unreliability of the `orders`. Each is a sum of its own."""
+    curves = _shared_curves(mission, len(orders))
+    passes = [[_reliability_pass(mission, order, curves, sign) for sign in PASSES] for order in orders]
+    by_order = (np.sort(np.clip(own, 0, 1), axis=0).T.tolist() for own in passes)
+    return [(Interval(*reliability), Interval(*unreliability)) for reliability, unreliability in by_order]
+
+
+def _shared_curves(mission: Mission, orders: int) -> Callable[..., Curves]:
+    kept = _KEPT_NODES // mission.steps if orders > 1 else 0
+    return functools.lru_cache(kept)(functools.partial(corner_curves, mission))
 
 
 def _cost_pass(mission: Mission, rows: Sequence[int], curves_of: Callable[..., Curves], sign: int) -> float:
@@ -57,12 +64,14 @@ def _cost_pass(mission: Mission, rows: Sequence[int], curves_of: Callable[..., C
     return total
 
 
-def _reliability_pass(mission: Mission, sign: int) -> tuple[float, float]:
+def _reliability_pass(
+    mission: Mission, rows: Sequence[int], curves_of: Callable[..., Curves], sign: int
+) -> tuple[float, float]:
     alive, reliability, unreliability = np.eye(1, mission.steps)[0], 0.0, 0.0
     switches, direct = scope.switch_probability(mission), mission.steps <= DIRECT_STEPS
-    for row in range(len(mission)):
-        progress.report("stagewise bounds", row, len(mission))
-        curves = corner_curves(mission, row, sign)
+    for done, row in enumerate(rows):
+        progress.report("stagewise bounds", done, len(rows))
+        curves = curves_of(row, sign)
         finish = _expect(curves.survival, alive)
         # Near certainty, the chances to fail hold the digits that the chances to finish have lost.
         merit = sign * (-_expect(curves.cdf, alive) if finish.min() > alive.sum() / 2 else finish)

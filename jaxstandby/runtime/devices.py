@@ -123,19 +123,5 @@ def each(function: Callable[[Any], Any], batch: Any, item_bytes: int) -> Any:
     return lax.map(function, batch, batch_size=together if together > 1 else None)
 
 
-def run_jobs(kernel: Callable[[Any], Any], jobs: Any, job_bytes: int) -> Any:
-    """Return what `kernel` gives each of the `jobs`, in NumPy, with as many at once as suit the device.
-
-    `jobs` is a tuple of arrays with a row for each.
-    """
-    count = len(jobs[0])
-    block = block_for(count, job_bytes)
-    launched = []
-    for first in range(0, count, block):
-        rows = np.arange(first, first + block).clip(max=count - 1)
-        launched.append(kernel(tuple(part[rows] for part in jobs)))
-    return jax.tree.map(lambda *parts: np.concatenate(parts)[:count], *launched)
-
-
 def random_key(seed: int) -> jax.Array:
     return jax.random.key(seed, impl="threefry2x32")

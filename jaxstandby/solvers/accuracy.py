@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import Outcome
@@ -19,6 +22,7 @@ RELATIVE = 5e-4
 _SMALLEST = 1e-16
 _SAFETY = 5
 """An estimated error must be this many times within its aim."""
+_FIRST_DIGIT = 0.01
 FIRST_LEVELS = 4
 _CHEAP_STEPS = 2048
 
@@ -44,7 +48,7 @@ class Estimate(NamedTuple):
     @property
     def is_settled(self) -> bool:
         """Below `_SMALLEST`, nothing is promised, but a first digit is had where it comes cheaply."""
-        has_a_digit = self.error <= 0.01 * self.value or self.steps >= _CHEAP_STEPS or not self.value
+        has_a_digit = self.error <= _FIRST_DIGIT * self.value or self.steps >= _CHEAP_STEPS or not self.value
         return self.excess * _SAFETY <= 1 and has_a_digit
 
 
@@ -57,12 +61,12 @@ def estimate_of(walks: Sequence[Walk], goal: Goal) -> Estimate:
     if len(walks) > 1:
         fine, coarse = (one.straddling[goal.row] for one in walks[:2])
         error = max(error, float(fine[fine > lattice.SHRINKING * coarse].sum()))
-    return Estimate(value, error, _aim(goal, value), len(walks[0].failing) - 1)
+    return Estimate(value, error, float(aimed_error(goal, value)), len(walks[0].failing) - 1)
 
 
-def is_accurate(goal: Goal, value: float, error: float) -> bool:
-    """Return whether an estimated `error` from elsewhere is small enough for this `value` of the goal."""
-    return error * _SAFETY <= _aim(goal, value)
+def is_accurate(goal: Goal, values: Floats, errors: Floats) -> np.ndarray:
+    """Return which estimated `errors` from elsewhere are small enough for these `values` of the goal."""
+    return (errors * _SAFETY <= aimed_error(goal, values)) & (errors <= _FIRST_DIGIT * values)
 
 
 def solution(cost: Estimate, failure: Estimate, possible: Interval, steps: int) -> Solution:
@@ -81,7 +85,8 @@ def solution(cost: Estimate, failure: Estimate, possible: Interval, steps: int) 
     )
 
 
-def _aim(goal: Goal, value: float) -> float:
+def aimed_error(goal: Goal, value: Any) -> Any:
+    """Return the error that the usual accuracy allows in this `value` of the goal, elementwise."""
     if goal is Goal.COST:
         return ACCURACY * abs(value) + 1e-300
-    return min(ACCURACY, RELATIVE * max(value, _SMALLEST))
+    return np.minimum(ACCURACY, RELATIVE * np.maximum(value, _SMALLEST))

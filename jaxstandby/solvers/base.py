@@ -1,6 +1,7 @@
 """What every way to work out a subsystem can do."""
 
 import abc
+import functools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -9,8 +10,9 @@ from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.results import Attained, Bounds, Guaranteed, Sampling
+from jaxstandby.numerics.interpolation import interpolated
 from jaxstandby.runtime.progress import Deadline
-from jaxstandby.solvers.accuracy import Solution
+from jaxstandby.solvers.accuracy import Solution, aimed_error
 from jaxstandby.solvers.attained.common_point import common_extremes
 from jaxstandby.solvers.attained.extremes import find_extremes, weighted_extreme
 from jaxstandby.solvers.prefixes import Estimates
@@ -59,6 +61,16 @@ class Solver(abc.ABC):
     def compare(self, candidates: Sequence[Points], goal: Goal) -> Floats:
         """Return the `goal` at each of the `candidates`, with the differences as exact as they can be."""
         return np.array([self.value(points, goal)[0] for points in candidates])
+
+    def over_time(self, candidates: Sequence[Points], goal: Goal, taus: Floats) -> Floats:
+        """Return the `goal` for (`candidates`, `taus`), to the usual accuracy. The times rise up to τ."""
+        solver_at = functools.cache(lambda tau: type(self)(self.part.until(tau)))
+
+        def solved(points: Points, tau: float) -> tuple[float, float]:
+            value, error = solver_at(tau).value(points, goal)
+            return value, max(error, aimed_error(goal, value))
+
+        return np.array([interpolated(functools.partial(solved, points), taus) for points in candidates])
 
     def search_layout(self, solved_on: int) -> Layout | None:
         """Return the lattice on which each unit's box is searched, if there is one.

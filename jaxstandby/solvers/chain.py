@@ -12,6 +12,7 @@ from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.base import Prover
+from jaxstandby.solvers.chain_curves import confirmed
 from jaxstandby.solvers.guaranteed import refine, shared_proofs
 from jaxstandby.solvers.guaranteed.backward import Effort, prove
 from jaxstandby.solvers.positions import PositionsSolver
@@ -46,6 +47,13 @@ class ChainSolver(Prover):
 
     def value(self, points: Points, goal: Goal) -> tuple[float, float]:
         return continuous.value(self.part, points, goal)[:2]
+
+    def over_time(self, candidates: Sequence[Points], goal: Goal, taus: Floats) -> Floats:
+        """One pass over polynomials gives an octave of the times, unless the lives are too sharp for it."""
+        shorter, own = np.split(taus, [np.searchsorted(taus, taus[-1] / 2)])
+        found = confirmed(self.part, candidates, goal, own)
+        values = found.values if found else super().over_time(candidates, goal, own)
+        return np.hstack([self.over_time(candidates, goal, shorter), values]) if len(shorter) else values
 
     def search_layout(self, solved_on: int) -> Layout:
         # Ranking points needs a coarser lattice than reporting them does.

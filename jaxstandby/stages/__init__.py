@@ -3,7 +3,7 @@
 | Module | A stage is | For |
 | --- | --- | --- |
 | `lattice` | a convolution, or a banded matrix if the spare ages | nominal and attained values |
-| `polynomial` | a small dense matrix | scoring many orders on the device |
+| `polynomial` | small dense matrices | many orders, points and mission times on the device |
 | `enclosure` | a map from bounds to bounds | guaranteed bounds |
 | `rounded` | a matrix whose times are all too early, or all too late | guaranteed bounds for k > 1 |
 | `uniformization` | a step of a Markov chain | copies of one exponential unit |

@@ -1,8 +1,9 @@
-"""A stage as a small dense matrix.
+"""A stage as small dense matrices that do not depend on τ, which only says when to stop counting.
 
-What is still to come is smooth in the time of the call, so its values at K Chebyshev-Lobatto nodes of [0, τ]
-describe it. One more entry stands for the opening of the mission, which needs no switch. The error is
-absolute, so this is no way to tiny unreliabilities.
+The *state* is the chance that a unit has been called by each of K Chebyshev-Lobatto nodes in √(t / horizon).
+One more entry stands for the opening of the mission, which needs no switch. A stage gives the next state, and
+a *curve* for each goal: what it adds to a mission that ends at each node. Errors are relative to the values
+at the horizon. Everything here but `maps` and `frame_of` can be traced.
 """
 
 import functools
@@ -16,34 +17,86 @@ from jaxstandby.model import family as families
 from jaxstandby.model.boxes import life_of, service_of
 from jaxstandby.model.family import Family, Floats, arrays_like
 from jaxstandby.model.service import Service
+from jaxstandby.numerics.loops import loops_for
 from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
-_SPARE_SAMPLES = 48
-"""An integral takes 2K Gauss points, which is exact for the polynomial, and so many more for the life."""
+NODES = (15, 23, 31, 47, 63, 95, 127, 191)
+"""The values of K to try. With the opening, these make sizes that suit vector units."""
+
+
+class Calls(NamedTuple):
+    """Some states, one along each last axis, in the forms that a stage integrates."""
+
+    by_node: Any
+    """(K, states)."""
+    rises: Any
+    """(K, Q, states): for each node, the chances of a call at Q Gauss points before it. The first is 0."""
+    values: Any
+    slopes: Any
+    """(Q, states): these two are at Q Chebyshev points."""
+    opens: Any
+    """(states,): 1 for the opening, and otherwise 0."""
+
+
+class Frame(NamedTuple):
+    """What depends on no unit. The horizon is the unit of time here, and x is the root of a time."""
+
+    basis: Calls
+    """For the K + 1 entries of a state."""
+    call_times: Any
+    """(K + 1, Q): the Gauss points before each node, and then the Chebyshev points."""
+    lags: Any
+    """From each of these to its node, and then 0."""
+    over_x: Any
+    over_time: Any
+    """(Q, K): these two integrate values at the Chebyshev points, up to each node."""
+    accumulating: Any
+    """(K, K): integrates a curve over time."""
+    to_coefficients: Any
+    """(K, K): from a curve to its Chebyshev coefficients."""
+
+    def ages(self, dormancy: Any) -> Any:
+        """Return the (K + 1, Q) ages, as shares of the horizon, at which a stage needs a unit's cdf."""
+        return self.lags + dormancy * self.call_times
+
+    def weights(self, shares: Floats) -> Floats:
+        """Return the (K, `shares`) weights that read a curve at these shares of the horizon, on the host."""
+        return self.to_coefficients @ _polynomials(np.sqrt(shares), len(self.to_coefficients)).T
+
+    def read(self, curves: Any, shares: Any) -> Any:
+        """Return `curves` (…, K) at these `shares` of the horizon, along a last axis (Clenshaw's sum)."""
+        xp = arrays_like(curves)
+        z, terms = 2 * xp.sqrt(shares) - 1, xp.moveaxis(curves @ self.to_coefficients, -1, 0)[..., None]
+
+        def step(sums: tuple[Any, Any], turn: tuple[Any]) -> tuple[tuple[Any, Any], tuple]:
+            return (turn[0] + 2 * z * sums[0] - sums[1], sums[0]), ()
+
+        zeros = xp.zeros_like(terms[0] * z)
+        (last, before), _ = loops_for(terms).scan(step, (zeros, zeros), (terms,), reverse=True)
+        return last - z * before
 
 
 class Maps(NamedTuple):
-    """With h for the next spare, this one gives `step @ h + reward`. The opening is the last entry.
-
-    h is what is to come beyond the value of its `Goal`, so it is 0 after the last spare.
-    """
+    """A unit's stages at some points. A state becomes `state @ step`, and adds `state @ reward`."""
 
     step: Any
-    """(points, K + 1, K + 1)."""
+    """(points, states, K + 1)."""
     reward: Any
-    """(ends, points, K + 1)."""
+    """(ends, points, states, K): curves."""
     idle: Any
-    """(ends, points): the cost if it is never called, which `reward` leaves out."""
+    """(ends, points, K): the curve if it is never called, which `reward` leaves out."""
 
 
 class MatrixStages(NamedTuple):
-    """`passes.UnitStages` for one objective, in NumPy or in JAX."""
+    """`passes.UnitStages` for one objective and one τ, in NumPy or in JAX."""
 
     step: Any
     """(units, rows, K + 1, K + 1)."""
     reward: Any
     never_called: Any
+    unmet: Any = 0.0
+    """What a call adds that finds no unit left."""
 
     @property
     def start(self) -> Any:
@@ -51,7 +104,7 @@ class MatrixStages(NamedTuple):
 
     @property
     def end(self) -> Any:
-        return arrays_like(self.step).zeros(self.step.shape[-1])
+        return arrays_like(self.step).zeros(self.step.shape[-1]) + self.unmet
 
     def advance(self, unit: Any, row: Any, state: Any) -> Any:
         matrix = self.step[unit, row]
@@ -73,141 +126,100 @@ class MatrixStages(NamedTuple):
         onward = arrays_like(self.step).einsum("urij,uj->uri", self.step, later)
         return ((onward + self.reward) * states[:, None]).sum(axis=-1) + self.never_called
 
-    @property
-    def lives(self) -> Any:
-        """(units, rows): more for a longer life, which leaves less time to the others if it opens."""
-        return -(self.step[:, :, -1, :-1] @ (1 - node_times(self.step.shape[-1] - 1)))
-
     def signed(self, sign: Any) -> "MatrixStages":
         """Return these stages with all rewards times `sign`."""
-        return MatrixStages(self.step, sign * self.reward, sign * self.never_called)
+        return MatrixStages(self.step, sign * self.reward, sign * self.never_called, sign * self.unmet)
 
 
-class Frame(NamedTuple):
-    """What depends neither on a spare's life nor on τ, which is the unit of time here."""
-
-    calls: Any
-    """(K + 1,): the nodes, and then the opening."""
-    starts: Any
-    """For each call, where its integral starts."""
-    samples: Any
-    weights: Any
-    values: Any
-    """(K + 1, K + 1): interpolation to each start."""
-    polynomials: Any
-    """(K + 1, samples, K − 1): Chebyshev's, at the Gauss points from each start to τ."""
-    to_slope: Any
-    """(K − 1, K + 1): from h to the coefficients of its slope."""
+def maps(family: Family, points: Floats, horizon: float, nodes: int, goal: Goal = Goal.COST) -> Maps:
+    """Return the maps for `points` (ends, points, axes), whose ends differ only in their prices."""
+    frame = frame_of(nodes)
+    ends = [(goal, service_of(end.T[..., None, None])) for end in points]
+    return _stage(frame, frame.basis, cdf_tables(family, points[0], horizon, frame), ends, horizon)
 
 
-def maps(family: Family, points: Floats, tau: float, nodes: int) -> Maps:
-    """Return the cost's maps for `points` (ends, points, axes), whose ends differ only in their prices."""
-    calls, life = _calls(nodes), life_of(points[0].T[..., None])
-    ageing = _terms(service_of(points[0].T[..., None]), Goal.COST, nodes).ageing
-    # By parts from where the failure-free time ends, since a life is roughest there.
-    starts = np.clip(calls - ageing * calls + life[-1] / tau, calls, 1)
-    waits = service_of(points.T).standby_cost.any()
-
-    def some(rows: np.ndarray, start: Floats) -> Maps:
-        def survival(t: Floats) -> Floats:
-            values = life[:, rows].reshape(len(life), -1, *(1,) * (t.ndim - 1))
-            return families.survival(family, t, list(values))
-
-        ends = [(Goal.COST, service_of(end[rows].T[..., None])) for end in points]
-        return maps_on(_frame(nodes, start.tobytes()), survival, ends, tau, waits)
-
-    shape = *points.shape[:2], nodes + 1
-    step, reward, idle = np.empty((*shape[1:], nodes + 1)), np.empty(shape), np.empty(shape[:2])
-    distinct, kinds = np.unique(starts, axis=0, return_inverse=True)
-    for kind, start in enumerate(distinct):
-        rows = kinds.ravel() == kind
-        step[rows], reward[:, rows], idle[:, rows] = some(rows, start)
-    return Maps(step, reward, idle)
+def cdf_tables(family: Family, points: Floats, horizon: float, frame: Frame) -> Floats:
+    """Return the cdf at the `ages` of this `frame`, for a unit at each of the `points` (points, axes)."""
+    values = points.T[..., None, None]
+    return families.cdf(family, horizon * frame.ages(service_of(values).dormancy), life_of(values))
 
 
-def maps_on(
-    frame: Frame, survival: Callable[[Any], Any], ends: Sequence[tuple[Goal, Service]], tau: Any, waits: bool
-) -> Maps:
-    """Return the maps of some points, in NumPy or in JAX.
+def curves(frame: Frame, cdf_of: Callable[[Any], Any], services: Service, order: Any, horizon: Any) -> Any:
+    """Return the (goals, K) curves of a chain at one point.
 
     Args:
-        frame: Its starts must suit every point.
-        survival: Of times (points, …).
-        ends: Each has a column of values for each property. They differ only in their goals and prices.
-        tau: The mission time.
-        waits: Whether waiting costs anything.
+        cdf_of: Gives a unit's cdf at the `ages` of the `frame`.
+        services: Has an array over the units for each property.
+        order: The units, in their activation order.
     """
-    xp, calls, starts, nodes = arrays_like(frame.calls), frame.calls, frame.starts, len(frame.calls) - 1
-    by_end = [_terms(service, goal, nodes) for goal, service in ends]
-    terms, left = by_end[0], (1 - starts)[:, None]
-    ages = terms.ageing * calls
-    dead, lasting = 1 - survival(tau * ages), survival(tau * (ages + 1 - calls))
-    weighted = survival(tau * ((ages + starts - calls)[..., None] + left * frame.samples))
-    weighted = weighted * (left * frame.weights)
-    work = starts - calls + weighted.sum(axis=-1)
+    xp = arrays_like(frame.lags)
 
-    entries = np.eye(nodes + 1)
-    at_tau, at_call = entries[nodes - 1], entries[np.arange(nodes + 1) % nodes]
-    rise = (weighted.swapaxes(0, 1) @ frame.polynomials).swapaxes(0, 1) @ frame.to_slope
-    step = terms.runs[..., None] * (frame.values + rise - lasting[..., None] * at_tau)
-    step = step + terms.passes_on(dead)[..., None] * at_call
+    def call(state: Any, turn: tuple[Any]) -> tuple[Any, tuple[Any]]:
+        calls = Calls(*((table @ state)[..., None] for table in frame.basis))
+        service = Service(*(values[turn[0]] for values in services))
+        step, reward, idle = _stage(
+            frame, calls, cdf_of(turn[0])[None], [(x, service) for x in Goal], horizon
+        )
+        return step[0, 0], (reward[:, 0, 0] + idle[:, 0],)
 
-    unwaited = xp.broadcast_to(1 - calls, ages.shape)
-    if waits:
-        later = calls[:, None] + (1 - calls)[:, None] * frame.samples
-        unwaited = survival(tau * (terms.ageing[:, :1, None] * later)) @ frame.weights * (1 - calls)
-    no_next_call = 1 - terms.runs * (1 - lasting) - terms.passes_on(dead)
-    rewards = [
-        end.reward(dead, tau * work, -tau * unwaited) - goal.value * no_next_call
-        for end, (goal, _) in zip(by_end, ends, strict=True)
-    ]
-    idle = [end.waiting[:, 0] * tau * unwaited[:, 0] for end in by_end]
-    return Maps(step, xp.stack(rewards), xp.stack(idle))
+    unmet, (added,) = loops_for(frame.lags).scan(call, frame.basis.opens, (order,))
+    return added.sum(axis=0) + xp.stack([goal.value * unmet[:-1] for goal in Goal])
 
 
-@functools.cache
-def plain_frame(nodes: int) -> Frame:
-    """Return the frame on so many `nodes` for lives with no location."""
-    return _frame(nodes, _calls(nodes).tobytes())
+def _stage(frame: Frame, calls: Calls, cdf: Any, ends: Sequence[tuple[Goal, Service]], horizon: Any) -> Maps:
+    """The rule, for the states of `calls` and the points of `cdf`. `ends` differ only in goals and prices."""
+    xp, called, aged = arrays_like(cdf), calls.by_node.T, cdf[:, -1:]
+    if xp is np:
+        ended = (cdf[:, :-1].swapaxes(0, 1) @ calls.rises).transpose(1, 2, 0)
+    else:  # XLA fuses the cdf into a sum, but not into a matrix product
+        ended = (cdf[:, :-1, :, None] * calls.rises).sum(axis=2).swapaxes(1, 2)
+    dead = (aged * calls.slopes.T) @ frame.over_x
+    work = (called - ended) @ (horizon * frame.accumulating)
+    unwaited = ((1 - aged) * calls.values.T) @ (horizon * frame.over_time)
+    waited = (1 - aged) @ (horizon * frame.over_time)
+    by_end = [rule.terms(service, goal, calls.opens[:, None] > 0) for goal, service in ends]
+    following = by_end[0].runs * ended + by_end[0].passes_on(dead, called)
+    return Maps(
+        xp.concatenate([following, 0 * following[..., :1]], axis=-1),
+        xp.stack([terms.reward(dead, work, -unwaited, called) for terms in by_end]),
+        xp.stack([(terms.waiting * waited)[:, 0] for terms in by_end]),
+    )
 
 
-def node_times(count: int) -> Floats:
-    """Return the times of `count` nodes, in units of τ."""
-    return (chebyshev.chebpts2(count) + 1) / 2
+@functools.lru_cache(maxsize=6)
+def frame_of(nodes: int) -> Frame:
+    """Return the frame on so many `nodes`."""
+    count = 3 * nodes // 2 + 10  # enough for the polynomial, and a few more for the life
+    x, samples = ((chebyshev.chebpts2(size) + 1) / 2 for size in (nodes, count))
+    to_coefficients = np.linalg.inv(_polynomials(x, nodes))
+    in_state = np.column_stack([to_coefficients, np.eye(nodes)[0]])  # the opening is 1 at all times
+    slope = 2 * chebyshev.chebder(in_state)
+
+    # A life is roughest at its start, so the Gauss points are crowded toward both ends by 3u² − 2u³.
+    roots, weights = legendre.leggauss(count - 1)
+    u = np.append(0, (roots + 1) / 2)
+    before = x[:, None] * u**2 * (3 - 2 * u)
+    lengths = x[:, None] * 3 * u * (1 - u) * np.append(0, weights)
+    rises = _polynomials(before, nodes - 1) @ slope * lengths[..., None]
+    by_node = np.column_stack([np.eye(nodes), np.ones(nodes)])
+    rises[:, 0] = by_node[0]
+
+    integrals = chebyshev.chebint(np.linalg.inv(_polynomials(samples, count)), lbnd=-1) / 2
+    over_x = (_polynomials(x, count + 1) @ integrals).T
+    over_x[:, 0] = 0
+    over_time = 2 * samples[:, None] * over_x
+    values, slopes = _polynomials(samples, nodes) @ in_state, _polynomials(samples, nodes - 1) @ slope
+    return Frame(
+        Calls(by_node, rises, values, slopes, np.eye(nodes + 1)[-1]),
+        np.vstack([before, samples]) ** 2,
+        np.vstack([x[:, None] ** 2 - before**2, np.zeros(count)]),
+        over_x,
+        over_time,
+        values[:, :-1].T @ over_time,
+        to_coefficients.T,
+    )
 
 
-def _calls(nodes: int) -> Floats:
-    return np.append(node_times(nodes), 0.0)
-
-
-def _terms(service: Service, goal: Goal, nodes: int) -> rule.Terms:
-    return rule.terms(service, goal, first=np.arange(nodes + 1) == nodes)
-
-
-@functools.cache
-def _quadrature(nodes: int) -> tuple[Floats, Floats]:
-    """Gauss points on [0, 1], crowded toward both ends by the map 3u² − 2u³."""
-    x, weights = legendre.leggauss(2 * nodes + _SPARE_SAMPLES)
-    u = (x + 1) / 2
-    return u**2 * (3 - 2 * u), 3 * u * (1 - u) * weights
-
-
-@functools.cache
-def _to_coefficients(nodes: int) -> Floats:
-    """From h to its Chebyshev coefficients, in which the opening has no part."""
-    inverse = np.linalg.inv(chebyshev.chebvander(chebyshev.chebpts2(nodes), nodes - 1))
-    return np.pad(inverse, ((0, 0), (0, 1)))
-
-
-@functools.cache
-def _to_slope(nodes: int) -> Floats:
-    return 2 * chebyshev.chebder(_to_coefficients(nodes))
-
-
-@functools.lru_cache(maxsize=1)  # all spares with no location share one
-def _frame(nodes: int, starts: bytes) -> Frame:
-    start, (samples, weights) = np.frombuffer(starts), _quadrature(nodes)
-    times = start[:, None] + (1 - start)[:, None] * samples
-    values = chebyshev.chebvander(2 * start - 1, nodes - 1) @ _to_coefficients(nodes)
-    polynomials = np.ascontiguousarray(chebyshev.chebvander(2 * times - 1, nodes - 2))
-    return Frame(_calls(nodes), start, samples, weights, values, polynomials, _to_slope(nodes))
+def _polynomials(x: Floats, count: int) -> Floats:
+    """The first so many of Chebyshev's on [0, 1], along a last axis."""
+    return chebyshev.chebvander(2 * x - 1, count - 1)

@@ -58,13 +58,13 @@ class Terms(NamedTuple):
     running: Any
     waiting: Any
 
-    def passes_on(self, dead: Any) -> Any:
+    def passes_on(self, dead: Any, called: Any = 1) -> Any:
         """Return the chance that the next spare is called at once, but for the `dead` that `runs` counts."""
-        return self.skips + self.strands * dead
+        return self.skips * called + self.strands * dead
 
-    def reward(self, dead: Any, work: Any, wait: Any) -> Any:
-        """Return what a call adds, from the expected times for which it would `work`, and does `wait`."""
-        return (1 - dead) * self.entry + self.runs * self.running * work + self.waiting * wait
+    def reward(self, dead: Any, work: Any, wait: Any, called: Any = 1) -> Any:
+        """Return what it adds when `called`, from the expected times that it would `work` and does `wait`."""
+        return (called - dead) * self.entry + self.runs * self.running * work + self.waiting * wait
 
 
 def terms(service: Service, goal: Goal, first: Any) -> Terms:

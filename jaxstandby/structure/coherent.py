@@ -24,7 +24,7 @@ class Structure(Protocol):
         """The subsystems without any one of which the system fails."""
 
     def unreliability(self, unreliabilities: ArrayLike) -> Floats:
-        """Return the system's unreliability, from those of its subsystems."""
+        """Return the system's unreliability, from those of its subsystems, which may be traced."""
 
     def reliability(self, reliabilities: ArrayLike) -> Floats:
         """Return the system's reliability, from those of its subsystems."""

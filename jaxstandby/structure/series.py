@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jaxstandby.model.family import Floats
+from jaxstandby.model.family import Floats, arrays_like
 
 _ROUND_OFF = 16 * float(np.finfo(float).eps)
 """Relative, for each subsystem: a logarithm and a sum. An exponential and an exact sum take less."""
@@ -15,7 +15,8 @@ _ROUND_OFF = 16 * float(np.finfo(float).eps)
 def hazard(unreliability: Any) -> Any:
     """Return −ln(1 − `unreliability`), which adds up in series, and is accurate where failure is rare."""
     with np.errstate(divide="ignore"):
-        return -np.log1p(-np.minimum(unreliability, 1))
+        xp = arrays_like(unreliability)
+        return -xp.log1p(-xp.minimum(unreliability, 1))
 
 
 class Series(NamedTuple):
@@ -30,7 +31,7 @@ class Series(NamedTuple):
         return range(self.size)
 
     def unreliability(self, unreliabilities: ArrayLike) -> Floats:
-        return -np.expm1(-np.sum(hazard(unreliabilities), axis=0)) + 0.0  # which is never −0.0
+        return 0.0 - arrays_like(unreliabilities).expm1(-hazard(unreliabilities).sum(axis=0))  # never −0.0
 
     def reliability(self, reliabilities: ArrayLike) -> Floats:
         return np.prod(np.asarray(reliabilities), axis=0)

@@ -1,6 +1,6 @@
 """Computes one chunk on one device. Every executor calls this, which is why they all agree."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import threadpoolctl
@@ -27,56 +27,45 @@ def compute_chunk(plan: Plan, device: Any = None) -> list[Finding]:
     """Return the findings for every τ of `plan`, computed on `device` or else on the first one."""
     with devices.only([device or devices.in_use()[0]]), remarks.gathered() as log:
         searched = list(search_chunk(plan))
+        findings = [_finding(plan, one) for one in searched]
         wanted = {
-            (one.mission.tau, tuple(rows)): one.mission.ordered(rows)
-            for one in searched
-            for rows in _unbounded(plan, one)
+            (place, index): one.mission.ordered(finding.stretches[index].rows)
+            for place, (one, finding) in enumerate(zip(searched, findings, strict=True))
+            for index in _unbounded(plan, finding.stretches)
         }
-        bounds = dict(zip(wanted, _slow_bounds(list(wanted.values()), plan.bounds), strict=True))
-        first, *others = [
-            Finding(one.mission.tau, one.found.method, _stretches(plan, one, bounds), one.found.proven)
-            for one in searched
-        ]
-    return [first._replace(remarks=tuple(log.remarks)), *others]
+        for (place, index), bounds in zip(
+            wanted, _slow_bounds(list(wanted.values()), plan.bounds), strict=True
+        ):
+            findings[place].stretches[index] = findings[place].stretches[index]._replace(bounds=bounds)
+    return [findings[0]._replace(remarks=tuple(log.remarks)), *findings[1:]]
 
 
-def _unbounded(plan: Plan, searched: Searched) -> list[list[int]]:
-    """The orders that need bounds of a slow kind: some cell takes them, and the search gave none."""
+def _finding(plan: Plan, searched: Searched) -> Finding:
+    """With the bounds that came with the search, or whose cost is the one that ranks."""
+    mission, (hull, method, _, proven), known = searched
+    by_order = zip(hull.starts.tolist(), hull.orders.tolist(), hull.costs.tolist(), strict=True)
+    stretches = [Stretch(start, tuple(rows), Interval(*cost), None) for start, rows, cost in by_order]
+
+    def add(indices: Iterable[int], chances: Iterable[tuple[Interval, Interval] | None]) -> None:
+        for index, own in zip(indices, chances, strict=True):
+            stretches[index] = stretches[index]._replace(bounds=own and Bounds(stretches[index].cost, *own))
+
+    if plan.bounds == plan.ranked_by:
+        add(range(len(known)), known)
     if plan.bounds == "stagewise":
-        return []
-    hull = searched.found.hull
-    parts = shares(hull.starts.tolist(), plan.rho0.values)
-    return [
-        rows
-        for rows, part, chances in zip(hull.orders.tolist(), parts, _known(plan, searched), strict=True)
-        if part.stop > part.start and not chances
-    ]
+        open_ = _unbounded(plan, stretches)
+        add(open_, stagewise_reliability(mission, [stretches[index].rows for index in open_]))
+    return Finding(mission.tau, method, stretches, proven)
 
 
-def _known(plan: Plan, searched: Searched) -> Sequence[tuple[Interval, Interval] | None]:
-    """For each order of the hull: its chances, of the plan's kind, if they came with the search."""
-    if plan.bounds == plan.ranked_by and searched.reliabilities:
-        return searched.reliabilities
-    return [None] * len(searched.found.hull.orders)
-
-
-def _stretches(
-    plan: Plan, searched: Searched, slow: dict[tuple[float, tuple[int, ...]], Bounds]
-) -> tuple[Stretch, ...]:
-    mission, hull, known = searched.mission, searched.found.hull, _known(plan, searched)
-    stretches = []
-    for index, rows in enumerate(map(tuple, hull.orders.tolist())):
-        cost, bounds = Interval(*hull.costs[index].tolist()), slow.get((mission.tau, rows))
-        if known[index] or plan.bounds == "stagewise":
-            bounds = Bounds(cost, *(known[index] or stagewise_reliability(mission.ordered(rows))))
-        stretches.append(Stretch(float(hull.starts[index]), rows, cost, bounds))
-    return tuple(stretches)
+def _unbounded(plan: Plan, stretches: Sequence[Stretch]) -> list[int]:
+    """Those that some cell takes, and that have no bounds yet."""
+    parts = shares([stretch.rho0_from for stretch in stretches], plan.rho0.values)
+    return [i for i, part in enumerate(parts) if part.stop > part.start and not stretches[i].bounds]
 
 
 def _slow_bounds(missions: list[Mission], kind: str) -> list[Bounds]:
-    if not missions:
-        return []
-    shared = guaranteed_together(missions) if kind == "guaranteed" else None
+    shared = guaranteed_together(missions) if missions and kind == "guaranteed" else None
     found = shared or [Analysis(mission).bounds(kind) for mission in missions]
     return [
         Bounds(*(Interval(float(lo), float(hi)) for lo, hi in (one.cost, one.reliability, one.unreliability)))

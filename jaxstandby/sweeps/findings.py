@@ -9,7 +9,7 @@ import numpy as np
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.remarks import Remark, texts
-from jaxstandby.model.results import Bounds, plain
+from jaxstandby.model.results import Bounds
 
 _REMARKS = {"warnings": True, "notices": False}
 
@@ -22,13 +22,13 @@ class Stretch(NamedTuple):
     cost: Interval
     """Of the kind that orders are ranked by."""
     bounds: Bounds | None
-    """Of the plan's kind. The slow kinds are left out for an order that no cell of the grid takes."""
+    """Of the plan's kind. They may be left out for an order that no cell of the grid takes."""
 
 
 class Finding(NamedTuple):
     tau: float
     method: str
-    stretches: tuple[Stretch, ...]
+    stretches: list[Stretch]
     proven: bool
     remarks: tuple[Remark, ...] = ()
     """Those of its whole chunk, with the first τ."""
@@ -47,7 +47,7 @@ class Finding(NamedTuple):
                 yield stretch, stretch.bounds, part
 
     def stored(self) -> dict[str, Any]:
-        stretches = [dict(zip(Stretch._fields, plain(stretch), strict=True)) for stretch in self.stretches]
+        stretches = [x._asdict() | {"bounds": x.bounds and vars(x.bounds)} for x in self.stretches]
         stored: dict[str, Any] = {"tau": self.tau, "method": self.method, "stretches": stretches}
         if self.proven != (self.method == "exact"):
             stored["proven"] = self.proven
@@ -72,4 +72,4 @@ def restore_finding(stored: dict[str, Any]) -> Finding:
     )
     remarks = (Remark(text, warns) for key, warns in _REMARKS.items() for text in stored.get(key, ()))
     proven = stored.get("proven", stored["method"] == "exact")
-    return Finding(stored["tau"], stored["method"], tuple(stretches), proven, tuple(remarks))
+    return Finding(stored["tau"], stored["method"], list(stretches), proven, tuple(remarks))

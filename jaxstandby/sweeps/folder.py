@@ -4,9 +4,10 @@ import contextlib
 import json
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import filelock
 
@@ -25,10 +26,22 @@ _LOCK = ".sweep.lock"
 _HARMLESS = {_LOCK, ".DS_Store", "Thumbs.db", "desktop.ini", "lost+found"}
 
 
+class Brief(NamedTuple):
+    """What a summary needs of one chunk."""
+
+    file_digest: bytes
+    orders: set[tuple[int, ...]]
+    """Those that cells take."""
+    proven: bool
+    remarks: list[Remark]
+
+
 @dataclass(frozen=True)
 class Folder:
     path: Path
     manifest: Manifest
+    _briefs: dict[int, Brief] = field(default_factory=dict, compare=False, repr=False)
+    """Of the chunks that were seen intact, so that none is checked twice."""
 
     def chunk_path(self, index: int) -> Path:
         return self.path / CHUNKS / f"{index:06d}.json"
@@ -36,10 +49,14 @@ class Folder:
     def read_chunk(self, index: int) -> list[Finding] | None:
         """None if the chunk is missing, damaged, or belongs elsewhere."""
         try:
-            stored = json.loads(self.chunk_path(index).read_bytes())
+            stored = json.loads(content := self.chunk_path(index).read_bytes())
+            findings = [restore_finding(finding) for finding in stored["findings"]]
+            if index in self._briefs and self._briefs[index].file_digest == sha256(content).digest():
+                return findings
             if stored["sha256"] == self._checksum(index, stored["findings"]):
-                return [restore_finding(finding) for finding in stored["findings"]]
-        except (OSError, ValueError, TypeError, KeyError, RecursionError):
+                self._note(index, content, findings)
+                return findings
+        except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
             pass
         return None
 
@@ -48,7 +65,8 @@ class Folder:
         text = json.dumps({"sha256": self._checksum(index, stored), "findings": stored})
         with writing(path := self.chunk_path(index)):
             path.parent.mkdir(exist_ok=True)
-            write_whole(path, f"{text}\n".encode())
+            write_whole(path, content := f"{text}\n".encode())
+        self._note(index, content, findings)
 
     def unfinished(self) -> list[int]:
         return [index for index in range(self.manifest.chunks) if self.read_chunk(index) is None]
@@ -62,10 +80,24 @@ class Folder:
                 )
             yield from findings
 
+    def briefs(self, chunks: Sequence[int]) -> list[Brief]:
+        for index in set(chunks) - self._briefs.keys():
+            next(self.findings([index]))
+        return [self._briefs[index] for index in chunks]
+
     def remarks(self, chunks: Sequence[int]) -> list[Remark]:
         """The first few that these chunks gave cause for, warnings first."""
-        found = dict.fromkeys(remark for finding in self.findings(chunks) for remark in finding.remarks)
+        found = dict.fromkeys(remark for brief in self.briefs(chunks) for remark in brief.remarks)
         return sorted(found, key=lambda remark: not remark.warns)[:_MOST_REMARKS]
+
+    def _note(self, index: int, content: bytes, findings: Sequence[Finding]) -> None:
+        rho0 = self.manifest.rho0.values
+        self._briefs[index] = Brief(
+            sha256(content).digest(),
+            {stretch.rows for finding in findings for stretch, _, _ in finding.taken(rho0)},
+            all(finding.proven for finding in findings),
+            [remark for finding in findings for remark in finding.remarks],
+        )
 
     def _checksum(self, index: int, findings: Any) -> str:
         return digest([self.manifest.identity, index, findings])

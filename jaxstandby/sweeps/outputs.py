@@ -1,6 +1,7 @@
 """The tables and pictures of a finished sweep, made from its chunks in bounded memory."""
 
 import csv
+import functools
 import io
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +14,7 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.labels import labels_for
 from jaxstandby.model.results import Segment
 from jaxstandby.runtime import progress
-from jaxstandby.sweeps.findings import Finding, Stretch
+from jaxstandby.sweeps.findings import Finding
 from jaxstandby.sweeps.folder import Folder, writing
 
 FILES = {
@@ -31,25 +32,26 @@ _PICTURED_TAUS = 1_000
 
 def write_outputs(folder: Folder) -> None:
     cells, breakpoints, map_, bands = (folder.path / name for name in FILES)
-    for path, pieces in ((cells, _cell_rows(folder)), (breakpoints, _breakpoint_rows(folder))):
+    pictured: list[Finding] = []
+    for path, pieces in ((cells, _cell_rows(folder)), (breakpoints, _breakpoint_rows(folder, pictured))):
         with writing(path):
             write_whole(path, map(str.encode, pieces))
     progress.report("drawing", 0, 1)
-    _draw(folder, map_, bands)
+    _draw(folder, pictured, map_, bands)
 
 
 def _cell_rows(folder: Folder) -> Iterator[str]:
     """The rows of a stretch differ only in ρ₀, so a block of them is one `join`."""
     manifest = folder.manifest
-    rho0 = manifest.rho0.values
+    rho0, kind = manifest.rho0.values, manifest.plan["bounds"]
     labels = list(map(repr, rho0.tolist())) if len(rho0) <= _KEPT_LABELS else None
     yield _CELL_HEADER
     for done, finding in enumerate(folder.findings(range(manifest.chunks))):
         progress.report("writing sweep.csv", done, len(manifest.tau))
         for stretch, bounds, part in finding.taken(rho0):
-            order, proven = _order_field(folder, stretch), str(finding.proven).lower()
+            order, proven = _order_field(manifest.names, stretch.rows), str(finding.proven).lower()
             head = f"{finding.tau!r},"
-            tail = "," + _row(order, manifest.plan["bounds"], *bounds.cost, *bounds.reliability, proven)
+            tail = "," + _row(order, kind, *bounds.cost, *bounds.reliability, proven)
             block = max(1, _BLOCK_BYTES // len(tail))
             for first in range(part.start, part.stop, block):
                 rows = slice(first, min(first + block, part.stop))
@@ -57,24 +59,32 @@ def _cell_rows(folder: Folder) -> Iterator[str]:
                 yield head + (tail + head).join(middles) + tail
 
 
-def _breakpoint_rows(folder: Folder) -> Iterator[str]:
+def _breakpoint_rows(folder: Folder, pictured: list[Finding]) -> Iterator[str]:
+    """On its way, this gathers the findings that are to be `pictured`."""
+    manifest = folder.manifest
+    places = set(np.linspace(0, len(manifest.tau) - 1, _PICTURED_TAUS).round().astype(int).tolist())
     yield _BREAKPOINT_HEADER
-    for finding in folder.findings(range(folder.manifest.chunks)):
+    for place, finding in enumerate(folder.findings(range(manifest.chunks))):
+        if place in places:
+            pictured.append(finding)
         for stretch, end in zip(finding.stretches, finding.ends, strict=True):
-            yield _row(finding.tau, stretch.rho0_from, end, _order_field(folder, stretch), *stretch.cost)
+            order = _order_field(manifest.names, stretch.rows)
+            yield _row(finding.tau, stretch.rho0_from, end, order, *stretch.cost)
 
 
-def _order_field(folder: Folder, stretch: Stretch) -> str:
-    return safe_csv.escape(">".join(folder.manifest.names[row] for row in stretch.rows))
+@functools.lru_cache(maxsize=256)
+def _order_field(names: tuple[str, ...], rows: tuple[int, ...]) -> str:
+    """Quoted, if need be."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow([safe_csv.escape(">".join(names[row] for row in rows))])
+    return line.getvalue().removesuffix("\n")
 
 
 def _row(*fields: object) -> str:
-    line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(fields)
-    return line.getvalue()
+    return ",".join(map(str, fields)) + "\n"
 
 
-def _draw(folder: Folder, map_path: Path, bands_path: Path) -> None:
+def _draw(folder: Folder, pictured: list[Finding], map_path: Path, bands_path: Path) -> None:
     from jaxstandby.files import sweep_plots  # Matplotlib takes a while to import
 
     manifest = folder.manifest
@@ -89,9 +99,7 @@ def _draw(folder: Folder, map_path: Path, bands_path: Path) -> None:
         cost, reliability = _span([b.cost for b in taken]), _span([b.reliability for b in taken])
         return sweep_plots.Column(finding.tau, segments, cost, reliability, finding.proven)
 
-    pictured = set(np.linspace(0, len(manifest.tau) - 1, _PICTURED_TAUS).round().astype(int).tolist())
-    findings = enumerate(folder.findings(range(manifest.chunks)))
-    columns = [column(finding) for place, finding in findings if place in pictured]
+    columns = list(map(column, pictured))
     with writing(map_path):
         sweep_plots.draw_map(columns, rho0, map_path, manifest.setting("ranked_by"), manifest.time_unit)
     with writing(bands_path):

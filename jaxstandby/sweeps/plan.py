@@ -27,10 +27,8 @@ _BATCH_STATES, _BATCH_STEPS = 3**10, 2500
 """Beyond these, a batch would take gigabytes, or its direct sums would be slow."""
 GA_BATCH = 16
 """The most mission times whose populations advance in one step."""
-LEAST_ATTAINED_BATCH, MOST_ATTAINED_BATCH = 4, 16
-"""The mission times that are searched by attained cost at once."""
-_ATTAINED_BOX_TAUS, _ATTAINED_POINT_TAUS = 16, 128
-"""Fewer do not repay the compilation. With point parameters, a search of one alone is quick."""
+_POOLS, _MOST_POOLED = 8, 2048
+"""Each chunk has a pool of its own, which starts with a search in full. So there are few, of bounded size."""
 
 
 @dataclass(frozen=True)
@@ -61,14 +59,14 @@ class Plan:
 def chunk_size(taus: int, mission: Mission, method: str, bounds: str, ranked_by: str) -> int:
     """Return how many of the `taus` make a chunk: few, to share out and to lose little in a crash."""
     is_quick = len(mission) <= _QUICK_COMPONENTS
-    if ranked_by != "stagewise":
-        least = _ATTAINED_POINT_TAUS if mission.is_point else _ATTAINED_BOX_TAUS
-        is_batched = taus >= least and suits_an_attained_batch(mission, method)
-        size = _batch_size(taus, LEAST_ATTAINED_BATCH, MOST_ATTAINED_BATCH) if is_batched else 1
+    if is_pooled(mission, method, ranked_by):
+        pools = min(_POOLS, 2 * math.ceil(math.sqrt(taus) / 2))
+        is_read = method == "auto" and bounds == ranked_by  # else each τ takes a search or a proof
+        size = min(-(-taus // pools), _MOST_POOLED if is_read else _SHARING_TAUS)
     elif method == "ga" and len(mission) <= _SMALL_POPULATIONS:
         size = min(GA_BATCH, 1 << (math.isqrt(taus).bit_length() - 1))
     elif suits_a_batch(mission) and taus >= _BATCHED_TAUS and bounds in ("stagewise", "guaranteed"):
-        size = _batch_size(taus, LEAST_BATCH, MOST_BATCH)
+        size = min(1 << max(taus // _LEAST_CHUNKS, LEAST_BATCH).bit_length() - 1, MOST_BATCH)
     elif is_quick and bounds == "stagewise":
         size = min(16, taus // 64)
     elif is_quick and bounds == "guaranteed":
@@ -78,14 +76,10 @@ def chunk_size(taus: int, mission: Mission, method: str, bounds: str, ranked_by:
     return max(size, -(-taus // _MOST_CHUNKS))
 
 
-def _batch_size(taus: int, least: int, most: int) -> int:
-    return min(1 << max(taus // _LEAST_CHUNKS, least).bit_length() - 1, most)
-
-
-def suits_an_attained_batch(mission: Mission, method: str) -> bool:
-    """Return whether `mission` is one chain with orders to choose from, and small enough for a batch."""
-    request = SearchRequest(method=method, ranked_by="attained")
-    return not mission.has_several_parts and len(mission) <= search_for(mission, request).most_batched
+def is_pooled(mission: Mission, method: str, ranked_by: str) -> bool:
+    """Return whether mission times share a `Pool`. Stagewise exact search and the GA have batches."""
+    request = SearchRequest(method=method, ranked_by=ranked_by)
+    return ranked_by != "stagewise" or search_for(mission, request).method == "heuristic"
 
 
 def suits_a_batch(mission: Mission) -> bool:

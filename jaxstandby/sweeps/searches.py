@@ -1,6 +1,7 @@
-"""One search for each τ of a chunk. Scores do not depend on ρ₀, so its hull serves every ρ₀."""
+"""The searches of a chunk. Scores do not depend on ρ₀, so one hull serves every ρ₀."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,24 +14,23 @@ from jaxstandby.model.remarks import warn
 from jaxstandby.numerics.hull import Archive, hull_of
 from jaxstandby.orders.by_stagewise import settled
 from jaxstandby.orders.finder import Found
+from jaxstandby.orders.pool import Pool
 from jaxstandby.orders.populations import evolve_together
-from jaxstandby.orders.running import run_search
-from jaxstandby.orders.search_list import choose_method
+from jaxstandby.orders.running import joined, run_search
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.orders.shortlist import with_bounds
 from jaxstandby.paper.transform import ACCURACY, build_tables, common_circle
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.runtime.recovery import block_divisor
+from jaxstandby.structure import structure_of
 from jaxstandby.sweeps.plan import (
     GA_BATCH,
-    LEAST_ATTAINED_BATCH,
     LEAST_BATCH,
-    MOST_ATTAINED_BATCH,
     MOST_BATCH,
     Plan,
     has_small_tables,
+    is_pooled,
     suits_a_batch,
-    suits_an_attained_batch,
 )
 from jaxstandby.sweeps.stagewise_batch import Settled, search_together, settle_together
 
@@ -47,33 +47,55 @@ class Searched(NamedTuple):
 
 
 def search_chunk(plan: Plan) -> Iterator[Searched]:
-    together, most = _way(plan)
+    """Yield the best orders for each τ of `plan`."""
+    missions = [plan.mission(tau) for tau in plan.tau.values]
+    if is_pooled(missions[0], plan.method, plan.ranked_by):
+        yield from _pooled(plan, missions)
+        return
+    together, most = _exactly_together, MOST_BATCH
+    if plan.method == "ga":
+        together, most = _genetically_together, GA_BATCH
+    elif plan.chunk_size < LEAST_BATCH or not suits_a_batch(missions[0]):
+        yield from (_alone(plan, mission) for mission in missions)
+        return
     size = max(1, min(plan.chunk_size, most) // block_divisor())
-    for start in range(0, len(plan.tau), size):
-        yield from together(plan, [plan.mission(tau) for tau in plan.tau.values[start : start + size]], size)
+    for start in range(0, len(missions), size):
+        yield from together(plan, missions[start : start + size], size)
 
 
-def _way(plan: Plan) -> tuple[Callable[[Plan, Sequence[Mission], int], Iterator[Searched]], int]:
-    """How the missions are searched, and how many of them at most at once."""
-    first = plan.mission(plan.tau.values[0])
-    if plan.ranked_by != "stagewise":
-        if plan.chunk_size >= LEAST_ATTAINED_BATCH and suits_an_attained_batch(first, plan.method):
-            return _by_attained_together, MOST_ATTAINED_BATCH
-    elif plan.method == "ga":
-        return _genetically_together, GA_BATCH
-    elif plan.chunk_size >= LEAST_BATCH and suits_a_batch(first):
-        return _exactly_together, MOST_BATCH
-    return _one_by_one, 1
+def _pooled(plan: Plan, missions: Sequence[Mission]) -> Iterator[Searched]:
+    """Each subsystem has a pool. Costs add, and the structure joins the unreliabilities."""
+    request, structure = _search(plan, missions[0]), structure_of(missions[0])
+    by_part, failures = [], []
+    for part in missions[0].parts:
+        pool = Pool(part, plan.tau.values, request)
+        by_part.append(pool.best_orders())
+        if plan.bounds == "attained":
+            failures.append(pool.failures([found.hull for found in by_part[-1]], plan.rho0.values))
+    for place, mission in enumerate(missions):
+        parts = [own[place] for own in by_part]
+        found = joined(parts)
+        if not failures:
+            yield Searched(mission, _with_bounds(plan, mission, found))
+            continue
+        ends = [
+            own[place][one.hull.index(found.hull.starts)] for own, one in zip(failures, parts, strict=True)
+        ]
+        whole = structure.unreliability(ends).tolist()
+        chances = [
+            None if math.isnan(lo) else (Interval(1 - hi, 1 - lo), Interval(lo, hi)) for lo, hi in whole
+        ]
+        yield Searched(mission, found, chances)
 
 
-def _one_by_one(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:
-    return (Searched(mission, _alone(plan, mission)) for mission in missions)
-
-
-def _alone(plan: Plan, mission: Mission) -> Found:
+def _alone(plan: Plan, mission: Mission) -> Searched:
     found = run_search(mission, _search(plan, mission), Deadline())
     if not found.finished:
         raise KeyboardInterrupt  # a chunk is whole or not there
+    return Searched(mission, found)
+
+
+def _with_bounds(plan: Plan, mission: Mission, found: Found) -> Found:
     orders = with_bounds(mission, found.hull.orders, plan.bounds)
     if np.array_equal(orders, found.hull.orders):
         return found
@@ -86,26 +108,11 @@ def _alone(plan: Plan, mission: Mission) -> Found:
 
 
 def _exactly_together(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:
-    return _or_alone(plan, missions, search_together(missions, size), "exact")
-
-
-def _by_attained_together(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:
-    from jaxstandby.sweeps.attained_batch import search_attained  # a stagewise sweep starts sooner without it
-
-    searches = [_search(plan, mission) for mission in missions]
-    method = choose_method(missions[0], searches[0])
-    found = search_attained(missions, searches, method, size, with_bounds=plan.bounds == "attained")
-    return _or_alone(plan, missions, found, method)
-
-
-def _or_alone(
-    plan: Plan, missions: Sequence[Mission], found: Sequence[Settled | None], method: str
-) -> Iterator[Searched]:
-    for mission, own in zip(missions, found, strict=True):
+    for mission, own in zip(missions, search_together(missions, size), strict=True):
         if own:
-            yield Searched(mission, Found(own.hull, method, True, own.is_proven), own.reliabilities)
+            yield Searched(mission, Found(own.hull, "exact", True, own.is_proven), own.reliabilities)
         else:
-            yield Searched(mission, _alone(plan, mission))
+            yield _alone(plan, mission)
 
 
 def _genetically_together(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:

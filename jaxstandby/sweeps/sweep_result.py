@@ -113,10 +113,8 @@ class Sweep(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """A summary, as plain values: exactly what `--json` prints."""
-        plan, orders, proven = self._folder.manifest.plan, set(), True
-        for finding in self._folder.findings(self._chunks):
-            orders |= {stretch.rows for stretch, _, _ in finding.taken(self.rho0)}
-            proven &= finding.proven
+        plan, briefs = self._folder.manifest.plan, self._folder.briefs(self._chunks)
+        orders = {order for brief in briefs for order in brief.orders}
         return {
             "format": JSON_FORMAT,
             "folder": str(self.folder),
@@ -126,7 +124,7 @@ class Sweep(Result):
             "cells": len(self.finished_tau) * len(self.rho0),
             "distinct_orders": len(orders),
             **{name: plan[name] for name in ("method", "bounds", "seed")},
-            "proven_optimal": proven and bool(orders),
+            "proven_optimal": bool(orders) and all(brief.proven for brief in briefs),
             "ranked_by": self._folder.manifest.setting("ranked_by"),
             "steps": plan["steps"],
             "time_unit": self.time_unit,

@@ -23,6 +23,7 @@ SECTIONS = (
     "search",
     "startup",
     "sweeps",
+    "pooling",
     "kernels",
 )
 

@@ -13,11 +13,11 @@ from unittest import mock
 
 from benchmarks.clock import isolated, once, warm
 
-# Name: the number of mission times, and further arguments. A short warm sweep takes one at a time.
+# Name: the number of mission times, and further arguments.
 SWEEPS: dict[str, tuple[int, dict[str, Any]]] = {
     "default sweep": (512, {}),
     "GA sweep": (64, {"method": "ga"}),
-    "warm sweep": (32, {"dormancy": 0.1}),
+    "warm sweep": (10_000, {"dormancy": 0.1}),
     "short warm sweep": (8, {"dormancy": 0.1}),
 }
 CASES = (*SWEEPS, "optimize 200")
@@ -65,6 +65,7 @@ def _run(case: str, rehearsal: bool = False) -> None:
     count, options = SWEEPS[case]
     if rehearsal and case == "GA sweep":  # every generation runs the same kernel
         options = options | {"ga": js.GASettings(generations=1)}
+    count = min(count, 1024) if rehearsal else count
     with tempfile.TemporaryDirectory() as out:
         js.sweep("paper", f"400:600:{count}", "0.1:10:100", out=out, **options)
 

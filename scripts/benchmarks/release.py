@@ -1,16 +1,18 @@
 """Times beside those of release 0.2.0, which is unpacked from the repository's history."""
 
+import contextlib
 import json
 import os
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-
-from benchmarks.clock import once
+import psutil
 
 RELEASE = "0eb6d12"
 ROOT = Path(__file__).parents[2]
@@ -79,21 +81,42 @@ print(json.dumps([time.perf_counter() - start, resource.getrusage(resource.RUSAG
 """
 
 
-def measure() -> dict[str, Any]:
-    figures: dict[str, Any] = {}
-    with tempfile.TemporaryDirectory() as released:
+@contextlib.contextmanager
+def released() -> Iterator[str]:
+    """A folder with the release's code."""
+    with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(
             ["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True
         ).stdout
-        subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield folder
+
+
+def sweep_command(folder: str, *arguments: str, **variables: str) -> tuple[float, float]:
+    """The seconds that the whole command takes with the code in `folder`, and all its processes' peak MB."""
+    command, start, peak = [sys.executable, "-m", "jaxstandby", "sweep", *arguments], time.perf_counter(), 0
+    environment = os.environ | {"PYTHONPATH": folder} | variables
+    process = psutil.Popen(
+        command, cwd=folder, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children())))
+        time.sleep(0.1)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return time.perf_counter() - start, peak / 1e6
+
+
+def measure() -> dict[str, Any]:
+    figures: dict[str, Any] = {}
+    with released() as old_folder:
+        folders = old_folder, str(ROOT)
         for name, code in CASES.items():
-            (old, old_peak), (new, peak) = (_run(folder, PROGRAM % code) for folder in (released, str(ROOT)))
+            (old, old_peak), (new, peak) = _least(folders, PROGRAM % code)
             figures[name] = {"released_seconds": old, "seconds": new, "ratio": new / old}
             figures[name] |= {"released_megabytes": old_peak, "megabytes": peak}
-        default = {
-            count: [_default_sweep(folder, count) for folder in (released, str(ROOT))]
-            for count in (512, 1536)
-        }
+        default = {count: [_default_sweep(folder, count) for folder in folders] for count in (512, 1536)}
     few, many = figures.pop("48 guaranteed tau"), figures.pop("112 guaranteed tau")
     old, new = ((many[key] - few[key]) / 64 for key in ("released_seconds", "seconds"))
     figures["one more guaranteed tau"] = {"released_seconds": old, "seconds": new, "ratio": new / old}
@@ -108,12 +131,9 @@ def measure() -> dict[str, Any]:
 def _default_sweep(folder: str, count: int) -> tuple[float, list[list[str]]]:
     """The whole command on all cores, and the rows of its sweep.csv."""
     with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "jaxstandby", "sweep", "paper", "--tau", f"400:600:{count}"]
-        command += ["--rho0", "0.1:10:100", "--out", out]
-        environment = os.environ | {"PYTHONPATH": folder}
-        seconds = once(
-            lambda: subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-        )[0]
+        seconds, _ = sweep_command(
+            folder, "paper", "--tau", f"400:600:{count}", "--rho0", "0.1:10:100", "--out", out
+        )
         return seconds, [line.split(",") for line in Path(out, "sweep.csv").read_text().splitlines()[1:]]
 
 
@@ -121,6 +141,14 @@ def _agreement(theirs: list[list[str]], ours: list[list[str]]) -> dict[str, Any]
     old, new = (np.array([row[4:8] for row in table], float) for table in (theirs, ours))
     same = [row[:4] for row in theirs] == [row[:4] for row in ours]
     return {"same_orders": same, "largest_difference": float(np.abs(new / old - 1).max())}
+
+
+def _least(folders: tuple[str, str], program: str) -> list[list[float]]:
+    """Each side's least time and memory. Short cases take turns three times, since times here are noisy."""
+    runs = [[_run(folder, program) for folder in folders]]
+    while len(runs) < 3 and runs[0][0][0] < 6:
+        runs.append([_run(folder, program) for folder in folders])
+    return np.min(runs, axis=0).tolist()
 
 
 def _run(folder: str, program: str) -> list[float]:

@@ -11,7 +11,8 @@ import jaxstandby as js
 from jaxstandby.model.groups import Groups
 from jaxstandby.numerics import local_search
 from jaxstandby.orders import search_list
-from jaxstandby.orders.attained import insertions, node_count
+from jaxstandby.orders.attained import insertions
+from jaxstandby.orders.attained.chain_tables import ChainTables
 from jaxstandby.orders.running import run_search
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.runtime import progress
@@ -152,7 +153,7 @@ def test_the_heuristic_and_the_ga_come_close_to_the_proven_best(seed, monkeypatc
 
 def test_insertions_are_priced_as_the_scorer_does():
     system = with_spares(generate(0, 6, box=0), 0)
-    built, order = node_count.build(mission_of(system, 300)).tables, np.arange(6, dtype=np.int32)
+    built, order = ChainTables(mission_of(system, 300)).at(300), np.arange(6, dtype=np.int32)
     _, moves = insertions.Descent(built, np.zeros((1, 6), int), 1.0, Deadline())._gaining_moves(order)
     score = js.scorer(system, 300)
     single_moves = local_search.all_moves(6)[local_search.all_moves(6)[:, 2] != local_search.SWAP]

@@ -72,3 +72,10 @@ def test_a_sweep_whose_cheapest_order_has_no_guaranteed_bounds_says_so(tmp_path)
     assert (cell.order, cell.proven_optimal) == (system.names, False)
     assert systems.nominal(system, 300).cost in cell.cost
     assert any("a cheaper order has no guaranteed bounds" in text for text in result.warnings)
+
+
+def test_a_design_from_units_that_differ_only_in_their_nominal_values():
+    like = {"scale_lo": 900, "scale_hi": 1100, "shape": 2, "startup_cost": 1, "required": 4, "count": 3}
+    result = js.design(weibulls("name scale", ("a", 950), ("b", 1050), **like), 300, min_reliability=0.9)
+    assert (result.feasible, len(result.order)) == (True, 5)
+    assert 0.9 <= result.bounds["guaranteed"].reliability.lo <= result.nominal.reliability

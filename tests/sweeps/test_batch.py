@@ -41,7 +41,7 @@ def test_each_hull_is_the_best_of_all_orders_with_their_bounds():
             )
         for order, cost, own in zip(hull.orders.tolist(), hull.costs, chances, strict=True):
             assert cost == pytest.approx(lattice.cost(order), rel=1e-12)
-            expected = stagewise_reliability(mission.ordered(order))
+            expected = stagewise_reliability(mission, [order])[0]
             assert np.array(own or expected) == pytest.approx(np.array(expected), rel=1e-9, abs=0)
     assert any(chances)
 
@@ -63,7 +63,7 @@ def test_copies_and_a_gpus_blocks_give_what_one_search_gives(monkeypatch):
         assert hull.orders.tolist() == alone.orders.tolist()
         assert hull.costs == pytest.approx(alone.costs, rel=1e-12)
         assert np.array(chances[0]) == pytest.approx(
-            np.array(stagewise_reliability(mission.ordered(hull.orders[0])))
+            np.array(stagewise_reliability(mission, hull.orders[:1])[0])
         )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from jaxstandby.model.checks import positive
-from jaxstandby.model.family import Axis, BuiltIn, Floats
+from jaxstandby.model.family import Axis, BuiltIn, Floats, special_like
 
 _SHAPE = Axis(positive, +1, trusted_to=1e5)
 """SciPy's lower tail is off by 1e-5 at a shape of 1e6, and by a third at 1e8."""
@@ -17,7 +17,7 @@ def survival(t: Floats, shape: Floats | float, scale: Floats | float) -> Floats:
 
 
 def cdf(t: Floats, shape: Floats | float, scale: Floats | float) -> Floats:
-    return scipy.special.gammainc(shape, t / scale)
+    return special_like(t).gammainc(shape, t / scale)
 
 
 def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:

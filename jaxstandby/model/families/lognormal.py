@@ -3,26 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
-import scipy
 
 from jaxstandby.model.checks import number, positive
-from jaxstandby.model.family import Axis, BuiltIn, Floats, arrays_like
+from jaxstandby.model.family import Axis, BuiltIn, Floats, arrays_like, special_like
 
 
 def survival(t: Floats, mu: Floats, sigma: Floats) -> Floats:
-    return _normal_cdf((mu - arrays_like(t).log(t)) / sigma)
+    return special_like(t).ndtr((mu - arrays_like(t).log(t)) / sigma)
 
 
 def cdf(t: Floats, mu: Floats, sigma: Floats) -> Floats:
-    return _normal_cdf((arrays_like(t).log(t) - mu) / sigma)
-
-
-def _normal_cdf(z: Floats) -> Floats:
-    if arrays_like(z) is np:
-        return scipy.special.ndtr(z)
-    from jax.scipy.special import ndtr
-
-    return ndtr(z)  # type: ignore[return-value]
+    return special_like(t).ndtr((arrays_like(t).log(t) - mu) / sigma)
 
 
 def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:

@@ -9,17 +9,19 @@ import numpy as np
 import scipy
 
 from jaxstandby.model.checks import positive
-from jaxstandby.model.family import Axis, BuiltIn, Floats
+from jaxstandby.model.family import Axis, BuiltIn, Floats, arrays_like, special_like
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 """Exact to round-off for a density that changes by a factor of e at most."""
 
 
 def survival(t: Floats, mu: Floats, sigma: Floats) -> Floats:
-    return scipy.special.ndtr((mu - t) / sigma) / scipy.special.ndtr(mu / sigma)
+    return special_like(t).ndtr((mu - t) / sigma) / special_like(t).ndtr(mu / sigma)
 
 
-def cdf(t: Floats, mu: Floats | float, sigma: Floats | float) -> Floats:
+def cdf(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+    if arrays_like(t) is not np:  # a kernel needs only an absolute error
+        return 1 - survival(t, mu, sigma)
     return _cdf((t - mu) / sigma, mu / sigma, t / sigma)
 
 

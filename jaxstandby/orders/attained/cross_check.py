@@ -5,7 +5,7 @@ from jaxstandby.model.interval import key_of
 from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.numerics import local_search
 from jaxstandby.orders.attained import insertions
-from jaxstandby.orders.attained.node_count import build
+from jaxstandby.orders.attained.chain_tables import ChainTables
 from jaxstandby.orders.final_round import evaluated_costs
 from jaxstandby.runtime.progress import Deadline
 
@@ -19,7 +19,7 @@ def truly_better(mission: Mission, order: Orders, rho0: float) -> tuple[Orders, 
     """Return an order whose attained key at `rho0` is clearly below that of `order`, and by what share."""
     if not 1 < len(Groups(mission)) <= len(mission) <= _MOST_COMPONENTS:
         return None
-    tables = build(mission, quick=True).tables
+    tables = ChainTables(mission, quick=True).at(mission.tau)
     costs, choices = insertions.witnesses(tables, order)
     best, least = order, (1 - _WORTH_SAYING / 2) * key_of(costs, rho0)
     rivals = [insertions.Descent(tables, choices, rho0, Deadline()).run(order, _DESCENT_WORK)]

@@ -3,11 +3,9 @@
 A move changes the witnesses only a little, so it changes the ends by nearly what it does at those points.
 """
 
-from typing import Any
-
 import numpy as np
 
-from jaxstandby.model.family import Floats, arrays_like
+from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Orders
 from jaxstandby.numerics import local_search
 from jaxstandby.orders.attained.kernel import PolynomialTables
@@ -41,11 +39,11 @@ def at_witnesses(tables: PolynomialTables, choices: np.ndarray) -> PolynomialTab
     return PolynomialTables(tables.step[spares, choices.T], reward, idle, starts.copy(), tables.rounds[:0])
 
 
-def with_totals(tables: PolynomialTables, end: int, choice: Any) -> Any:
+def with_totals(tables: PolynomialTables, end: int, choice: np.ndarray) -> Floats:
     """Return the matrices of one `end` at the rows `choice`, with one more entry for the cost so far."""
-    xp, spares, size = arrays_like(tables.step), np.arange(tables.components), tables.step.shape[-1]
-    upper = xp.concatenate([tables.step[spares, choice], tables.reward[end, spares, choice, :, None]], axis=2)
-    return xp.concatenate([upper, np.tile(np.eye(size + 1)[-1], (len(spares), 1, 1))], axis=1)
+    spares, size = np.arange(tables.components), tables.step.shape[-1]
+    upper = np.concatenate([tables.step[spares, choice], tables.reward[end, spares, choice, :, None]], axis=2)
+    return np.concatenate([upper, np.tile(np.eye(size + 1)[-1], (len(spares), 1, 1))], axis=1)
 
 
 class Descent:

@@ -20,12 +20,12 @@ from jaxstandby.stages.ascent import ascend, usual_starts
 from jaxstandby.stages.box_grid import grid_over
 from jaxstandby.stages.layout_stages import LatticeStages, Stages, tabulate
 from jaxstandby.stages.layouts import Layout
-from jaxstandby.stages.passes import Objective, backward, forward
+from jaxstandby.stages.passes import Objective, UnitStages, backward, forward
 from jaxstandby.stages.rule import Goal
 
 _GRID_NODES = 1 << 23
 """Grid points × the size of a stage, over all units."""
-MOST_GRID_POINTS = 36
+_MOST_GRID_POINTS = 36
 _MANY_SPARES = 40
 """Beyond this, there are fewer starts and fewer gradient steps."""
 _WIDE = 1.5
@@ -44,7 +44,7 @@ def find_extremes(part: Mission, goal: Goal, layout: Layout) -> list[Points]:
             grids = BoxGrids(
                 *(rule.without_delays(faces, part.tau, 0) if is_delayed else (faces, part.tau)), layout
             )
-        found.append(_points(faces, grids.maximize(Objective(goal, sign))))
+        found.append(points_at(faces, grids.maximize(Objective(goal, sign))))
     return found
 
 
@@ -54,7 +54,7 @@ def weighted_extreme(part: Mission, weights: Floats, sign: int, layout: Layout) 
     That is a sum of unreliabilities with this `sign`, so it has their faces.
     """
     faces = faces_of(part, Goal.FAILURE, sign)
-    return _points(faces, BoxGrids(faces, part.tau, layout).maximize(Objective(Goal.FAILURE, weights)))
+    return points_at(faces, BoxGrids(faces, part.tau, layout).maximize(Objective(Goal.FAILURE, weights)))
 
 
 def faces_of(part: Mission, goal: Goal, sign: int) -> list[Spare]:
@@ -65,7 +65,7 @@ def faces_of(part: Mission, goal: Goal, sign: int) -> list[Spare]:
 
 
 def best_ascent(
-    stages: LatticeStages, by_unit: Sequence[Stages], known: Sequence[np.ndarray] = ()
+    stages: UnitStages, by_unit: Sequence[Stages], known: Sequence[np.ndarray] = ()
 ) -> tuple[float, np.ndarray]:
     """Return the largest total of the ascents from the `known` rows and the usual starts, with its rows.
 
@@ -75,7 +75,7 @@ def best_ascent(
     last, has_many = np.array([len(own) - 1 for own in lives]), len(lives) > _MANY_SPARES
     padded = np.array([np.pad(own, (0, last.max() + 1 - len(own)), "edge") for own in lives])
     usual = usual_starts(padded, last)
-    wide = [] if has_many else np.flatnonzero(padded.max(axis=1) > _WIDE * padded.min(axis=1))
+    wide = np.flatnonzero((padded.max(axis=1) > _WIDE * padded.min(axis=1)) & (not has_many))
 
     @functools.cache
     def ascent(start: tuple[int, ...]) -> Optimum:
@@ -107,7 +107,7 @@ class BoxGrids:
         if all(box.is_point for box in self._boxes):
             return fractions
         by_unit = [stages for _, stages in self._grids]
-        total, rows = best_ascent(LatticeStages(self._layout, by_unit, objective), by_unit)
+        total, rows = best_ascent(self._joined(by_unit, objective), by_unit)
         for unit, ((grid, _), row) in enumerate(zip(self._grids, rows, strict=True)):
             fractions[unit, : grid.shape[1]] = grid[row]
         return self._polished(objective, fractions, rows, abs(total))
@@ -115,19 +115,25 @@ class BoxGrids:
     def grid_over(self, box: Spare) -> Floats:
         """Return the fractions of as many points of one `box` as there is room for."""
         return grid_over(
-            box, min(MOST_GRID_POINTS, _GRID_NODES // (len(self._boxes) * self._layout.stage_size))
+            box, min(_MOST_GRID_POINTS, _GRID_NODES // (len(self._boxes) * self._layout.stage_size))
         )
 
     def stages_at(self, box: Spare, points: Floats, is_first: bool) -> Stages:
         """Return a row of stages for each of these `points` of a `box`."""
         return tabulate(self._layout, [box.family] * len(points), points, is_first, self._tau)
 
+    def _stages_over(self, box: Spare, grid: Floats, is_first: bool) -> Stages:
+        return self.stages_at(box, box.at(grid), is_first)
+
+    def _joined(self, by_unit: Sequence[Stages], objective: Objective) -> UnitStages:
+        return LatticeStages(self._layout, by_unit, objective)
+
     @functools.cached_property
     def _grids(self) -> list[tuple[Floats, Stages]]:
         @functools.cache  # copies share theirs
         def tabulated(box: Spare, is_first: bool) -> tuple[Floats, Stages]:
             grid = self.grid_over(box)
-            return grid, self.stages_at(box, box.at(grid), is_first)
+            return grid, self._stages_over(box, grid, is_first)
 
         return [tabulated(box, unit < self._layout.required) for unit, box in enumerate(self._boxes)]
 
@@ -144,10 +150,10 @@ class BoxGrids:
                 nearby = x[unit] + np.vstack([np.zeros(self._axes), np.diag(nudges[unit])[moving[unit]]])
                 box, is_first = self._boxes[unit], unit < self._layout.required
                 by_unit[unit], rows[unit] = self.stages_at(box, box.at(nearby), is_first), 0
-            stages, slopes = LatticeStages(self._layout, by_unit, objective), np.zeros(x.shape)
+            stages, slopes = self._joined(by_unit, objective), np.zeros(x.shape)
             (total, later), states = backward(stages, order, rows), forward(stages, order, rows)
             for unit in units:
-                prices = stages.prices(unit, states[unit], later[unit])
+                prices = stages.prices(unit, states[unit], later[unit])[: 1 + moving[unit].sum()]
                 slopes[unit, moving[unit]] = (prices[1:] - prices[0]) / nudges[unit, moving[unit]]
             return np.asarray(total), slopes / (size + 1e-300)
 
@@ -155,5 +161,6 @@ class BoxGrids:
         return polish(survey, fractions, curved, count)[1]
 
 
-def _points(faces: Sequence[Spare], fractions: Floats) -> Points:
+def points_at(faces: Sequence[Spare], fractions: Floats) -> Points:
+    """Return the points that lie these `fractions` of the way across the `faces`."""
     return tuple(tuple(face.at(x).tolist()) for face, x in zip(faces, fractions, strict=True))

@@ -1,22 +1,22 @@
 """The searches of one chain by attained cost, on the matrices of `polynomial`."""
 
 import contextlib
-from collections.abc import Sequence
+import math
 
 import numpy as np
 
+from jaxstandby.model.family import Floats
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.interval import key_of
-from jaxstandby.model.mission import Mission, Orders
+from jaxstandby.model.mission import Orders
 from jaxstandby.model.remarks import warn
 from jaxstandby.numerics import local_search
 from jaxstandby.numerics.hull import Archive, Hull
 from jaxstandby.numerics.local_search import Optimum
 from jaxstandby.orders import ga
 from jaxstandby.orders.attained import insertions
-from jaxstandby.orders.attained.kernel import PolynomialTables
+from jaxstandby.orders.attained.chain_tables import ChainTables
 from jaxstandby.orders.attained.meet_in_the_middle import search_halves
-from jaxstandby.orders.attained.node_count import build
 from jaxstandby.orders.final_round import ALIKE, FinalRound
 from jaxstandby.orders.finder import Finder
 from jaxstandby.orders.iterated_descent import improve
@@ -34,21 +34,38 @@ _DESCENT_WORK = 3e10
 _POLISH_WORK = 1e9
 _GA_WORK = 6e9
 """A GA that would take more runs at two fixed witnesses."""
-FRUITLESS_KICKS = 30
+_FRUITLESS_KICKS = 30
 """Local search ends after so many in a row."""
-ORDERS_A_CALL = 2048
+_FEW_ORDERS, _ORDERS_A_CALL = 24, 2048
+"""The host scores the first so many sooner than a kernel compiles."""
+
+
+class _Remembering:
+    """Scores no order twice. Searches for neighbouring ρ₀ mostly go over the same ones."""
+
+    def __init__(self, scorer: Scorer) -> None:
+        self._scorer, self.stage_work, self._known = scorer, scorer.stage_work, dict[bytes, Floats]()
+
+    def __call__(self, orders: Orders) -> Floats:
+        keys = [order.tobytes() for order in orders]
+        if new := {key: order for key, order in zip(keys, orders, strict=True) if key not in self._known}:
+            self._known.update(zip(new, self._scorer(list(new.values())), strict=True))
+        return np.array([self._known[key] for key in keys])
 
 
 class MatrixFinder(Finder):
     def run(self, method: str) -> tuple[Hull, bool]:
-        self._tables, error = build(self.part)
+        shared = self.request.head_start.tables
+        tables = shared() if shared else ChainTables(self.part)
+        self._tables, error, is_point = tables.at(self.part.tau), tables.error, self.part.is_point
         if error > _COARSE_ERROR:
             warn(
                 f"at tau = {self.part.tau:.12g}, some lives are too sharp or too short for the search, "
                 f"whose costs may err by {error:.2%}, so a better order may exist; the bounds still hold"
             )
-        self.archive = archive_for(self.part, error)
-        if method == "exact" and self.part.is_point:
+        # The archive keeps every order that the tables can misjudge.
+        self.archive = Archive(2 * error) if is_point else Archive(2 * error + _MOST_GRID_ERROR, ALIKE)
+        if method == "exact" and is_point:
             search_halves(Groups(self.part), self._tables, self.archive, self.deadline)
         elif method == "exact":
             self._score_all()
@@ -56,15 +73,22 @@ class MatrixFinder(Finder):
             self._evolve()
         else:
             self._improve()
-        final = final_round(self.part, self.request.distinct_aims(self.part), self.archive, error, method)
-        final.play(self.deadline)
-        return final.hull, final.is_proven
+        (orders, costs), aims = self.archive.close_calls(), self.request.distinct_aims(self.part)
+        grid_errors = [0 if is_point else _USUAL_GRID_ERROR, 0]  # the grid's range lies within the true one
+        too_high = costs * np.add(error, grid_errors)
+        unlisted = costs.min() * (1 - error) if method == "exact" else -np.inf
+        return FinalRound(self.part, aims, orders, costs, too_high, unlisted).play(self.evaluate)
 
     def _score_all(self) -> None:
-        scorer, orders = Scorer(self._tables), Groups(self.part).all_orders()
-        for first in range(0, len(orders), ORDERS_A_CALL):
+        orders = Groups(self.part).all_orders()
+        if len(orders) <= _FEW_ORDERS:
+            for order in orders:
+                self._note(order)
+            return
+        scorer = Scorer(self._tables)
+        for first in range(0, len(orders), _ORDERS_A_CALL):
             progress.report("scoring every order", first, len(orders))
-            some = orders[first : first + ORDERS_A_CALL]
+            some = orders[first : first + _ORDERS_A_CALL]
             self.archive.add(some, scorer(some))
             self.deadline.check()
 
@@ -84,19 +108,19 @@ class MatrixFinder(Finder):
                 self._note(order)
 
     def _improve(self) -> None:
-        for order in np.unique(starting_orders(self.part), axis=0):
+        for order in np.unique(self.starts(), axis=0):
             self._note(order)
         aims = self.request.distinct_aims(self.part)
         for rho0 in aims:
-            effort = np.inf if self.deadline.is_set else _DESCENT_WORK / len(aims)
+            effort = np.inf if self.deadline.is_set else self.effort * _DESCENT_WORK / len(aims)
             with contextlib.suppress(SpentError):
                 self._search_insertions(rho0, Budget(effort, self.deadline))
         # Where it is affordable, every neighbour is then scored at witnesses of its own.
-        if not self.part.is_point and affords_neighbours(self._tables):
-            scorer = Scorer(self._tables)
+        if not self.part.is_point and 4 * len(self.part) ** 3 * self._tables.stage_work <= _POLISH_WORK:
+            scorer = _Remembering(Scorer(self._tables))
             for rho0 in aims:
                 budget = Budget(_POLISH_WORK, self.deadline)
-                improve(scorer, rho0, self.request.rng(rho0), self.archive, budget, kicks=2)
+                improve(scorer, rho0, self.request.rng(rho0), self.archive, budget, int(2 * self.effort))
 
     def _search_insertions(self, rho0: float, budget: Budget) -> None:
         rng, moves = self.request.rng(rho0), local_search.all_moves(len(self.part))
@@ -121,30 +145,10 @@ class MatrixFinder(Finder):
         local_search.kick_and_descend(
             descend(first, self._note(first, rho0)),
             lambda best: descend(local_search.kick(best.found[0], moves, rng), best),
-            FRUITLESS_KICKS,
+            math.ceil(self.effort * _FRUITLESS_KICKS),
         )
 
     def _note(self, order: Orders, rho0: float = 1.0) -> Optimum:
         costs, choices = insertions.witnesses(self._tables, order)
         self.archive.add(order, costs)
         return Optimum(key_of(costs, rho0), (order, choices))
-
-
-def archive_for(chain: Mission, error: float) -> Archive:
-    """Return an archive that keeps every order which tables with this relative `error` can misjudge."""
-    return Archive(2 * error) if chain.is_point else Archive(2 * error + _MOST_GRID_ERROR, ALIKE)
-
-
-def final_round(
-    chain: Mission, aims: Sequence[float], archive: Archive, error: float, method: str
-) -> FinalRound:
-    """Return the round for what a `method` left in `archive`, on tables with this relative `error`."""
-    orders, costs = archive.close_calls()
-    grid_errors = [0 if chain.is_point else _USUAL_GRID_ERROR, 0]  # the grid's range lies within the true one
-    unlisted = costs.min() * (1 - error) if method == "exact" else -np.inf
-    return FinalRound(chain, aims, orders, costs, costs * np.add(error, grid_errors), unlisted)
-
-
-def affords_neighbours(tables: PolynomialTables) -> bool:
-    """Return whether a few rounds of all moves can be scored on `tables`, each order at its own witnesses."""
-    return 4 * tables.components**3 * tables.stage_work <= _POLISH_WORK
