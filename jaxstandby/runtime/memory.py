@@ -8,6 +8,7 @@ import ctypes
 import functools
 import math
 import platform
+import sys
 from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
@@ -107,10 +108,12 @@ def make_room_for_jax() -> None:
 
 
 def _address_limit() -> float:
-    if not hasattr(psutil, "RLIMIT_AS"):  # Windows and macOS have none
+    if sys.platform != "linux":  # no other enforces one
         return math.inf
-    limit, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
-    return math.inf if limit == psutil.RLIM_INFINITY else limit
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return math.inf if limit == resource.RLIM_INFINITY else limit
 
 
 def _refuse_if_short(missing: float) -> None:

@@ -9,11 +9,16 @@ from jaxstandby.model.family import Axis, BuiltIn, Floats, arrays_like
 
 
 def survival(t: Floats, scale: Floats, shape: Floats) -> Floats:
-    return arrays_like(t).exp(-((t / scale) ** shape))
+    return arrays_like(t).exp(-_hazard(t, scale, shape))
 
 
 def cdf(t: Floats, scale: Floats, shape: Floats) -> Floats:
-    return -arrays_like(t).expm1(-((t / scale) ** shape))
+    return -arrays_like(t).expm1(-_hazard(t, scale, shape))
+
+
+def _hazard(t: Floats, scale: Floats, shape: Floats) -> Floats:
+    xp = arrays_like(t)  # XLA's power is far slower than its exponential and its logarithm
+    return (t / scale) ** shape if xp is np else xp.exp(shape * xp.log(t / scale))
 
 
 def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
