@@ -39,6 +39,7 @@ def test_examples_work(page, cli, capsys):
         for line in COMMAND.findall(text.replace("\\\n", " ")) if language in ("sh", "console") else ():
             status, out, err = cli(*shlex.split(line.partition(" #")[0]))
             assert status == 0, err
+            assert not re.search("^warning", out, re.MULTILINE), "--strict would refuse it"
             if language == "console":
                 assert doctest.OutputChecker().check_output(text.partition("\n")[2], out, doctest.ELLIPSIS), (
                     out

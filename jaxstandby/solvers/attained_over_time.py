@@ -44,6 +44,7 @@ class AttainedOverTime:
         self.widest_gap = _widest_gap(part.until(float(taus[-1])))
         self._ordered, self._value = functools.cache(part.ordered), functools.cache(self._solve)
         self._octaves = np.ceil(np.log2(taus / taus[-1]))
+        self._solver = functools.lru_cache(maxsize=8)(self._solver_at)  # a simulation keeps its results
         self._estimated = functools.cache(self._estimate)
         self._matrices = functools.lru_cache(maxsize=4)(self._matrix_extremes)
         self._found: dict[tuple[Order, Goal], dict[int, tuple[Points, Points]]] = defaultdict(dict)
@@ -141,7 +142,7 @@ class AttainedOverTime:
     def _solve(self, order: Order, goal: Goal, place: int, points: Points) -> tuple[float, float]:
         return self._solver(order, place).value(points, goal)
 
-    def _solver(self, order: Order, place: int) -> Solver:
+    def _solver_at(self, order: Order, place: int) -> Solver:
         return solver_for(self._ordered(order).until(float(self._taus[place])))
 
 
