@@ -89,7 +89,10 @@ def survivors(of_groups: bool) -> list[str]:
                 sys.exit(f"the pattern for {name!r} occurs {count} times")
             file.write_text(text, "utf-8")
             ended = subprocess.run(
-                [sys.executable, "-m", "pytest", "-xq", tests], cwd=folder, capture_output=True, text=True
+                [sys.executable, "-m", "pytest", "-xq", "-m", "", tests],
+                cwd=folder,
+                capture_output=True,
+                text=True,
             )
         caught = bool(re.search(r"^E +(AssertionError|assert)", ended.stdout, re.MULTILINE))
         print(f"{'caught' if caught else 'SURVIVED'}: {name}", flush=True)
