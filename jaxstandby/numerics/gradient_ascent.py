@@ -26,20 +26,20 @@ def _worth_polishing(x: Floats, slopes: Floats) -> np.ndarray:
 
 
 def polish(
-    survey: Callable[[Floats, np.ndarray], tuple[Floats, Floats]],
+    survey: Callable[[Floats, np.ndarray], tuple[float, Floats]],
     x: Floats,
     free: np.ndarray,
     count: int = GRADIENT_STEPS,
-) -> tuple[Floats, Floats]:
-    """Take `count` Adam steps from `x` (…, units, axes), and return the largest values met, and where.
+) -> Floats:
+    """Take `count` Adam steps from `x` (units, axes), and return the point with the largest value met.
 
-    `survey` gives the values (…) at a point, and the slopes along the axes that it is asked for. Of the
+    `survey` gives the value at a point, and the slopes along the axes that it is asked for. Of the
     `free` axes, only those move that are worth it. One can become so as others move, along a ridge.
     """
-    values, slopes = survey(x, free)
+    value, slopes = survey(x, free)
     loose = free & _worth_polishing(x, slopes)
     if not loose.any():
-        return values, x
+        return x
     from jaxstandby.numerics.adam import Adam  # most searches do without JAX
 
     adam = Adam(x, count)
@@ -47,6 +47,6 @@ def polish(
         moved = adam.step(np.where(loose, slopes, 0))
         found, slopes = survey(moved, free if step in _LOOKS else loose)
         loose = loose | (free & _worth_polishing(moved, slopes))
-        gains = found > values
-        values, x = np.where(gains, found, values), np.where(gains[..., None, None], moved, x)
-    return values, x
+        if found > value:
+            value, x = found, moved
+    return x

@@ -19,12 +19,11 @@ from jaxstandby.model.mission import Mission, Orders
 from jaxstandby.numerics.bisection import places_to_search
 from jaxstandby.numerics.hull import Hull, hull_of
 from jaxstandby.orders.finder import Found
-from jaxstandby.orders.running import run_search
+from jaxstandby.orders.running import run_to_the_end
 from jaxstandby.orders.search_list import has_no_choice
 from jaxstandby.orders.search_request import HeadStart, SearchRequest
 from jaxstandby.paper.stagewise import stagewise_costs
 from jaxstandby.runtime import progress
-from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.attained_over_time import AttainedOverTime, Order
 from jaxstandby.stages.rule import Goal
 
@@ -127,9 +126,7 @@ class Pool:
         octave = self._attained.octave_of(place)
         head_start = HeadStart(known, effort, evaluate, lambda: self._tables(octave))
         request = replace(self._request, cell=(tau,), head_start=head_start)
-        found = run_search(self._at(place), request, Deadline())
-        if not found.finished:
-            raise KeyboardInterrupt  # a chunk is whole or not there
+        found = run_to_the_end(self._at(place), request)
         self._searched[place] = found
         self._tried[place].update(known, _orders(found))
 

@@ -25,6 +25,14 @@ def run_search(mission: Mission, request: SearchRequest, deadline: Deadline) -> 
     return joined(found)
 
 
+def run_to_the_end(mission: Mission, request: SearchRequest) -> Found:
+    """Return the same with no time limit. Ctrl-C is passed on, since a sweep keeps only whole results."""
+    found = run_search(mission, request, Deadline())
+    if not found.finished:
+        raise KeyboardInterrupt
+    return found
+
+
 def joined(parts: Sequence[Found]) -> Found:
     """Return what is found for a system, from what is found for its subsystems."""
     if len(parts) == 1:

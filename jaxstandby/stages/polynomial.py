@@ -3,7 +3,7 @@
 The *state* is the chance that a unit has been called by each of K Chebyshev-Lobatto nodes in √(t / horizon).
 One more entry stands for the opening of the mission, which needs no switch. A stage gives the next state, and
 a *curve* for each goal: what it adds to a mission that ends at each node. Errors are relative to the values
-at the horizon. Everything here but `maps` and `frame_of` can be traced.
+at the horizon. `curves`, `Frame.read` and `MatrixStages` can be traced.
 """
 
 import functools

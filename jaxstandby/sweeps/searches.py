@@ -16,11 +16,10 @@ from jaxstandby.orders.by_stagewise import settled
 from jaxstandby.orders.finder import Found
 from jaxstandby.orders.pool import Pool
 from jaxstandby.orders.populations import evolve_together
-from jaxstandby.orders.running import joined, run_search
+from jaxstandby.orders.running import joined, run_to_the_end
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.orders.shortlist import with_bounds
 from jaxstandby.paper.transform import ACCURACY, build_tables, common_circle
-from jaxstandby.runtime.progress import Deadline
 from jaxstandby.runtime.recovery import block_divisor
 from jaxstandby.structure import structure_of
 from jaxstandby.sweeps.plan import (
@@ -89,10 +88,7 @@ def _pooled(plan: Plan, missions: Sequence[Mission]) -> Iterator[Searched]:
 
 
 def _alone(plan: Plan, mission: Mission) -> Searched:
-    found = run_search(mission, _search(plan, mission), Deadline())
-    if not found.finished:
-        raise KeyboardInterrupt  # a chunk is whole or not there
-    return Searched(mission, found)
+    return Searched(mission, run_to_the_end(mission, _search(plan, mission)))
 
 
 def _with_bounds(plan: Plan, mission: Mission, found: Found) -> Found:

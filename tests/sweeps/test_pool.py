@@ -27,8 +27,8 @@ POINTS = with_spares(generate(2, 4, box=0, families=("exponential",)), 2)
 @pytest.fixture
 def searched(monkeypatch):
     """The values of τ at which some subsystem is searched."""
-    taus, run = set(), pool.run_search
-    monkeypatch.setattr(pool, "run_search", lambda part, *rest: taus.add(part.tau) or run(part, *rest))
+    taus, run = set(), pool.run_to_the_end
+    monkeypatch.setattr(pool, "run_to_the_end", lambda part, *rest: taus.add(part.tau) or run(part, *rest))
     return taus
 
 

@@ -143,7 +143,7 @@ class BoxGrids:
         for unit, box in enumerate(self._boxes):
             curved[unit, : len(box.lo)] = box.free & ~rule.linear_axes(box)
 
-        def survey(x: Floats, moving: np.ndarray) -> tuple[Floats, Floats]:
+        def survey(x: Floats, moving: np.ndarray) -> tuple[float, Floats]:
             """The total at `x`, and its slopes along the `moving` axes as shares of `size`."""
             nudges, units = nudges_at(x), np.flatnonzero(moving.any(axis=1)).tolist()
             for unit in units:
@@ -155,10 +155,10 @@ class BoxGrids:
             for unit in units:
                 prices = stages.prices(unit, states[unit], later[unit])[: 1 + moving[unit].sum()]
                 slopes[unit, moving[unit]] = (prices[1:] - prices[0]) / nudges[unit, moving[unit]]
-            return np.asarray(total), slopes / (size + 1e-300)
+            return float(total), slopes / (size + 1e-300)
 
         count = GRADIENT_STEPS if len(rows) <= _MANY_SPARES else GRADIENT_STEPS // 3
-        return polish(survey, fractions, curved, count)[1]
+        return polish(survey, fractions, curved, count)
 
 
 def points_at(faces: Sequence[Spare], fractions: Floats) -> Points:
