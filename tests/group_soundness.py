@@ -28,6 +28,8 @@ _KINDS = (
     ("any", 2, 3, False),
     ("cold", 2, 5, True),
     ("gamma", 2, 8, False),
+    ("any", 4, 5, True),
+    ("any", 4, 7, False),
 )
 
 
@@ -41,16 +43,16 @@ def case(seed):
     if kind == "gamma":
         parameters = {"shape": 0.3 * (40 / 0.3) ** rng.random()}
         parameters["scale"] = tuple(90 / parameters["shape"] * np.array([1 - box, 1 + box]))
-        return systems.group(systems.copies(required + spares, parameters, "gamma"), required), tau, _renewals
+        return systems.group(systems.copies(required + spares, parameters, "gamma"), required), tau, renewals
     lives = {"families": systems.ALL_FAMILIES, "shapes": (0.3, 40), "locations": rng.random() < 0.4}
     units = systems.random_group(seed, kind, required, spares, box=box, **({} if is_markov else lives))
     if kind in ("any", "copies") and rng.random() < 0.3:  # then longer lives need not be safer
         poor = {"dormancy": (0.9 - box, 0.9), "switch_probability": (0.7 - box, 0.7), "nominal": {}}
         units = [dataclasses.replace(c, **poor) for c in units]
-    return units, tau, truth.markov_group if is_markov else _survivors if kind == "hot" else None
+    return units, tau, truth.markov_group if is_markov else survivors if kind == "hot" else None
 
 
-def _survivors(units, tau, required):
+def survivors(units, tau, required):
     counts = np.ones(1)
     for c in units:
         life, starts = truth.distribution(c, c.nominal), c.start_probability
@@ -58,7 +60,7 @@ def _survivors(units, tau, required):
     return None, counts[:required].sum()
 
 
-def _renewals(units, tau, required):
+def renewals(units, tau, required):
     """For gamma copies at one point: m lives in a row are a gamma too."""
     first, spares = units.components[0].nominal, len(units) - required
     if any(c.nominal != first for c in units):
@@ -98,6 +100,8 @@ def check(seed):
         for steps in (int(rng.integers(1, 6)), int(rng.integers(6, 40))):
             cost, curves = enclose(mission, layout, steps, Deadline())
             claims[f"{steps} steps"] = cost, curves[:, -1]
+    cost, curves = enclose(mission, None, int(rng.integers(1, 200)), Deadline())
+    claims["envelope spares"] = cost, curves[:, -1]
     violations = [
         f"seed {seed}, {name}, {goal}: [{lo}, {hi}] is outside {tuple(ends)}"
         for name, pair in claims.items()

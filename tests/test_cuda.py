@@ -15,7 +15,7 @@ from jaxstandby.paper import states, subsets
 from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.paper.transform import TransformTables, build_tables
 from jaxstandby.runtime import devices
-from jaxstandby.simulation import simulator
+from jaxstandby.simulation import guide, launching, rare, simulator
 from jaxstandby.solvers import curve_kernel
 from jaxstandby.stages import polynomial
 from tests import systems
@@ -60,7 +60,11 @@ def kernels():
     plant = [dataclasses.replace(c, subsystem="ab"[i % 2], required=1 + i % 2) for i, c in enumerate(warm)]
     mission = systems.mission_of(plant, 400)
     inputs, shape = simulator.prepare(mission, [mission.nominal_points], 1000)
-    yield simulator.launcher(mesh, shape, 4), (inputs, devices.random_key(0), np.arange(4 * mesh.size))
+    run = np.uint64(0), 1000, np.arange(4 * mesh.size)
+    yield launching.launcher(mesh, simulator.play, shape, 4), (inputs, *run)
+    tilted = rare.TiltedMissions(mission.parts[1], mission.parts[1].nominal_points).inputs
+    yield launching.launcher(mesh, rare.play, 2, 4), (tilted, *run)
+    yield jax.jit(lambda *given: guide.guides(2, *given)), (tilted.units, tilted.pressures, tilted.count)
 
 
 @pytest.mark.filterwarnings("ignore:Some donated buffers")
@@ -69,7 +73,7 @@ def test_kernels_lower_for_cuda_in_float64():
         exported = [
             jax.export.export(kernel, platforms=["cuda"])(*arguments) for kernel, arguments in kernels()
         ]
-    assert len(exported) == 9
+    assert len(exported) == 11
     for one in exported:
         assert one.platforms == ("cuda",)
         assert "f64" in one.mlir_module()

@@ -192,7 +192,29 @@ def simulate_group(units, point, tau, required, samples=400_000, seed=0):
 
 
 def markov_group(units, tau, required):
-    """Cost and unreliability of exponential units at a point, with several running, by a matrix exponential.
+    """Cost and unreliability of exponential units at a point, for any k, by a matrix exponential."""
+    flow, start, failed = _group_chain(units, required)
+    # SciPy's shortcut for triangular matrices loses digits where two rates all but agree.
+    turn = np.roll(np.arange(len(flow)), len(flow) // 2)
+    final = (start[turn] @ linalg.expm(flow[np.ix_(turn, turn)] * tau))[np.argsort(turn)]
+    return final[-1], final[:-1] @ failed
+
+
+def markov_failure(units, required):
+    """The same unreliability as a function of τ, by a series with no negative term, for tiny ones."""
+    flow, start, failed = _group_chain(units, required)
+    rate = -flow.diagonal().min()
+    step, state, by_jumps = np.eye(len(failed)) + flow[:-1, :-1] / rate, start[:-1], []
+    for _ in range(400):
+        by_jumps.append(state @ failed)
+        state = state @ step
+    return lambda tau: (
+        stats.poisson.pmf(np.arange(400), rate * tau) @ by_jumps + stats.poisson.sf(399, rate * tau)
+    )
+
+
+def _group_chain(units, required):
+    """The rates and the opening chances, each with the cost last; and which states have failed.
 
     A state is the running units, the live ones that wait, and whether the subsystem has failed.
     """
@@ -246,7 +268,4 @@ def markov_group(units, tau, required):
         for target, rate, cost in jumps(*state):
             if rate:
                 flow[i, [index[target], i, -1]] += rate, -rate, rate * cost
-    # SciPy's shortcut for triangular matrices loses digits where two rates all but agree.
-    turn = np.roll(np.arange(len(flow)), len(flow) // 2)
-    final = (start[turn] @ linalg.expm(flow[np.ix_(turn, turn)] * tau))[np.argsort(turn)]
-    return final[-1], sum(final[i] for state, i in index.items() if state[2])
+    return flow, start, np.array([state[2] for state in states])

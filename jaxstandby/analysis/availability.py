@@ -3,19 +3,13 @@
 from jaxstandby.model.family import BuiltIn
 from jaxstandby.model.mission import Mission
 from jaxstandby.paper import scope
-from jaxstandby.solvers.solver_list import BEYOND_PROVERS, prover_for
 
 
 def unavailable(mission: Mission, kind: str) -> str | None:
     """Why this kind of bounds cannot be had, if it cannot."""
     if kind in ("stagewise", "naive") and (departure := scope.departure(mission)):
         return f"the paper's rule covers only the paper's model, and here {departure}"
-    if kind != "guaranteed":
-        return None
-    for part in mission.parts:
-        if not prover_for(part):
-            return f"{part.title} can only be simulated, since {BEYOND_PROVERS}"
-    return unprovable_life(mission)
+    return unprovable_life(mission) if kind == "guaranteed" else None
 
 
 def unprovable_life(mission: Mission) -> str | None:

@@ -23,7 +23,7 @@ from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.attained_bounds import attained
-from jaxstandby.solvers.base import Prover, Solver
+from jaxstandby.solvers.base import Solver
 from jaxstandby.solvers.guaranteed.refine import DEFAULT_SECONDS
 from jaxstandby.solvers.solver_list import prover_for, solver_for
 from jaxstandby.stages.rule import Goal
@@ -89,11 +89,9 @@ class Analysis:
         )
 
     @cached_property
-    def prover(self) -> Prover:
-        """Of a single subsystem, whose guaranteed bounds are known to be available."""
-        prover = prover_for(self.mission)
-        assert prover, "guaranteed bounds were not checked to be available"
-        return prover
+    def prover(self) -> Solver:
+        """Of a single subsystem."""
+        return prover_for(self.mission)
 
     def refine_to_cap(self, goal: Goal, cap: float, deadline: Deadline) -> None:
         """For one subsystem: tighten `guaranteed` until its upper end is within `cap`, if that is cheap."""

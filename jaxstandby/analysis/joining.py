@@ -8,7 +8,7 @@ import numpy as np
 from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.results import Attained, Bounds, Guaranteed, Outcome, Sampling
+from jaxstandby.model.results import IMPORTANCE, PLAIN, Attained, Bounds, Guaranteed, Outcome, Sampling
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.enclosures import enclosure_of
 from jaxstandby.structure import Structure
@@ -59,15 +59,18 @@ def sampling(structure: Structure, parts: Sequence[tuple[Solution, Sampling | No
     """Return the ranges if some of the `parts` are simulated. Each may be wrong, so their risks add up."""
     if not (sampled := [own for _, own in parts if own]):
         return None
-    cost, reliabilities = Interval(0.0, 0.0), []
+    cost, failures = Interval(0.0, 0.0), []
     for (outcome, _, errors), own in parts:
         cost += own.cost_range if own else outcome.cost + errors[0] * Interval(-1, 1)
-        reliabilities.append(
-            own.reliability_range if own else outcome.reliability + errors[1] * Interval(-1, 1)
+        failures.append(
+            own.unreliability_range if own else outcome.unreliability + errors[1] * Interval(-1, 1)
         )
     confidence = round(1 - sum(1 - own.confidence for own in sampled), 12)
-    reliability = Interval(*structure.reliability(np.clip(reliabilities, 0, 1)).tolist())
-    return Sampling(min(own.samples for own in sampled), max(confidence, 0.0), cost, reliability)
+    failure = Interval(*structure.unreliability(np.clip(failures, 0, 1)).tolist())
+    how = IMPORTANCE if any(own.sampling == IMPORTANCE for own in sampled) else PLAIN
+    return Sampling(
+        min(own.samples for own in sampled), max(confidence, 0.0), cost, 1 - failure, failure, how
+    )
 
 
 def _ends(structure: Structure, parts: Sequence[Bounds], share: float) -> tuple[Interval, Interval]:

@@ -8,11 +8,16 @@ import numpy as np
 
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Points, named, unnamed
 from jaxstandby.model.results import Attained, Bounds, Evaluation, Trial, Validation, Verdict, Worst, extend
-from jaxstandby.simulation.ranges import CONFIDENCE, trials_of
-from jaxstandby.simulation.simulator import simulate
+from jaxstandby.simulation.ranges import CONFIDENCE
+from jaxstandby.simulation.trials import trials_at
+from jaxstandby.solvers.accuracy import ACCURACY, RELATIVE
+from jaxstandby.stages.enclosure.cover import FLOOR
 
+_TELLING = 10
+"""A range tests an unreliability if its ends are within this factor."""
 _RANDOM_CORNERS = 10
 _INTERIOR_POINTS = 15
 MOST_POINTS = 7 + _RANDOM_CORNERS + _INTERIOR_POINTS
@@ -38,8 +43,7 @@ def validation(analysis: Analysis, evaluation: Evaluation, samples: int, seed: i
 
 def run_trials(mission: Mission, reached: Attained, samples: int, seed: int) -> list[SimulatedPoint]:
     labels = _points_to_try(mission, reached, np.random.default_rng(seed))
-    tally = simulate(mission, list(labels), samples, seed)
-    return list(map(SimulatedPoint, trials_of(mission, list(labels.values()), tally, samples), labels))
+    return list(map(SimulatedPoint, trials_at(mission, labels, samples, seed), labels))
 
 
 def verdicts(
@@ -54,18 +58,28 @@ def verdicts(
             ),
             key=lambda entry: entry[0],
         )
-        return Verdict(holds=strain <= 1, worst=Worst(trial, quantity, named(mission, point)))
+        worst = Worst(trial, quantity, named(mission, point))
+        return Verdict(strain <= 1, worst, _could_refute([one.trial for one in simulated], claim))
 
     return Frozen((kind, verdict(claim)) for kind, claim in bounds.items())
 
 
 def _strain(trial: Trial, claim: Bounds, quantity: str) -> float:
     """How far the estimate lies beyond the bounds, in units of its own range: above 1 refutes them."""
-    estimate, (least, most) = getattr(trial, quantity), getattr(trial, f"{quantity}_range")
-    lo, hi = getattr(claim, quantity)
+    if quantity == "cost":
+        estimate, (least, most), (lo, hi) = trial.cost, trial.cost_range, claim.cost
+    else:  # the unreliability has the digits, and a computed one aims at only three
+        estimate, (lo, hi) = trial.unreliability, claim.unreliability
+        least, most = trial.unreliability_range + Interval(-1, 1) * min(RELATIVE * estimate, ACCURACY)
     sides = ((lo - estimate, most - estimate), (estimate - hi, estimate - least))
-    # A range with no room on one side ends at 0 or 1, where no bound can be passed.
     return max(beyond / room if room > 0 else math.inf if beyond > 0 else -math.inf for beyond, room in sides)
+
+
+def _could_refute(trials: list[Trial], claim: Bounds) -> bool:
+    """Whether the trials nearest to its ends would show a tenfold error. A lower end of 0 needs no test."""
+    safest, weakest = (pick(trials, key=lambda trial: trial.unreliability) for pick in (min, max))
+    testers = [weakest, safest] if claim.unreliability.lo > FLOOR else [weakest]
+    return all(one.unreliability_range.hi < _TELLING * one.unreliability_range.lo for one in testers)
 
 
 def _points_to_try(mission: Mission, reached: Attained, rng: np.random.Generator) -> dict[Points, str]:

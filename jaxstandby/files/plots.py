@@ -8,16 +8,17 @@ import numpy as np
 from jaxstandby.files.figures import COLOURS, drawing, subject
 from jaxstandby.files.labels import short_names
 from jaxstandby.model.family import Floats
-from jaxstandby.model.results import Band, Evaluation, Validation
+from jaxstandby.model.results import IMPORTANCE, Band, Evaluation, Validation
 
 _SUBSYSTEM_COLOURS = "#D55E00", "#CC79A7", "#E69F00", "#777777"
 """For the weakest few."""
+_RARE, _FAR_BELOW = 0.01, 1e4
 _MARKERS = {"nominal": "*", "witness": "D", "corner": "s", "interior": "o"}
 
 
 def plot_band(path: Path, band: Band, result: Evaluation) -> None:
     """Reliability over time. Where failure is rare, that would be a flat line, so a log scale joins it."""
-    rare = 0 < result.nominal.unreliability < 0.01
+    rare = 0 < result.nominal.unreliability < _RARE
     weakest = sorted(band.subsystems, key=lambda name: -band.subsystems[name][-1])
     labels = short_names(weakest, 30)
     with drawing(path, height=7.2 if rare else 4.8) as figure:
@@ -46,30 +47,48 @@ def plot_band(path: Path, band: Band, result: Evaluation) -> None:
 
 
 def plot_trials(path: Path, result: Validation) -> None:
-    """Each kind of bounds is a box. Without costs, the points line up along the x axis."""
+    """Each kind of bounds is a box. Without costs, the points line up along the x axis.
+
+    Where failure is rare, the y axis is the unreliability on a log scale. An end at 0 leaves the picture.
+    """
+    failures = [trial.unreliability for trial in result.trials if trial.unreliability]
+    chance = "unreliability" if failures and min(failures) < _RARE else "reliability"
     free = not any(trial.cost_range.hi for trial in result.trials)
     with drawing(path, width=9.0, height=5.4) as figure:
         panel = figure.subplots()
         for kind, bounds in result.bounds.items():
-            label = f"{kind}: {'upheld' if result.verdicts[kind].holds else 'refuted'}"
+            label = f"{kind}: {result.verdicts[kind].word}"
             (left, right), (bottom, top) = (
                 (0, len(result.trials) + 1) if free else bounds.cost,
-                bounds.reliability,
+                getattr(bounds, chance),
             )
             outline = [left, right, right, left, left], [bottom, bottom, top, top, bottom]
             marker = "+" if left == right else ""  # point parameters leave no box to see
             panel.plot(*outline, lw=1.8, marker=marker, ms=16, color=COLOURS[kind], label=label, zorder=3)
         for group, marker in _MARKERS.items():
             if trials := [trial for trial in result.trials if trial.label.startswith(group)]:
-                (x, x_error), (y, y_error) = (_spread(trials, name) for name in ("cost", "reliability"))
+                (x, x_error), (y, y_error) = (_spread(trials, name) for name in ("cost", chance))
                 if free:
                     x = np.array([1.0 + result.trials.index(trial) for trial in trials])
                 panel.errorbar(
                     x, y, y_error, x_error, marker, ms=5, color="black", ecolor="#bbbbbb", lw=0.8, label=group
                 )
         title = f"{result.samples:,} simulated missions a point, τ = {result.tau:g}\n{subject(result)}"
-        panel.set(xlabel="parameter point" if free else "expected cost", ylabel="reliability", title=title)
-        figure.legend(loc="outside right upper", title=f"bars: {result.confidence:.1%}, jointly")
+        panel.set(xlabel="parameter point" if free else "expected cost", ylabel=chance, title=title)
+        if chance == "unreliability":
+            panel.set_yscale("log")
+            panel.set_ylim(*_log_limits(result))
+        about = "about " if any(trial.sampling == IMPORTANCE for trial in result.trials) else ""
+        figure.legend(loc="outside right upper", title=f"bars: {about}{result.confidence:.1%}, jointly")
+
+
+def _log_limits(result: Validation) -> tuple[float, float]:
+    """Room for all ranges, and for the ends of the bounds unless they lie far below."""
+    seen = np.array([(trial.unreliability, *trial.unreliability_range) for trial in result.trials])
+    ends = np.append(seen, [bounds.unreliability for bounds in result.bounds.values()])
+    least, most = ends[ends > seen[seen > 0].min() / _FAR_BELOW].min(), ends.max()
+    margin = max((most / least) ** 0.06, 1.05)
+    return least / margin, most * margin
 
 
 def plot_convergence(path: Path, best: Floats, published: tuple[float, float]) -> None:

@@ -16,6 +16,11 @@ KINDS = ("stagewise", "naive", "attained", "guaranteed")
 INTERRUPTED = "interrupted"
 """Why a kind of bounds is unavailable after Ctrl-C."""
 
+PLAIN, IMPORTANCE = "plain", "importance"
+"""How an unreliability was sampled. The ranges of the second have only approximate confidence."""
+
+_ANY_CHANCE = Interval(0.0, 1.0)
+
 NamedPoint = Mapping[str, Mapping[str, float]]
 """Component name → parameter → value."""
 
@@ -61,6 +66,8 @@ class Sampling:
     confidence: float
     cost_range: Interval
     reliability_range: Interval
+    unreliability_range: Interval = _ANY_CHANCE
+    sampling: str = PLAIN
 
 
 @dataclass(frozen=True)
@@ -163,6 +170,10 @@ class Trial:
     reliability: float
     reliability_range: Interval
     failures: int
+    """Among the plain missions."""
+    unreliability: float = math.nan
+    unreliability_range: Interval = _ANY_CHANCE
+    sampling: str = PLAIN
 
 
 @dataclass(frozen=True)
@@ -179,6 +190,14 @@ class Verdict:
     holds: bool
     """False if some point lies outside by more than sampling error."""
     worst: Worst
+    reliability_tested: bool = True
+    """False if the ranges are too wide to have refuted an unreliability that is wrong tenfold."""
+
+    @property
+    def word(self) -> str:
+        if not self.holds:
+            return "refuted"
+        return "upheld" if self.reliability_tested else "reliability not tested"
 
 
 @dataclass(frozen=True, kw_only=True)

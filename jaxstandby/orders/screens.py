@@ -181,7 +181,7 @@ class _Simulation(Screen):
             points = [tuple(point[row] for row in rows) for point in self._points]
             with progress.listening(None):
                 tally = simulate(self._part.ordered(rows), points, missions, 0, rows)
-            values = tally.mean_cost if self._goal is Goal.COST else tally.failures / missions
+            values = tally.mean if self._goal is Goal.COST else tally.failures / missions
             ends.append([values.min(), values.max()])
         return np.array(ends)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from jaxstandby.analysis.availability import unavailable, usual_ranking
+from jaxstandby.analysis.availability import usual_ranking
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.interval import cost_key
 from jaxstandby.model.mission import Mission, Orders
@@ -31,20 +31,6 @@ def shortlist(mission: Mission, hull: Hull, rho0: float) -> Orders:
     return orders[[0, *distinct[distinct > 0][: SIZE - 1]]]
 
 
-def with_bounds(mission: Mission, orders: Orders, kind: str) -> Orders:
-    """Return the `orders`, with the table's own for each subsystem that would lack this `kind` of bounds.
-
-    With many running units only some orders have guaranteed bounds, and the table's is known to.
-    """
-    orders, first = orders.copy(), 0
-    for part in mission.parts:
-        for own in orders[:, first : first + len(part)]:
-            if unavailable(part.ordered(own - first), kind):
-                own[:] = first + np.arange(len(part))
-        first += len(part)
-    return orders
-
-
 def best_by(
     mission: Mission, hull: Hull, rho0: float, kind: str, deadline: Deadline
 ) -> tuple[Orders, str, bool]:
@@ -54,7 +40,7 @@ def best_by(
     best, least = hull.orders[hull.index(rho0)], np.inf
     try:
         deadline.check()
-        orders = with_bounds(mission, shortlist(mission, hull, rho0), kind)
+        orders = shortlist(mission, hull, rho0)
         for done, order in enumerate(orders):
             deadline.check()
             progress.report(f"ranking by {kind} bounds", done, len(orders))

@@ -1,1 +1,1 @@
-"""Random missions: `samplers` draws lives, `draw` makes a call, `simulator` runs all, `ranges` sums up."""
+"""Random missions. `trials` is the way in: it runs the `simulator`, and `rare` where few missions fail."""

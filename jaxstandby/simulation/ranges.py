@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import scipy
 
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.results import Trial
-from jaxstandby.stages import rule
 
 CONFIDENCE = 0.999
 """The chance that every range of every point holds its true value, so that no true bound is refuted."""
@@ -18,30 +17,38 @@ _DRAW_WORK = 400
 """One unit of one mission, in multiplications."""
 
 
-class Tally(NamedTuple):
-    """For each parameter point."""
+class Summary(NamedTuple):
+    """Of some missions, which each have a value. Fields are arrays over the parameter points."""
 
+    missions: Floats
     failures: Floats
-    mean_cost: Floats
-    cost_variance: Floats
+    mean: Floats
+    squares: Floats
+    """The sum of the values' squared deviations from their mean."""
+    largest: Floats
 
+    @property
+    def variance(self) -> Floats:
+        return self.squares / np.maximum(self.missions - 1, 1)
 
-def trials_of(mission: Mission, labels: Sequence[str], tally: Tally, samples: int) -> list[Trial]:
-    """Return a trial for each of the `labels`, from the `tally` of so many `samples` at its point."""
-    by_part = [rule.possible_cost(part.spares, part.tau, part.required) for part in mission.parts]
-    possible = sum(by_part, Interval(0, 0))
-    risk = (1 - CONFIDENCE) / (4 * len(labels))  # Bonferroni: two ends of two ranges for each point
-    return [
-        Trial(
-            label=label,
-            cost=float(mean),
-            cost_range=mean_range(float(mean), float(variance), samples, possible, risk),
-            reliability=float(1 - failures / samples),
-            reliability_range=1 - chance_range(int(failures), samples, risk),
-            failures=int(failures),
-        )
-        for label, failures, mean, variance in zip(labels, *tally, strict=True)
-    ]
+    @classmethod
+    def joined(cls, parts: Sequence["Summary"]) -> "Summary":
+        """Return the summary of all the missions of these `parts`."""
+        counts, failures, means, squares, largest = np.array(parts).swapaxes(0, 1)
+        count = counts.sum(axis=0)
+        mean = means[0] + (counts * (means - means[0])).sum(axis=0) / count
+        squares = (squares + counts * (means - mean) ** 2).sum(axis=0)
+        return cls(count, failures.sum(axis=0), mean, squares, largest.max(axis=0))
+
+    def mean_range(self, point: int, spread: float, risk: float) -> Interval:
+        """Return the empirical Bernstein range (Maurer and Pontil, 2009) of the mean at one `point`.
+
+        If no two values can differ by more than `spread`, either end fails with at most this `risk`.
+        """
+        mean, count, log = self.mean[point], self.missions[point], math.log(2 / risk)
+        half = math.sqrt(2 * self.variance[point] * log / count) + 7 * spread * log / (3 * (count - 1))
+        half += 1e-12 * abs(mean)  # round-off, where every mission has the same value
+        return Interval(float(max(mean - half, 0)), float(mean + half))
 
 
 def chance_range(events: int, samples: int, risk: float) -> Interval:
@@ -49,14 +56,6 @@ def chance_range(events: int, samples: int, risk: float) -> Interval:
     lo = scipy.special.betaincinv(events, samples - events + 1, risk) if events else 0.0
     hi = scipy.special.betainccinv(events + 1, samples - events, risk) if events < samples else 1.0
     return Interval(float(lo), float(hi))
-
-
-def mean_range(mean: float, variance: float, samples: int, possible: Interval, risk: float) -> Interval:
-    """Return the empirical Bernstein range of a `mean` (Maurer and Pontil, 2009), safe for rare costs."""
-    log = math.log(2 / risk)
-    half = math.sqrt(2 * variance * log / samples) + 7 * possible.width * log / (3 * (samples - 1))
-    half += 1e-12 * abs(mean)  # round-off in the mean, where every mission costs the same
-    return Interval(float(max(mean - half, 0)), float(mean + half))
 
 
 def mission_work(part: Mission) -> float:

@@ -106,13 +106,12 @@ class Solver(abc.ABC):
         """Return the ranges of the nominal result, if that is simulated."""
         return None
 
-
-class Prover(Solver):
-    """A solver that has guaranteed bounds. The attained ones, `reached`, only guide its effort."""
-
     @abc.abstractmethod
     def guaranteed(self, reached: Attained, tolerance: float | None, seconds: float | None) -> Guaranteed:
-        """Return the bounds; with a `tolerance`, refined until it is met, `seconds` pass, or Ctrl-C."""
+        """Return the bounds; with a `tolerance`, refined until it is met, `seconds` pass, or Ctrl-C.
+
+        The attained ones, `reached`, only guide the effort.
+        """
 
     @abc.abstractmethod
     def refined_to_cap(
@@ -130,8 +129,8 @@ class Prover(Solver):
         return None
 
 
-class CopiesProver(Prover):
-    """A prover for copies of one unit. Its values are for all copies at one point; its bounds for any."""
+class CopiesSolver(Solver):
+    """A solver for copies of one unit. Its values are for all copies at one point; its bounds for any."""
 
     needs_copies = True
 

@@ -11,7 +11,7 @@ from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers import continuous
 from jaxstandby.solvers.accuracy import Solution
-from jaxstandby.solvers.base import Prover
+from jaxstandby.solvers.base import Solver
 from jaxstandby.solvers.chain_curves import confirmed
 from jaxstandby.solvers.guaranteed import refine, shared_proofs
 from jaxstandby.solvers.guaranteed.backward import Effort, prove
@@ -33,7 +33,7 @@ _AGEING_STAGES, _AGEING_TIMES = 2000, (12, 100)
 """Where spares age, each time takes a proof of its own: this many stages in all, and so many times."""
 
 
-class ChainSolver(Prover):
+class ChainSolver(Solver):
     @staticmethod
     def applies(part: Mission) -> bool:
         return part.required == 1

@@ -9,7 +9,7 @@ from jaxstandby.model.boxes import Spare, service_of
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.solvers.attained.common_point import common_extremes
-from jaxstandby.solvers.base import CopiesProver
+from jaxstandby.solvers.base import CopiesSolver
 from jaxstandby.solvers.on_lattice import SEARCH_WORK, LatticeSolver
 from jaxstandby.solvers.prefixes import LEVELS, NEVER, Estimates, estimates_of, rough_goals, scenarios
 from jaxstandby.solvers.walks import Walk
@@ -30,7 +30,7 @@ class _Stock(NamedTuple):
     """The chance that one more unit is called."""
 
 
-class ColdCopiesSolver(LatticeSolver, CopiesProver):
+class ColdCopiesSolver(LatticeSolver, CopiesSolver):
     @staticmethod
     def applies(part: Mission) -> bool:
         return len(set(part.spares)) == 1 and not rule.ages(part.spares)
@@ -72,7 +72,8 @@ class ColdCopiesSolver(LatticeSolver, CopiesProver):
         for made in range(len(by_position)):
             alive = stages.advance(0, alive)  # as a first unit, since switches are counted afterward
             by_position[made] = lattice.by_node(alive, (1 - service.start_probability) ** (made + 1))
-        history = masses(renewal.called(by_position, required, service.switch_probability).T).T
+        unstranded = service.switch_probability ** np.arange(-required, len(by_position)).clip(min=0)
+        history = masses(renewal.called([(by_position, required)]).T * unstranded).T
         calls, unmet = history[:-1], history[1:].sum(axis=1)
         rows = (np.arange(count) >= required).astype(int)
         rewards = np.array([stages.rewards(goal)[rows] for goal in Goal])

@@ -10,7 +10,7 @@ from jaxstandby.model.results import Attained, Guaranteed, Outcome
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.attained.common_point import common_extremes
-from jaxstandby.solvers.base import CopiesProver
+from jaxstandby.solvers.base import CopiesSolver
 from jaxstandby.solvers.enclosures import enclosure_of
 from jaxstandby.solvers.prefixes import Estimates, estimates_of, scenarios
 from jaxstandby.stages import rule, uniformization
@@ -23,7 +23,7 @@ _CURVE_STEPS = 32, 512
 """The least and the most. One pass serves all times."""
 
 
-class MarkovSolver(CopiesProver):
+class MarkovSolver(CopiesSolver):
     @staticmethod
     def applies(part: Mission) -> bool:
         if len(set(part.spares)) > 1 or not uniformization.rate_of(part.spares[0]):

@@ -1,19 +1,18 @@
 """The one list from which a subsystem's solver is chosen. docs/choice.md has it in words."""
 
 from collections.abc import Sequence
-from typing import TypeVar
 
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds
-from jaxstandby.solvers.base import CopiesProver, Prover, Solver
+from jaxstandby.solvers.base import CopiesSolver, Solver
 from jaxstandby.solvers.chain import ChainSolver
 from jaxstandby.solvers.cold_copies import ColdCopiesSolver
 from jaxstandby.solvers.markov_chain import MarkovSolver
 from jaxstandby.solvers.monte_carlo import MonteCarloSolver
 from jaxstandby.solvers.positions import PositionsSolver
 from jaxstandby.solvers.survivors import SurvivorsSolver
-from jaxstandby.stages.layouts import MOST_POSITIONS, MovedLayout
+from jaxstandby.stages.layouts import MovedLayout
 
 SOLVERS: tuple[type[Solver], ...] = (
     SurvivorsSolver,
@@ -24,12 +23,6 @@ SOLVERS: tuple[type[Solver], ...] = (
     MonteCarloSolver,
 )
 """The first that applies, and can give what is asked for, is taken. The last applies to anything."""
-
-BEYOND_PROVERS = (
-    f"over {MOST_POSITIONS} of its units must run, and they are neither all hot with perfect switches nor "
-    "copies of one cold or exponential unit"
-)
-S = TypeVar("S", bound=Solver)
 
 
 def solver_for(part: Mission, unit_by_unit: bool = False) -> Solver:
@@ -43,14 +36,16 @@ def solver_for(part: Mission, unit_by_unit: bool = False) -> Solver:
     return next(kind(part) for kind in suited if kind.applies(part))
 
 
-def prover_for(part: Mission) -> Prover | None:
+def prover_for(part: Mission) -> Solver:
     """Return the solver for the guaranteed bounds of one subsystem, which nominal values have no part in."""
-    return _first(Prover, part)  # type: ignore[type-abstract]
+    return next(kind(part) for kind in SOLVERS if kind.applies(part))
 
 
-def copies_prover_for(part: Mission) -> CopiesProver | None:
+def copies_solver_for(part: Mission) -> CopiesSolver | None:
     """Return a solver that gives every size of a stock of copies at once, if there is one for `part`."""
-    return _first(CopiesProver, part)  # type: ignore[type-abstract]
+    return next(
+        (kind(part) for kind in SOLVERS if issubclass(kind, CopiesSolver) and kind.applies(part)), None
+    )
 
 
 def screening_layout(spares: Sequence[Spare], required: int) -> type[MovedLayout] | None:
@@ -63,10 +58,6 @@ def guaranteed_together(missions: Sequence[Mission]) -> list[Bounds] | None:
     if missions[0].has_several_parts:
         return None
     first, *others = map(prover_for, missions)
-    if first and all(type(other) is type(first) for other in others):
+    if all(type(other) is type(first) for other in others):
         return first.guaranteed_together(missions)
     return None
-
-
-def _first(ability: type[S], part: Mission) -> S | None:
-    return next((kind(part) for kind in SOLVERS if issubclass(kind, ability) and kind.applies(part)), None)

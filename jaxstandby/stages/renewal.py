@@ -1,26 +1,28 @@
-"""k positions, filled from a stock of one cold unit. Each is a renewal process, and their calls add up."""
+"""k positions that one kind of spare refills. With perfect switches, they are independent."""
+
+import functools
+from collections.abc import Sequence
 
 import numpy as np
 
 from jaxstandby.model.family import Floats
 
 
-def called(by_position: Floats, required: int, switches: float) -> Floats:
+def called(positions: Sequence[tuple[Floats, int]]) -> Floats:
     """Return (units + 1, times): the chance that each unit, and then one more, has been called.
 
-    Args:
-        by_position: Row m − 1 is the chance that one position has made at least m calls after its first.
-        switches: The chance that a switch works.
+    `positions` has an array for each kind of position, with how many there are of it. Row m − 1 is the chance
+    that one has made at least m calls after its first.
     """
-    power, total, left = _falling(by_position), None, required
-    while left:
-        if left & 1:
-            total = power if total is None else _added(power, total)
-        if left := left >> 1:
-            power = _added(power, power)
-    assert total is not None
-    unstranded = switches ** np.arange(len(total))[:, None]
-    return np.vstack([np.ones((required, total.shape[1])), unstranded * total])
+    terms = []
+    for tails, count in positions:
+        power = _falling(tails)
+        for bit in range(count.bit_length()):
+            power = _added(power, power) if bit else power
+            if count >> bit & 1:
+                terms.append(power)
+    total = functools.reduce(_added, terms)
+    return np.vstack([np.ones((sum(count for _, count in positions), total.shape[1])), total])
 
 
 def _added(one: Floats, other: Floats) -> Floats:

@@ -42,7 +42,12 @@ class Rounded:
     @property
     def lost(self) -> Floats:
         """If it is called at 0 with no switch: the chance that the next call has come by each node."""
-        return 1 - self._starts + self._starts * self._ended(np.zeros(1, int))[0]
+        return self.next_call(np.zeros(1, int))[0]
+
+    def next_call(self, calls: np.ndarray) -> Floats:
+        """Return the same for a call at each of the nodes `calls`."""
+        has_come = np.arange(self._steps + 1) >= calls[:, None]
+        return has_come * (1 - self._starts) + self._starts * self._ended(calls)
 
     @cached_property
     def matrix(self) -> Floats:

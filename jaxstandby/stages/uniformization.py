@@ -1,7 +1,7 @@
 """Copies of one exponential unit, with k running: a Markov chain on the number of live spares.
 
 It is uniformised: jumps come at one fixed rate, and some change nothing. Each jump may take whichever end of
-each interval is worst, which bounds copies that differ within their box (docs/guarantee.md, step 8).
+each interval is worst, which bounds copies that differ within their box (docs/guarantee.md, step 9).
 All values are multiplied by `sign`, so that worst means largest.
 """
 

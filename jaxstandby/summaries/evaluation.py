@@ -31,8 +31,6 @@ def figures_clause(result: Evaluation) -> str:
         (bool(reached.unreliability.width), bool(reached.cost.width)) if reached else (False, False)
     )
     text = f"reliability {'can fall to' if falls else 'is'} {_outcome_texts(worst)[1]}"
-    if result.simulated and not worst.unreliability:
-        text = "no mission failed"
     if has_costs(result):
         text += f" and expected cost {'can rise to' if rises else 'is'} {digits.headline_text(worst.cost)}"
     caveat = ", with no guaranteed bounds" if falls or rises else "" if reached else ", at nominal values"

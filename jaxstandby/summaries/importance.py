@@ -31,8 +31,6 @@ def importance(result: Importance) -> list[Block]:
 
 
 def advice_clause(result: Importance) -> str:
-    if result.simulated and not result.bounds["attained"].unreliability.hi:
-        return "no simulated mission failed, so nothing can be ranked by reliability"
     tests, clause = best_tests(result), "no test of a parameter would narrow the bounds"
     for quantity in ("cost", "reliability"):  # reliability has the last word
         share_of = operator.attrgetter(f"{quantity}_narrowing")

@@ -7,7 +7,7 @@ from jaxstandby.model import copies
 from jaxstandby.model.decisions import Importance, Life
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.outline import Outline
-from jaxstandby.model.results import Evaluation, Outcome, Sampling
+from jaxstandby.model.results import IMPORTANCE, Evaluation, Outcome, Sampling
 from jaxstandby.model.service import Flags
 from jaxstandby.summaries.blocks import Note
 
@@ -19,6 +19,7 @@ PROMISES = {
     "guaranteed": "No parameters within the intervals fall outside: the true range is at most this wide.",
 }
 TO_REQUIRE_RELIABILITY = "To require a reliability, use design --min-reliability."
+BY_IMPORTANCE = "the unreliability comes from importance sampling, whose confidence is approximate."
 MOST_PARTS = 20
 """A longer parts list would bury the figures of the whole, so only its weakest rows are shown."""
 _LEAST_RUN = 9
@@ -100,9 +101,13 @@ def sampling_notes(sampling: Sampling | None) -> list[Note]:
     if not sampling:
         return []
     ranges = f"the nominal reliability is in {reliability_range(sampling.reliability_range)}"
+    if is_rare := sampling.sampling == IMPORTANCE:
+        ranges = f"the nominal unreliability is in {chance_range(sampling.unreliability_range)}"
     if sampling.cost_range.hi:
         ranges += f", and the cost in {cost_range(sampling.cost_range, outward=True)}"
-    text = f"The figures are estimates from {sampling.samples:,} missions."
+    text = f"Nominal and attained figures are estimates from {sampling.samples:,} missions."
+    if is_rare:
+        text += f" Few failed, so {BY_IMPORTANCE}"
     return [("simulated", f"{text} With {sampling.confidence:.1%} confidence, {ranges}.")]
 
 
@@ -118,6 +123,11 @@ def reliability_range(ends: Interval, more_places: int = 0) -> str:
     """Rounded outward."""
     places = digits.reliability_places(1 - ends.lo) + more_places
     return f"[{digits.reliability_text(ends.lo, -1, places)}, {digits.reliability_text(ends.hi, +1, places)}]"
+
+
+def chance_range(ends: Interval) -> str:
+    """Rounded outward."""
+    return f"[{digits.chance_text(ends.lo, -1)}, {digits.chance_text(ends.hi, +1)}]"
 
 
 def cost_range(cost: Interval, outward: bool = False) -> str:

@@ -1,7 +1,7 @@
 """What `validate` shows."""
 
 from jaxstandby.files import digits
-from jaxstandby.model.results import Validation, Verdict, has_costs
+from jaxstandby.model.results import IMPORTANCE, Validation, Verdict, has_costs
 from jaxstandby.summaries import phrases
 from jaxstandby.summaries.blocks import Block, Notes, Table
 from jaxstandby.summaries.evaluation import figures_clause, with_answer
@@ -15,18 +15,23 @@ def validation(result: Validation) -> list[Block]:
 def verdict_clause(result: Validation) -> str:
     if not result.verdicts:
         return figures_clause(result)
-    upheld, refuted = (
-        [kind for kind, verdict in result.verdicts.items() if verdict.holds == holds]
-        for holds in (True, False)
+    verdicts = result.verdicts.items()
+    refuted = [kind for kind, verdict in verdicts if not verdict.holds]
+    upheld, untested = (
+        [kind for kind, verdict in verdicts if verdict.holds and verdict.reliability_tested == tested]
+        for tested in (True, False)
     )
-    clauses = [
-        f"{verb} the {phrases.joined(kinds)} bounds"
-        for verb, kinds in (("does not contradict", upheld), ("refutes", refuted))
-        if kinds
-    ]
+    groups = (
+        ("does not contradict", upheld),
+        ("could not test the reliability in", untested),
+        ("refutes", refuted),
+    )
+    clauses = [f"{verb} the {phrases.joined(kinds)} bounds" for verb, kinds in groups if kinds]
     if "guaranteed" in refuted:
         clauses.reverse()
     caveat = ", which are only an estimate" if refuted == ["stagewise"] else ""
+    if not (untested or any(verdict.reliability_tested for _, verdict in verdicts)):
+        caveat += ", and could not test the reliability"
     return f"simulation {', and '.join(clauses)}{caveat}"
 
 
@@ -38,20 +43,28 @@ def verdict_notes(result: Validation) -> Notes:
         f"The ranges below hold together with {result.confidence:.1%} confidence."
     )
     notes = [("simulation", method)]
-    if not any(trial.failures for trial in result.trials):
-        least = digits.chance_text(1 - result.trials[0].reliability_range.lo, +1)
-        notes.append(("", f"No mission failed, so this cannot test an unreliability below {least}."))
+    if tilted := sum(trial.sampling == IMPORTANCE for trial in result.trials):
+        where = "" if tilted == count else f" at {tilted} of them"
+        notes.append(("", f"Few missions failed{where}, so {phrases.BY_IMPORTANCE}"))
+    if not all(verdict.reliability_tested for verdict in result.verdicts.values()):
+        notes.append(("", _why_untested(result)))
     return Notes([*notes, *((kind, _verdict_text(verdict)) for kind, verdict in result.verdicts.items())])
+
+
+def _why_untested(result: Validation) -> str:
+    if not any(trial.unreliability_range.hi for trial in result.trials):
+        return "No mission can fail at these points, so there is no unreliability to test."
+    return "The ranges are too wide to refute an unreliability that is wrong tenfold."
 
 
 def _verdict_text(verdict: Verdict) -> str:
     trial = verdict.worst.trial
     if verdict.worst.quantity == "cost":
-        found = phrases.cost_range(trial.cost_range, outward=True)
+        found = f"cost in {phrases.cost_range(trial.cost_range, outward=True)}"
     else:
-        found = phrases.reliability_range(trial.reliability_range)
-    word = "Upheld" if verdict.holds else "REFUTED"
-    return f"{word}. Worst point: {trial.label}, with {verdict.worst.quantity} in {found}."
+        found = f"unreliability in {phrases.chance_range(trial.unreliability_range)}"
+    word = verdict.word.capitalize() if verdict.holds else verdict.word.upper()
+    return f"{word}. Worst point: {trial.label}, with {found}."
 
 
 def nominal_check(result: Validation) -> Table:
@@ -65,9 +78,14 @@ def nominal_check(result: Validation) -> Table:
             phrases.reliability_range(trial.reliability_range),
         ),
         (
+            "unreliability",
+            digits.chance_text(computed.unreliability),
+            phrases.chance_range(trial.unreliability_range),
+        ),
+        (
             "expected cost",
             digits.cost_text(computed.cost),
             phrases.cost_range(trial.cost_range, outward=True),
         ),
     ]
-    return Table(("at nominal values", "computed", "simulated"), rows if has_costs(result) else rows[:1])
+    return Table(("at nominal values", "computed", "simulated"), rows if has_costs(result) else rows[:-1])

@@ -6,19 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.remarks import warn
-from jaxstandby.numerics.hull import Archive, hull_of
+from jaxstandby.numerics.hull import Archive
 from jaxstandby.orders.by_stagewise import settled
 from jaxstandby.orders.finder import Found
 from jaxstandby.orders.pool import Pool
 from jaxstandby.orders.populations import evolve_together
 from jaxstandby.orders.running import joined, run_to_the_end
 from jaxstandby.orders.search_request import SearchRequest
-from jaxstandby.orders.shortlist import with_bounds
 from jaxstandby.paper.transform import ACCURACY, build_tables, common_circle
 from jaxstandby.runtime.recovery import block_divisor
 from jaxstandby.structure import structure_of
@@ -75,7 +72,7 @@ def _pooled(plan: Plan, missions: Sequence[Mission]) -> Iterator[Searched]:
         parts = [own[place] for own in by_part]
         found = joined(parts)
         if not failures:
-            yield Searched(mission, _with_bounds(plan, mission, found))
+            yield Searched(mission, found)
             continue
         ends = [
             own[place][one.hull.index(found.hull.starts)] for own, one in zip(failures, parts, strict=True)
@@ -89,18 +86,6 @@ def _pooled(plan: Plan, missions: Sequence[Mission]) -> Iterator[Searched]:
 
 def _alone(plan: Plan, mission: Mission) -> Searched:
     return Searched(mission, run_to_the_end(mission, _search(plan, mission)))
-
-
-def _with_bounds(plan: Plan, mission: Mission, found: Found) -> Found:
-    orders = with_bounds(mission, found.hull.orders, plan.bounds)
-    if np.array_equal(orders, found.hull.orders):
-        return found
-    warn(
-        f"a cheaper order has no {plan.bounds} bounds, so some cells keep a subsystem in the table's order; "
-        "--bounds attained shows the cheapest"
-    )
-    costs = np.array([Analysis(mission.ordered(order)).attained.cost for order in orders])
-    return found._replace(hull=hull_of(orders, costs), proven=False)
 
 
 def _exactly_together(plan: Plan, missions: Sequence[Mission], size: int) -> Iterator[Searched]:

@@ -8,9 +8,12 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
+from scipy import stats
+
 from checks.mutants import survivors
 from jaxstandby.runtime.cores import usable_cores
-from tests import group_soundness, soundness, verb_soundness
+from jaxstandby.simulation.ranges import CONFIDENCE
+from tests import group_soundness, rare_soundness, soundness, verb_soundness
 
 
 def main() -> None:
@@ -18,6 +21,7 @@ def main() -> None:
     parser.add_argument("--systems", type=int, default=2000, metavar="N")
     parser.add_argument("--processes", type=int, default=usable_cores(), metavar="N")
     parser.add_argument("--groups", action="store_true", help="subsystems with several running units")
+    parser.add_argument("--rare", action="store_true", help="how often simulated ranges hold tiny truths")
     parser.add_argument("--verbs", action="store_true", help="run every verb, and set it against evaluate")
     parser.add_argument("--mutants", action="store_true", help="leave out each error term in turn")
     parser.add_argument("--tests", action="store_true", help="run the repeats that scripts/test leaves out")
@@ -26,6 +30,8 @@ def main() -> None:
         sys.exit(subprocess.call([sys.executable, "-m", "pytest", "-m", "long", f"-n{arguments.processes}"]))
     if arguments.mutants:
         sys.exit(bool(survivors(arguments.groups)))
+    if arguments.rare:
+        sys.exit(not covers(arguments.systems, arguments.processes))
     check = group_soundness.check if arguments.groups else soundness.check
     check = verb_soundness.check if arguments.verbs else check
     sys.exit(bool(violations(check, arguments.systems, arguments.processes)))
@@ -40,6 +46,23 @@ def violations(check: Callable[[int], Any], systems: int, processes: int) -> int
             if done % 100 == 0 or done == systems:
                 print(f"{done:,} systems, {values:,} comparisons, {found:,} violations", flush=True)
     return found
+
+
+def covers(runs: int, processes: int) -> bool:
+    """Whether the ranges miss no more often than their confidence allows, and none is too wide."""
+    with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn")) as pool:
+        found = list(pool.map(rare_soundness.run, range(runs)))
+    for kind in dict.fromkeys(one.kind for one in found):
+        own = [one for one in found if one.kind == kind]
+        print(
+            f"{kind}: {sum(one.holds for one in own)} of {len(own)} ranges hold the truth; their ends are "
+            f"within a factor of {max(one.factor for one in own):.3g}; the largest error is "
+            f"{max(abs(one.trial.unreliability / one.truth - 1) for one in own):.1%}"
+        )
+    faults = [one for one in found if not one.holds or one.factor > rare_soundness.WIDEST]
+    print(*faults, sep="\n", end="\n" * bool(faults))
+    allowed = stats.binom.ppf(0.99, runs, 1 - CONFIDENCE)
+    return len(faults) <= allowed and all(one.factor <= rare_soundness.WIDEST for one in faults)
 
 
 if __name__ == "__main__":

@@ -54,6 +54,7 @@ MUTANTS = {
 
 # The same for several running units, with files from the package's root
 _ROUNDED, _GROUP = "stages/rounded", "solvers/guaranteed/early_late"
+_ENVELOPE = "solvers/guaranteed/envelope_spares"
 GROUP_MUTANTS = {
     "early ends are rounded down": (_ROUNDED, r"np\.minimum\(nodes \+ 1, self\._steps\)", "nodes"),
     "late ends are rounded up": (_ROUNDED, r"nodes if self\._side > 0 else ", ""),
@@ -64,7 +65,11 @@ GROUP_MUTANTS = {
     "the dormancy at which it is dead": (_ROUNDED, r"opposite\.ageing, side", "own.ageing, side"),
     "the cdf by which it is dead": (_ROUNDED, r"ages, side\)\[", "ages, -side)["),
     "the end of a start": (_ROUNDED, r"start_probability\[side > 0\]", "start_probability[side < 0]"),
-    "the end of a switch": (_GROUP, r"switch_probability\[side > 0\]", "switch_probability[side < 0]"),
+    "the end of a switch": (_ROUNDED, r"switch_probability\[side > 0\]", "switch_probability[side < 0]"),
+    "the side of the envelope spare": (_ENVELOPE, r"np\.minimum if side > 0", "np.minimum if side < 0"),
+    "an envelope spare ages": (_ENVELOPE, r"rule\.ages\(", "not len("),
+    "a dead spare needs no switch": (_GROUP, r"1 - unit\.dead\[-1\] if side > 0 else 1", "1"),
+    "hot spares still need a switch": (_GROUP, r"called\[-1\] \+ stranded\[-1\]\n", "called[-1]\n"),
     "unsure switches, below": (_GROUP, r"late\.called - unsure", "late.called"),
     "unsure switches, above": (_GROUP, r"early\.called \+ unsure", "early.called"),
     "alive at the end of a step": (_GROUP, r"late\.dead\[:, 1:\]", "late.dead[:, :-1]"),

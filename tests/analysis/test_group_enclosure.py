@@ -40,6 +40,8 @@ def test_a_rounded_spare_is_on_its_side_of_every_real_one(side, dormancy):
         (Positions, {"dormancy": 0.9, "start_probability": 0.9}),
         (Positions, {"dormancy": (0.1, 1), "switch_probability": 0.2}),
         (None, {"switch_probability": (0.1, 1)}),
+        (None, {"dormancy": 0.9, "start_probability": 0.9}),
+        (None, {"dormancy": (0.1, 1), "switch_probability": 0.2}),
     ],
 )
 def test_each_part_of_the_cost_is_enclosed_on_its_own(layout, properties, payer, price):
@@ -51,7 +53,7 @@ def test_each_part_of_the_cost_is_enclosed_on_its_own(layout, properties, payer,
             distribution="exponential",
             required=2,
             **properties,
-            **{price: float(i == payer or layout is None)},
+            **{price: float(i == payer)},
         )
         for i in range(4)
     ]
@@ -64,6 +66,30 @@ def test_each_part_of_the_cost_is_enclosed_on_its_own(layout, properties, payer,
         assert all(one.failure[0, -1] <= failure <= one.failure[1, -1] for one in found)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_envelope_spares_bracket_unlike_units_for_any_k(seed):
+    required = 2 + seed % 4
+    units = systems.random_group(seed, "any", required, 1 + seed % 3)
+    cost, failure = truth.markov_group(units, 20, required)
+    found = enclose(systems.mission_of(units, 20), None, 200, Deadline())
+    assert cost in found.cost
+    assert found.failure[0, -1] <= failure <= found.failure[1, -1]
+
+
+def test_hot_spares_bound_it_where_one_spare_is_far_worse_than_the_others():
+    rates = [1e-3] * 4 + [1, 1e-3, 1e-3]
+    units = [
+        js.Component(
+            str(i), {"rate": rate}, distribution="exponential", required=4, switch_probability=1 - 2e-6
+        )
+        for i, rate in enumerate(rates)
+    ]
+    failure = truth.markov_failure(units, 4)(1)
+    assert (
+        failure <= enclose(systems.mission_of(units, 1), None, 64, Deadline()).failure[1, -1] <= 3 * failure
+    )
+
+
 def test_a_spare_that_dies_within_a_step_does_not_wait_through_it():
     first = js.Component("first", {"scale": 100, "shape": 40}, required=2)
     spare = js.Component("spare", {"scale": 0.5, "shape": 40}, dormancy=1, standby_cost=1)
@@ -72,7 +98,7 @@ def test_a_spare_that_dies_within_a_step_does_not_wait_through_it():
     assert stats.weibull_min.mean(40, scale=0.5) in cost
 
 
-@pytest.mark.parametrize("seed", [2, 3, 6, 7])
+@pytest.mark.parametrize("seed", [2, 3, 6, 7, 8])
 def test_some_of_the_seeded_systems(seed):
     violations, compared = group_soundness.check(seed)
     assert (violations, compared >= 2) == ([], True)

@@ -242,11 +242,10 @@ def test_other_systems_are_simulated_and_say_so(cli):
     assert result.simulated.reliability_range.width < 0.005
     assert result.subsystems["plain"].simulated is None
     assert 1 - failure in result.subsystems["odd"].simulated.reliability_range
-    assert "subsystem odd can only be simulated" in result.unavailable["guaranteed"]
+    assert failure in result.subsystems["odd"].bounds["guaranteed"].unreliability
+    assert cost in result.bounds["guaranteed"].cost
     assert any("are simulated" in notice for notice in result.notices)
-    assert set(result.to_dict()["simulated"]) == {"samples", "confidence", "cost_range", "reliability_range"}
-    with pytest.raises(js.InputError, match="guaranteed bounds are unavailable"):
-        js.evaluate(plant, TAU, bounds="guaranteed")
+    assert set(result.to_dict()["simulated"]) >= {"samples", "confidence", "cost_range", "reliability_range"}
 
 
 @pytest.fixture(scope="module")

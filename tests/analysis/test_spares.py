@@ -101,7 +101,7 @@ def test_the_simulator_and_the_lattice_agree_with_scipys_lifetimes(seed):
     expected, error, reliability = truth.simulate(
         system, named(mission, mission.nominal_points), 300, samples=samples
     )
-    (failures,), (cost,), _ = simulate(mission, [mission.nominal_points], samples, seed)
+    _, (failures,), (cost,), *_ = simulate(mission, [mission.nominal_points], samples, seed)
     exact, spread = nominal(system, 300), 0.5 / math.sqrt(samples)
     assert (cost, exact.cost) == pytest.approx((expected, expected), abs=5 * error)
     assert (1 - failures / samples, exact.reliability) == pytest.approx((reliability,) * 2, abs=5 * spread)

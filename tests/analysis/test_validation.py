@@ -40,7 +40,7 @@ def test_a_deliberately_narrowed_bound_is_caught(paper):
     reached = Analysis(mission).attained
     simulated = validation.run_trials(mission, reached, 200_000, seed=1)
     claims = {"whole": reached}
-    for name in ("cost", "reliability"):
+    for name in ("cost", "unreliability"):
         lo, hi = ends = getattr(reached, name)
         claims[f"{name} lo"] = dataclasses.replace(reached, **{name: js.Interval(lo + 0.1 * ends.width, hi)})
         claims[f"{name} hi"] = dataclasses.replace(reached, **{name: js.Interval(lo, hi - 0.1 * ends.width)})
@@ -48,14 +48,15 @@ def test_a_deliberately_narrowed_bound_is_caught(paper):
     assert verdicts.pop("whole").holds
     for claim, verdict in verdicts.items():
         assert not verdict.holds
-        assert verdict.worst.quantity == claim.split()[0]
+        assert verdict.worst.quantity == claim.split()[0].removeprefix("un")
 
 
 @pytest.mark.parametrize("seed", quick(range(3), 0, 1))
 def test_the_simulator_agrees_with_scipys_lifetimes_and_with_the_lattice(seed):
     system = systems.generate(seed, 12, shapes=(0.4, 4), families=systems.FAMILIES, locations=True)
     mission, samples = mission_of(system, 900, switch_probability=0.97), 200_001
-    (failures,), (cost,), (variance,) = simulate(mission, [mission.nominal_points], samples, seed)
+    found = simulate(mission, [mission.nominal_points], samples, seed)
+    (failures,), (cost,), (variance,) = found.failures, found.mean, found.variance
     expected, error, reliability = truth.simulate(
         system, named(mission, mission.nominal_points), 900, 0.97, samples
     )
@@ -72,7 +73,7 @@ def test_ranges_stay_honest_when_no_mission_fails():
     result = js.validate(system, 10, samples=1000)
     (trial,) = result.trials
     assert trial.failures == 0
-    assert trial.reliability_range == pytest.approx(((0.001 / 4) ** (1 / 1000), 1))
+    assert stats.gamma.cdf(1e-8, 2) in trial.unreliability_range
     assert result.nominal.cost in trial.cost_range  # although no spare was ever paid for
     assert all(verdict.holds for verdict in result.verdicts.values())
 

@@ -7,9 +7,6 @@ import numpy as np
 import pytest
 
 import jaxstandby as js
-from jaxstandby.simulation import simulator
-from tests import truth
-from tests.systems import mission_of
 
 PLANT = """subsystem,required,name,rate,distribution,dormancy,V,w,price,count
 pumps,2,A,0.002,exponential,hot,30,1,5,2
@@ -93,14 +90,3 @@ def test_a_sweep_gives_what_optimize_gives(cli, plant):
     assert sweep.to_dict()["proven_optimal"]
     with pytest.raises(js.InputError, match="differs in system"):
         js.sweep(plant, [100, 300], out="study", bounds="guaranteed", required=2)
-
-
-def test_a_seed_gives_the_same_missions_with_any_block_size(plant, monkeypatch):
-    mission = mission_of(js.load(plant), 300)
-    usual = simulator.simulate(mission, [mission.nominal_points], 5000, 3)
-    monkeypatch.setattr(simulator.devices, "block_size", lambda _: 1024)
-    small = simulator.simulate(mission, [mission.nominal_points], 5000, 3)
-    assert small.failures == usual.failures
-    assert small.mean_cost == pytest.approx(usual.mean_cost, rel=1e-13)
-    cost = sum(truth.markov_group(part.system, 300, part.required)[0] for part in mission.parts)
-    assert usual.mean_cost[0] == pytest.approx(cost, abs=4 * np.sqrt(usual.cost_variance[0] / 5000))

@@ -269,16 +269,16 @@ def test_and_with_uncertain_weibull_lives():
     assert (len(result.order), result.proven_optimal) == (40 + np.quantile(failures, 0.95), True)
 
 
-def test_with_many_running_only_what_has_guaranteed_bounds_is_tried():
+def test_with_many_running_designs_that_are_simulated_are_ranked_by_their_bounds():
     rows = [
         {"name": "a", "scale": 10, "shape": 2, "count": 7, "price": 2},
         {"name": "b", "scale": 20, "shape": 2, "count": 7, "price": 3},
     ]
     result = js.design(rows, 4, required=5, min_reliability=0.9, minimize="price")
     assert (result.status, result.proven_optimal, result.method) == ("met", False, "heuristic")
-    assert "only designs with hot spares, or of copies of one part" in result.warnings[0]
-    with pytest.raises(js.InputError, match="no design with spares that can be ranked"):
-        js.design(rows, 4, required=5, min_reliability=0.9, dormancy=0.5)
+    assert "ranked by their guaranteed bounds" in result.warnings[0]
+    assert result.bounds["guaranteed"].reliability.lo >= 0.9
+    assert result.resources["price"] <= 14  # seven of a
 
 
 def test_with_many_running_any_units_may_open_the_mission():
@@ -287,7 +287,11 @@ def test_with_many_running_any_units_may_open_the_mission():
     assert (result.order, result.proven_optimal) == (("u2", "u3", "u4", "u5", "u6"), True)
     assert result.nominal.reliability == pytest.approx(np.exp(-sum(0.1 / i for i in range(2, 7))))
     hot = {"name": "hot", "scale": 50, "shape": 1, "dormancy": "hot"}
-    assert js.design([*rows, hot], 10, required=5, max_units=6).order == (*result.order, "hot")
+    best = js.design([*rows, hot], 10, required=5, max_units=6)
+    with_hot_spare = js.evaluate([*rows, hot], 10, required=5, order=(*result.order, "hot"))
+    assert (
+        best.bounds["guaranteed"].reliability.lo > with_hot_spare.nominal.reliability
+    )  # a cold spare is better
 
 
 def test_estimates_of_rough_lives_are_still_optimistic():

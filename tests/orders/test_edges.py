@@ -64,16 +64,6 @@ def test_an_attained_end_that_no_single_unit_can_move_toward():
     assert reached >= systems.nominal(corner, 1000).cost * (1 - 1e-9) > 3043.5
 
 
-def test_a_sweep_whose_cheapest_order_has_no_guaranteed_bounds_says_so(tmp_path):
-    rows = ("dear", "cold", 10, 4), ("cheap", "hot", 1, 1)
-    system = weibulls("name dormancy running_cost count", *rows, scale=1000, shape=2, required=4)
-    result = js.sweep(system, 300, bounds="guaranteed", out=tmp_path)
-    (cell,) = result.cells()
-    assert (cell.order, cell.proven_optimal) == (system.names, False)
-    assert systems.nominal(system, 300).cost in cell.cost
-    assert any("a cheaper order has no guaranteed bounds" in text for text in result.warnings)
-
-
 def test_a_design_from_units_that_differ_only_in_their_nominal_values():
     like = {"scale_lo": 900, "scale_hi": 1100, "shape": 2, "startup_cost": 1, "required": 4, "count": 3}
     result = js.design(weibulls("name scale", ("a", 950), ("b", 1050), **like), 300, min_reliability=0.9)

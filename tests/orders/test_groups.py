@@ -121,12 +121,12 @@ def test_the_hull_of_a_series_has_every_subsystems_breakpoints():
         assert (segment.order, segment.cost) == (a.order + b.order, a.cost + b.cost)
 
 
-def test_an_order_with_guaranteed_bounds_among_orders_that_are_simulated(monkeypatch):
-    """With four running, only the order whose spare is the hot unit has them."""
+def test_orders_that_are_simulated_can_be_ranked_by_guaranteed_bounds(monkeypatch):
+    """With four running, it is cheapest if a unit that is dear to start waits."""
     monkeypatch.setattr(monte_carlo, "_SAMPLES", (2000, 2000))
     rows = [
         {"name": "cold", "scale": 100, "shape": 2, "V": 50, "count": 4},
         {"name": "hot", "scale": 90, "shape": 2, "V": 1, "dormancy": "hot"},
     ]
     result = js.optimize(rows, 30, required=4, bounds="guaranteed")
-    assert (result.order[-1], result.proven_optimal) == ("hot", False)
+    assert (result.order[-1], result.proven_optimal) == ("cold#4", False)

@@ -59,9 +59,9 @@ def test_a_hopeless_mission_gets_the_upper_bound():
 def test_a_simulation_without_failures_claims_no_certainty(cli):
     table = "name,scale,shape,dormancy,count,required\na,800..1200,2,0.3,6,4\n"
     out = text_of(cli, table, "evaluate", "--tau", 5)
-    assert out.startswith("With 4 units running and 2 warm spares, by simulation, no mission failed.")
+    assert "importance sampling, whose confidence is approximate" in " ".join(out.split())
+    assert "[0, 0]" not in out
     assert "No interval" not in out
-    assert "spares, no simulated mission failed" in text_of(cli, table, "importance", "--tau", 5)
 
 
 def test_numbered_units_that_differ_are_no_copies(cli):

@@ -44,7 +44,7 @@ def durations(mission: Mission, reliability: float) -> Durations:
     crossings = safe_time.crossings(mission, reliability, guess)
 
     horizon = float(max([guess, *(one.times[-1] for one in lives.values() if len(one.times))]))
-    if reason := unavailable(mission.until(horizon), "guaranteed"):
+    if reason := unavailable(mission, "guaranteed"):
         mean, time, reasons = None, None, {"mttf": reason, "time": reason}
     else:
         mean = _enclosed_mean(mission, shortest, longest)

@@ -1,4 +1,4 @@
-"""Guaranteed bounds on the mean life (docs/guarantee.md, step 10)."""
+"""Guaranteed bounds on the mean life (docs/guarantee.md, step 11)."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxstandby.analysis import joining
-from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.analysis.life.panels import MeanLife
 from jaxstandby.analysis.life.tail import system_tail_bound
@@ -58,7 +57,7 @@ def _ends_of_panels(shortest: MeanLife, longest: MeanLife) -> list[float]:
 def _beyond(mission: Mission, last: _EnclosedPanel, negligible: float) -> Interval:
     """The mean life past a panel: the tail's bound, or one more panel and what follows, if that is less."""
     end = _RATIO * last.end
-    if negligible < last.tail < math.inf and not unavailable(mission.until(end), "guaranteed"):
+    if negligible < last.tail < math.inf:
         further = _panel(mission, end, is_first=False)
         if further.area.hi + further.tail < last.tail:
             return further.area + _beyond(mission, further, negligible)

@@ -9,7 +9,6 @@ import numpy as np
 import scipy
 
 from jaxstandby.analysis import joining
-from jaxstandby.analysis.availability import unavailable
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.analysis.life.time_scales import SystemPoint, TimeScales, corner_point, nominal_point
 from jaxstandby.model import remarks
@@ -86,8 +85,6 @@ def _proven(
         earliest, latest = _window(mission, point, _level(1 - reliability))
         time = earliest if direction > 0 else latest
     for attempt in range(_PROOFS):
-        if unavailable(mission.until(time), "guaranteed"):
-            break
         bounds = Analysis(mission.until(time)).guaranteed
         if bounds.reliability.hi < reliability if direction > 0 else bounds.reliability.lo >= reliability:
             return time

@@ -1,4 +1,4 @@
-"""A bound on the mean life that lies past a horizon (docs/guarantee.md, step 10)."""
+"""A bound on the mean life that lies past a horizon (docs/guarantee.md, step 11)."""
 
 import functools
 import math

@@ -89,7 +89,8 @@ class Combinations:
         picks = picks[:, problem.fits(picked([own.used for own in lists]).sum(axis=0))]
         ends = self._joined(picked([own.estimates for own in lists]))
         keys = np.column_stack([picked(spent).sum(axis=0), problem.key(*ends[:, FAILURE].T)])
-        return Candidates(keys, lambda design: self.rows(picks[:, design].tolist()), ends)
+        shown = ends if all(own.has_close_estimates for own in lists) else None
+        return Candidates(keys, lambda design: self.rows(picks[:, design].tolist()), shown)
 
     def _best_by_price(self, own: DesignList, spent: Floats) -> np.ndarray:
         """For each of `_PRICES`, the design with the least hazard plus the price of what it spends."""

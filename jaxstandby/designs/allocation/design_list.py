@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
+from jaxstandby.designs.allocation.bracketed_prefixes import BracketedPrefixes
 from jaxstandby.designs.allocation.prefix_tree import WORK, Listed, Stock, count_designs, grow, joined
 from jaxstandby.designs.problem import COST, FAILURE, Aim, DesignProblem, Rows
-from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Floats, peaks_at_corners
 from jaxstandby.model.remarks import warn
 from jaxstandby.numerics.pareto import rounded, staircase
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.prefixes import Estimates, Prefixes
-from jaxstandby.solvers.solver_list import BEYOND_PROVERS, copies_prover_for, screening_layout
+from jaxstandby.solvers.solver_list import copies_solver_for, screening_layout
 from jaxstandby.stages import rule
 from jaxstandby.stages.layouts import MovedLayout
 from jaxstandby.stages.rule import Goal
@@ -39,6 +39,8 @@ class DesignList:
         used: (designs, resources).
         sizes: The numbers of units.
     """
+
+    has_close_estimates = True
 
     def __init__(self, problem: DesignProblem, stock: Stock, deadline: Deadline | None) -> None:
         self._problem, self._stock = problem, stock
@@ -70,12 +72,11 @@ class DesignList:
         return all(face.is_point for own in faces for face in own)
 
     def rows(self, design: int) -> Rows:
-        """Return the catalogue's rows for this `design`. Copies are used in file order."""
+        """Return the catalogue's rows for this `design`."""
         place = self._listed_at[design]
         block = int(np.searchsorted(self._starts, place, side="right")) - 1
         sequence = self._sequences[block][place - self._starts[block]]
-        unused = [iter(rows) for rows in self._stock.groups.rows]
-        return tuple(self._stock.first_row + next(unused[group]) for group in sequence)
+        return tuple(self._stock.first_row + row for row in self._stock.rows_of(sequence))
 
     def correct(self, design: int, goal: Goal, ends: Floats) -> None:
         """Give `design` these `ends` of `goal`, and also the other orders of its set, if they share them."""
@@ -92,7 +93,7 @@ class DesignList:
         return int(np.count_nonzero(is_guessed.any(axis=1) & is_open)) or int(self._cut_by_guesses)
 
     def _list(self, deadline: Deadline | None) -> Listed | None:
-        """The designs that fit and can have guaranteed bounds. None if there is none."""
+        """The designs that fit. None if there is none."""
         stock, units, required = self._stock, self._units, self._stock.part.required
         layout_type = screening_layout(units, required)
         is_counted = layout_type and layout_type.has_exact_failure
@@ -106,26 +107,24 @@ class DesignList:
         listed = self._grown(layout_type, stock._replace(may_wait=may_wait), deadline)
         if stock.most == required or not listed:
             return listed
-        copies = list(filter(None, map(self._copies, np.flatnonzero(~may_wait).tolist())))
-        if not copies and not may_wait.any():
-            raise InputError(
-                f"{stock.part.title} has no design with spares that can be ranked, since {BEYOND_PROVERS}; "
-                "evaluate can simulate a design that you choose"
-            )
+        copies = filter(None, map(self._copies, np.flatnonzero(~may_wait).tolist()))
+        bracketed = BracketedPrefixes(stock, deadline or Deadline())
+        others = grow(stock, bracketed, deadline or Deadline(), 1.0 if deadline else _HURRIED_EFFORT)
+        self.has_close_estimates = False
         warn(
-            f"{stock.part.title}: only designs with hot spares, or of copies of one part, were tried; no "
-            "other has guaranteed bounds"
+            f"{stock.part.title}: designs that can only be simulated were ranked by their guaranteed bounds, "
+            "which can be wide, so a better one may have been passed over"
         )
-        return joined([listed, *copies])._replace(is_complete=False)
+        return joined([listed, *copies, *filter(None, [others])])._replace(is_complete=False)
 
     def _copies(self, group: int) -> Listed | None:
         """The designs that are copies of one unit, if any fits and one pass gives every size."""
         stock, rows = self._stock, self._stock.groups.rows[group]
         sizes = np.arange(stock.part.required, min(len(rows), stock.most) + 1)
         sizes = sizes[np.all(sizes[:, None] * stock.usage[group] <= stock.room, axis=1)]
-        if not len(sizes) or not (prover := copies_prover_for(stock.part.ordered(rows[: sizes[-1]]))):
+        if not len(sizes) or not (solver := copies_solver_for(stock.part.ordered(rows[: sizes[-1]]))):
             return None
-        estimates = prover.by_size()
+        estimates = solver.by_size()
         sizes = sizes[: len(estimates.ends)]
         sequences = [np.full((1, size), group, np.int16) for size in sizes.tolist()]
         return Listed(sequences, estimates, sizes[:, None] * stock.usage[group], sizes)

@@ -1,7 +1,7 @@
 """Lists the sequences of one subsystem's units that fit, shortest first, with estimates of their results."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from jaxstandby.model.groups import Groups
 from jaxstandby.model.mission import Mission
 from jaxstandby.numerics.knapsack import ROUND_OFF
 from jaxstandby.runtime.progress import Deadline
-from jaxstandby.solvers.prefixes import Estimates, Prefixes
+from jaxstandby.solvers.prefixes import Estimates
 from jaxstandby.stages import rule
 
 _DESIGNS, WORK, _VALUES = 2e6, 6e10, 5e7
@@ -40,6 +40,24 @@ class Stock(NamedTuple):
     """No spare is added to a design with a smaller unreliability."""
     may_wait: np.ndarray | bool = True
     """(groups,): which may stand after the first k."""
+
+    def rows_of(self, sequence: Iterable[int]) -> list[int]:
+        """Return the rows of `part` for a `sequence` of groups. Copies are used in file order."""
+        unused = [iter(rows) for rows in self.groups.rows]
+        return [next(unused[group]) for group in sequence]
+
+
+class Estimator(Protocol):
+    """What a listing needs of `Prefixes`, which says what these mean."""
+
+    size: int
+    work: float
+
+    def root(self) -> Any: ...
+
+    def children(self, batch: Any, parents: np.ndarray, units: np.ndarray) -> tuple[Estimates, Floats]: ...
+
+    def extend(self, batch: Any, parents: np.ndarray, units: np.ndarray) -> Any: ...
 
 
 class Listed(NamedTuple):
@@ -84,7 +102,7 @@ def count_designs(problem: DesignProblem) -> int | None:
     return None
 
 
-def grow(stock: Stock, prefixes: Prefixes, deadline: Deadline, effort: float = 1.0) -> Listed | None:
+def grow(stock: Stock, prefixes: Estimator, deadline: Deadline, effort: float = 1.0) -> Listed | None:
     """Return the designs of `stock` with their estimates by `prefixes`, or None if nothing fits.
 
     Where there are too many for the `effort`, only promising prefixes are extended.

@@ -1,17 +1,18 @@
-"""Guaranteed bounds for k running units, from an early and a late subsystem (docs/guarantee.md, step 7)."""
+"""Bounds for k running units, from an early and a late subsystem (docs/guarantee.md, steps 7, 8)."""
 
-import functools
+import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.service import Service
 from jaxstandby.runtime.progress import Deadline
-from jaxstandby.stages import renewal, rule
+from jaxstandby.solvers.guaranteed.envelope_spares import envelope_calls, hot_calls
+from jaxstandby.stages import rule
 from jaxstandby.stages.enclosure.chord_errors import EPS
 from jaxstandby.stages.enclosure.cover import FLOOR
 from jaxstandby.stages.layouts import MovedLayout, Positions
@@ -40,13 +41,18 @@ class _Side(NamedTuple):
 def enclose(
     part: Mission, layout_type: type[MovedLayout] | None, steps: int, deadline: Deadline
 ) -> Enclosure:
-    """Return the bounds of `part` on so many `steps`. Copies of a cold unit need no `layout_type`."""
-    layout = layout_type(part.required, steps) if layout_type else None
-    early, late = (_side(part, layout, side, steps, deadline) for side in (-1, +1))
+    """Return the bounds of `part` on so many `steps`. With no `layout_type`, envelopes replace its spares."""
+    if layout_type:
+        layout = layout_type(part.required, steps)
+        early, late = (_side(part, layout, side, steps, deadline) for side in (-1, +1))
+    else:
+        early, late = (_envelope_side(part, side, steps, deadline) for side in (-1, +1))
     # A result is a sum of products of non-negative terms. None goes through more roundings than this.
     longest_sum = steps ** (part.required - 1) if layout_type is Positions else 0
     share = 4 * EPS * (len(part) + 4) * (part.required * (steps + len(part) + 16) + longest_sum)
     least, most = ((one.called[-1] + one.stranded[-1]) for one in (late, early))
+    if not layout_type and len(set(part.spares[part.required :])) > 1:
+        most = np.minimum(most, _failure_if_hot(part, steps, deadline))
     can_fail = any(rule.can_fail([spare], part.tau) for spare in part.spares[: part.required])
     failure = np.clip([least * (1 - share) - FLOOR, most * (1 + share) + (FLOOR if can_fail else 0)], 0, 1)
     possible = rule.possible_cost(part.spares, part.tau, part.required)
@@ -56,40 +62,57 @@ def enclose(
     return Enclosure(Interval(max(lo, possible.lo), min(hi, possible.hi)), failure)
 
 
-def _side(part: Mission, layout: MovedLayout | None, side: int, steps: int, deadline: Deadline) -> _Side:
-    @functools.lru_cache(maxsize=1)  # copies mostly follow each other
-    def rounded(spare: Spare, first: bool) -> Rounded:
-        return Rounded(spare, first, side, part.tau, steps)
-
-    required, has_costs = part.required, not rule.is_free(part.spares)
+def _side(part: Mission, layout: MovedLayout, side: int, steps: int, deadline: Deadline) -> _Side:
+    has_costs = not rule.is_free(part.spares)
     called, stranded = np.zeros((2, len(part) + 1, steps + 1))
-    dead, work = np.zeros((len(part), steps + 1)), np.zeros(len(part))
-    if layout is None:
-        called[:] = _called_copies(part, side, steps, deadline)
-    else:
-        state = layout.start()
-        called[0] = layout.called(state)
-    for j, spare in enumerate(part.spares):
-        deadline.check()
-        unit = rounded(spare, j < required)
-        calls = np.diff(np.maximum.accumulate(called[j]), prepend=0)
+    dead, work, state = np.zeros((len(part), steps + 1)), np.zeros(len(part)), layout.start()
+    called[0] = layout.called(state)
+    for j, unit in enumerate(_rounded_units(part, side, steps, deadline)):
+        calls = _masses(called[j])
         stranded[j + 1] = stranded[j] + unit.strands * np.cumsum(calls * (1 - unit.dead))
         dead[j], work[j] = unit.dead, calls @ unit.work if has_costs else 0
-        if layout:
-            state = layout.advance(state, unit.matrix if isinstance(layout, Positions) else unit.lost)
-            called[j + 1] = layout.called(state)
+        state = layout.advance(state, unit.matrix if isinstance(layout, Positions) else unit.lost)
+        called[j + 1] = layout.called(state)
     return _Side(called, stranded, dead, np.cumsum(work))
 
 
-def _called_copies(part: Mission, side: int, steps: int, deadline: Deadline) -> Floats:
-    spare = part.spares[0]
-    pmf = np.trim_zeros(np.diff(Rounded(spare, True, side, part.tau, steps).lost, prepend=0), "b")
-    alive, by_position = np.eye(1, steps + 1)[0], np.zeros((len(part) - part.required + 1, steps + 1))
-    for row in by_position if len(pmf) else ():
-        deadline.check()
-        alive = np.convolve(alive, pmf)[: steps + 1]
-        np.cumsum(alive, out=row)
-    return renewal.called(by_position, part.required, spare.service.switch_probability[side > 0])
+def _envelope_side(part: Mission, side: int, steps: int, deadline: Deadline) -> _Side:
+    """The same for any k, with one kind of spare in place of them all."""
+    dead, strands, work = np.zeros((len(part), steps + 1)), np.zeros(len(part)), np.zeros(len(part))
+    for j, unit in enumerate(_rounded_units(part, side, steps, deadline)):
+        dead[j], strands[j] = unit.dead, unit.strands * (1 - unit.dead[-1] if side > 0 else 1)
+        work[j] = np.sum(1 - unit.lost[:-1])
+    unswitched, held = envelope_calls(part, side, steps, deadline)
+    called, stranded = _switched(unswitched, strands)
+    spares = slice(part.required, len(part))
+    work[spares] = (1 - strands[spares]) * (_masses(called[spares]) @ held)
+    return _Side(called, stranded, dead, np.cumsum(work) * (part.tau / steps))
+
+
+def _switched(called: Floats, strands: Floats) -> tuple[Floats, Floats]:
+    """The first two arrays of a `_Side`, if a call of each unit `strands` the mission by these chances."""
+    called = called * np.cumprod([1, *(1 - strands)])[:, None]
+    return called, np.cumsum(np.vstack([0 * called[0], strands[:, None] * called[:-1]]), axis=0)
+
+
+def _failure_if_hot(part: Mission, steps: int, deadline: Deadline) -> Floats:
+    """An upper bound that knows each spare's own life, where the envelope knows only the worst."""
+    strands = np.array([unit.strands for unit in _rounded_units(part, -1, steps, deadline)])
+    called, stranded = _switched(hot_calls(part, steps, deadline), strands)
+    return called[-1] + stranded[-1]
+
+
+def _rounded_units(part: Mission, side: int, steps: int, deadline: Deadline) -> Iterator[Rounded]:
+    keys = ((spare, j < part.required) for j, spare in enumerate(part.spares))
+    for key, copies in itertools.groupby(keys):
+        unit = Rounded(*key, side, part.tau, steps)
+        for _ in copies:
+            deadline.check()
+            yield unit
+
+
+def _masses(called: Floats) -> Floats:
+    return np.diff(np.maximum.accumulate(called, axis=-1), prepend=0)
 
 
 def _cost(part: Mission, early: _Side, late: _Side, end: int, share: float) -> float:
