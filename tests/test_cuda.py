@@ -15,7 +15,7 @@ from jaxstandby.paper import states, subsets
 from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.paper.transform import TransformTables, build_tables
 from jaxstandby.runtime import devices
-from jaxstandby.simulation import guide, launching, rare, simulator
+from jaxstandby.simulation import guide, launching, rare, setup, simulator
 from jaxstandby.solvers import curve_kernel
 from jaxstandby.stages import polynomial
 from tests import systems
@@ -58,11 +58,12 @@ def kernels():
     yield curve_kernel.kernel, (frame, np.zeros((5, 8, *frame.lags.shape)), services, 400.0, np.ones(512))
 
     plant = [dataclasses.replace(c, subsystem="ab"[i % 2], required=1 + i % 2) for i, c in enumerate(warm)]
-    mission = systems.mission_of(plant, 400)
-    inputs, shape = simulator.prepare(mission, [mission.nominal_points], 1000)
+    mission = plan_mission(js.System(plant, structure="a or b"), 400)
+    setups = setup.setups_of(mission, [mission.nominal_points])
+    inputs, shape = simulator.prepare(mission, setups, 1000)
     run = np.uint64(0), 1000, np.arange(4 * mesh.size)
     yield launching.launcher(mesh, simulator.play, shape, 4), (inputs, *run)
-    tilted = rare.TiltedMissions(mission.parts[1], mission.parts[1].nominal_points).inputs
+    tilted = rare.TiltedMissions(mission.parts[1], setups[1][0]).inputs
     yield launching.launcher(mesh, rare.play, 2, 4), (tilted, *run)
     yield jax.jit(lambda *given: guide.guides(2, *given)), (tilted.units, tilted.pressures, tilted.count)
 

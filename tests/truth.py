@@ -203,7 +203,7 @@ def markov_group(units, tau, required):
 def markov_failure(units, required):
     """The same unreliability as a function of τ, by a series with no negative term, for tiny ones."""
     flow, start, failed = _group_chain(units, required)
-    rate = -flow.diagonal().min()
+    rate = -flow.diagonal().min() or 1.0
     step, state, by_jumps = np.eye(len(failed)) + flow[:-1, :-1] / rate, start[:-1], []
     for _ in range(400):
         by_jumps.append(state @ failed)

@@ -9,6 +9,7 @@ from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.mission import unnamed
 from jaxstandby.model.results import Band
+from jaxstandby.structure.coherent import weakness
 
 
 def failure_band(analysis: Analysis) -> Band:
@@ -35,9 +36,9 @@ def failure_band(analysis: Analysis) -> Band:
             *joining.enclosing_curves(analysis.structure, [part.prover.enclosing_curves() for part in parts]),
         )
     own = [resampled(curve) for curve in nominal]
-    named = Frozen(
-        (str(part.mission.subsystem), curve) for part, curve in zip(parts, own, strict=True) if len(parts) > 1
-    )
+    keys = weakness(analysis.structure, [curve[-1] for curve in own])
+    weakest = sorted(range(len(parts)), key=keys.__getitem__, reverse=True) if len(parts) > 1 else []
+    named = Frozen((str(parts[j].mission.subsystem), own[j]) for j in weakest)
     witnesses = at_witness("reliability_hi"), at_witness("reliability_lo")
     return Band(times, analysis.structure.unreliability(own), witnesses, stairs, named)
 

@@ -140,6 +140,7 @@ class Analysis:
             subsystems=Frozen(
                 (name, part._as_subsystem(kinds)) for part in self.parts if (name := part.mission.subsystem)
             ),
+            structure=mission.system.structure,
             simulated=self.sampling,
             unavailable=Frozen((kind, reason) for kind, reason in reasons.items() if reason),
         )

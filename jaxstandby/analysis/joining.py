@@ -10,11 +10,13 @@ from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import IMPORTANCE, PLAIN, Attained, Bounds, Guaranteed, Outcome, Sampling
 from jaxstandby.solvers.accuracy import Solution
-from jaxstandby.solvers.enclosures import enclosure_of
+from jaxstandby.solvers.enclosures import enclosure_of, on_steps
 from jaxstandby.structure import Structure
 
 _ONE_ROUNDING = 32 * float(np.finfo(float).eps)
 """Room for a curve's own way through `Structure.unreliability`, which one subsystem alone takes too."""
+_UNDERFLOW = 1e-290
+"""A smaller product of several subsystems' chances has lost digits."""
 
 
 def solution(structure: Structure, parts: Sequence[Solution]) -> Solution:
@@ -24,9 +26,12 @@ def solution(structure: Structure, parts: Sequence[Solution]) -> Solution:
     reliability = (
         1 - failure if failure < 0.5 else structure.reliability([one.reliability for one in outcomes])
     )
-    cost_error, failure_error = np.sum([part.errors for part in parts], axis=0).tolist()
+    cost_errors, errors = np.transpose([part.errors for part in parts])
+    slopes = structure.birnbaum([one.unreliability for one in outcomes])
     outcome = Outcome(math.fsum(one.cost for one in outcomes), float(reliability), failure)
-    return Solution(outcome, max(part.steps for part in parts), (cost_error, failure_error))
+    return Solution(
+        outcome, max(part.steps for part in parts), (float(cost_errors.sum()), float(slopes @ errors))
+    )
 
 
 def attained(structure: Structure, parts: Sequence[Attained]) -> Attained:
@@ -42,15 +47,17 @@ def guaranteed(
     structure: Structure, parts: Sequence[Guaranteed], reached: Attained, tolerance: float | None
 ) -> Guaranteed:
     """Return the guaranteed bounds, with their widths set against `reached` and the `tolerance`."""
-    return enclosure_of(*_ends(structure, parts, structure.round_off), reached, tolerance)
+    cost, (least, most) = _ends(structure, parts, structure.round_off)
+    can_fail = structure.unreliability([float(part.unreliability.hi > 0) for part in parts])
+    failure = Interval(least if least > _UNDERFLOW else 0.0, max(most, _UNDERFLOW) if can_fail else 0.0)
+    return enclosure_of(cost, failure, reached, tolerance)
 
 
 def enclosing_curves(structure: Structure, parts: Sequence[Floats]) -> tuple[Floats, Floats]:
     """Return the least and the most unreliability over time, on the finest lattice among the `parts`."""
     steps = max(ends.shape[1] for ends in parts) - 1
-    nodes, share = np.arange(steps + 1), structure.round_off + _ONE_ROUNDING
-    least = structure.unreliability([lo[nodes * (len(lo) - 1) // steps].clip(0, 1) for lo, _ in parts])
-    most = structure.unreliability([hi[-(-nodes * (len(hi) - 1) // steps)].clip(0, 1) for _, hi in parts])
+    share, curves = structure.round_off + _ONE_ROUNDING, np.array([on_steps(ends, steps) for ends in parts])
+    least, most = structure.unreliability(curves)
     lower = np.maximum.accumulate(least) * (1 - share)
     return lower, np.minimum(np.minimum.accumulate(most[::-1])[::-1] * (1 + share), 1)
 

@@ -54,6 +54,7 @@ def design(
     start_probability: float = 1.0,
     required: int = 1,
     series: bool = False,
+    structure: str | None = None,
     plot: request.OutputFile = None,
     report: request.OutputFile = None,
     strict: bool = False,
@@ -86,7 +87,7 @@ def design(
     limits, minimize = check_limit_names(limits), _check_minimize(minimize, min_reliability, max_cost)
     flags = Flags(switch_probability, dormancy, start_probability)
     named = [*limits, minimize] if minimize else list(limits)
-    mission = request.mission_for(system, tau, steps, flags, required, series, resources=named)
+    mission = request.mission_for(system, tau, steps, flags, required, series, structure, resources=named)
     max_units = _check_max_units(mission, max_units)
     min_reliability, max_cost, cap = _check_requirement(min_reliability, max_cost, bool(limits or max_units))
     capped = Goal.COST if max_cost is not None else Goal.FAILURE if min_reliability is not None else None

@@ -38,6 +38,7 @@ def evaluate(
     start_probability: float = 1.0,
     required: int = 1,
     series: bool = False,
+    structure: str | None = None,
     plot: request.OutputFile = None,
     report: request.OutputFile = None,
     strict: bool = False,
@@ -57,6 +58,7 @@ def evaluate(
         start_probability: The chance that a spare starts. These three are for components that state none.
         required: How many units must run (k), in each subsystem that states no number.
         series: Take the table as a parts list: every row is needed, with all its copies.
+        structure: When the system works, such as `a and (b or c)`. The default is all subsystems in series.
         plot: A png, svg or pdf file for the reliability band over time.
         report: An html file for the whole study, to print and sign.
         strict: Raise `InputError` in place of any warning.
@@ -67,7 +69,7 @@ def evaluate(
     study = Report(evaluate, locals())
     overwriting.check_files(system, plot=plot, report=report)
     flags = Flags(switch_probability, dormancy, start_probability)
-    whole = request.mission_for(system, tau, steps, flags, required, series)
+    whole = request.mission_for(system, tau, steps, flags, required, series, structure)
     mission = request.in_order(whole, order, steps)
     kinds = request.check_kinds(mission, bounds)
     refinement = request.check_tolerance(mission, tolerance, kinds), request.check_time_limit(time_limit)
@@ -115,7 +117,7 @@ def scorer(
     from jaxstandby.orders.scorer import RecoveringScorer
     from jaxstandby.orders.scorer_choice import scorer_for
 
-    return Recovery().run(lambda: scorer_for(mission, usual_ranking(mission), RecoveringScorer))
+    return Recovery().run(lambda: scorer_for(mission.independent, usual_ranking(mission), RecoveringScorer))
 
 
 def evaluator(
@@ -126,14 +128,15 @@ def evaluator(
     dormancy: float | str = 0.0,
     start_probability: float = 1.0,
     series: bool = False,
+    structure: str | None = None,
 ) -> "Evaluator":
     """A pure JAX function from parameter values and τ, up to `horizon`, to cost and unreliability.
 
     It works under `jit`, `vmap` and `grad`, on the caller's device and in the caller's precision.
 
     Raises:
-        InputError: For a subsystem with several running units, a family of your own, or lives that it cannot
-            compute to the usual accuracy.
+        InputError: For a subsystem with several running units or a common cause, a family of your own, or
+            lives that it cannot compute to the usual accuracy.
 
     >>> model = evaluator([{"name": "pump", "rate": "1e-3..2e-3", "count": 2}], horizon=1000)
     >>> model.axes
@@ -143,13 +146,18 @@ def evaluator(
     0.2642
     """
     flags = Flags(switch_probability, dormancy, start_probability)
-    system = request.system_for(system, series=series)
+    system = request.system_for(system, series=series, structure=structure)
     mission = plan_mission(system, mission_time(system, horizon, "horizon"), None, flags)
     for part in mission.parts:
         if part.required > 1:
             raise InputError(
                 f"an evaluator is for subsystems with one running unit, and {part.title} needs "
                 f"{part.required}; use evaluate or sweep"
+            )
+        if part.has_common_cause:
+            raise InputError(
+                f"an evaluator is for independent units, and {part.title} has a common cause; "
+                "use evaluate or sweep"
             )
     for name, spare in zip(mission.system.names, mission.spares, strict=True):
         if not isinstance(spare.family, BuiltIn):

@@ -22,6 +22,7 @@ def importance(
     start_probability: float = 1.0,
     required: int = 1,
     series: bool = False,
+    structure: str | None = None,
     plot: request.OutputFile = None,
     strict: bool = False,
 ) -> Importance:
@@ -38,7 +39,7 @@ def importance(
     """
     overwriting.check_files(system, plot=plot)
     flags = Flags(switch_probability, dormancy, start_probability)
-    mission = request.mission_for(system, tau, None, flags, required, series, order=order)
+    mission = request.mission_for(system, tau, None, flags, required, series, structure, order=order)
     file = check_plot_path(plot)
 
     from jaxstandby.analysis.importance import measures

@@ -25,6 +25,7 @@ def life(
     start_probability: float = 1.0,
     required: int = 1,
     series: bool = False,
+    structure: str | None = None,
     strict: bool = False,
 ) -> Life:
     """The MTTF of one activation order, and the time at which its reliability falls to `reliability`.
@@ -36,7 +37,9 @@ def life(
     [1800, 2200]
     """
     flags = Flags(switch_probability, dormancy, start_probability)
-    untimed = plan_mission(request.system_for(system, required=required, series=series), 1.0, flags=flags)
+    untimed = plan_mission(
+        request.system_for(system, required=required, series=series, structure=structure), 1.0, flags=flags
+    )
     mission, reliability = request.in_order(untimed, order), checks.probability("reliability", reliability)
     if not _LEAST_RELIABILITY <= reliability < 1:
         raise InputError(
@@ -49,6 +52,7 @@ def life(
         order=mission.system.names,
         **vars(flags),
         time_unit=mission.system.time_unit,
+        structure=mission.system.structure,
         reliability=reliability,
         **durations(mission, reliability)._asdict(),
     )

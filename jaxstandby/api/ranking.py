@@ -50,7 +50,7 @@ def notice_if_free(mission: Mission) -> None:
 
 
 def notice_if_unused(mission: Mission, request: SearchRequest) -> None:
-    searches = [search_for(part, request) for part in mission.parts]
+    searches = [search_for(part.independent, request) for part in mission.parts]
     if request.method == "ga" and any(search.method != "ga" for search in searches):
         notify("the GA is for one running unit; with several, every order is tried or local search runs")
     elif request.ga and not any(search.uses_ga for search in searches):

@@ -28,6 +28,7 @@ from jaxstandby.model.service import Flags
 from jaxstandby.model.subsystems import by_subsystem, with_required
 from jaxstandby.model.system import System, rows_of
 from jaxstandby.runtime.recovery import Recovery
+from jaxstandby.structure import structure_for
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -65,14 +66,20 @@ def _is_read_once(argument: object) -> bool:
 
 
 def system_for(
-    source: Any, resources: Collection[str] = (), required: int = 1, series: bool = False
+    source: Any,
+    resources: Collection[str] = (),
+    required: int = 1,
+    series: bool = False,
+    structure: str | None = None,
 ) -> System:
     """The system, with its table's remarks passed on. Those about the limited `resources` are not."""
     table = source if isinstance(source, Table) else Table(source)
     table, required = replace(table, series=table.series or series), check_required(required)
+    table = table if structure is None else replace(table, structure=structure)
     if table.series and required != 1:
         raise InputError(f"--series needs every unit of every row, so it takes no --required {required}")
     system = read(table, resources, required)
+    structure_for(system._gate, 1)  # a decision diagram that is too large is refused before any search
     limited = set(map(header_key, resources))
     standing = [one for one in system._remarks if not one.resource or header_key(one.resource) not in limited]
     remarks.record(standing, aloud=not isinstance(table.source, System))  # `load` has said them already
@@ -90,11 +97,12 @@ def mission_for(
     flags: Flags,
     required: int = 1,
     series: bool = False,
+    structure: str | None = None,
     *,
     order: Order = None,
     resources: Collection[str] = (),
 ) -> Mission:
-    system = system_for(source, resources, required, series)
+    system = system_for(source, resources, required, series, structure)
     mission = plan_mission(system, mission_time(system, tau), steps, flags)
     warn_if_hopeless(mission)
     return in_order(mission, order, steps)
@@ -112,6 +120,8 @@ def in_order(mission: Mission, order: Order, steps: int | None = None) -> Missio
         raise InputError(*(f"order: {fault}" for fault in error.faults)) from None
     if absent := [str(name) for name in by_subsystem(system).keys() - by_subsystem(subset).keys()]:
         titles = sorted(labels_for(absent, subsystem_labels(system)))
+        if system.structure:
+            raise InputError(f"order: it names no unit of {listed(titles)}, which the structure needs")
         remarks.warn(
             f"the order names no unit of {listed(titles)}, so the results are for a system without "
             f"{'that subsystem' if len(absent) == 1 else 'those subsystems'}"
@@ -129,6 +139,9 @@ def outlined(result: AnyOutlined, mission: Mission) -> AnyOutlined:
         standby=standby_of(waiting),
         labels=mission.system._labels,
         subsystem_labels=subsystem_labels(mission.system),
+        gate=mission.system._gate,
+        has_common_cause=mission.has_common_cause,
+        aged=sum(bool(unit.age) for unit in mission.system),
     )
     return replace(result, _outline=outline)
 

@@ -32,6 +32,7 @@ def validate(
     start_probability: float = 1.0,
     required: int = 1,
     series: bool = False,
+    structure: str | None = None,
     plot: request.OutputFile = None,
     strict: bool = False,
 ) -> Validation:
@@ -46,7 +47,7 @@ def validate(
     """
     overwriting.check_files(system, plot=plot)
     flags = Flags(switch_probability, dormancy, start_probability)
-    mission = request.mission_for(system, tau, steps, flags, required, series, order=order)
+    mission = request.mission_for(system, tau, steps, flags, required, series, structure, order=order)
     samples, seed = checks.whole("samples", samples, 2, _MOST_SAMPLES), checks.seed(seed)
     kinds = request.check_kinds(mission, bounds)
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)

@@ -148,6 +148,15 @@ def _model(
             rich_help_panel=_MODEL,
         ),
     ] = False,
+    structure: Annotated[
+        str | None,
+        Option(
+            metavar="TEXT",
+            help="When the system works, such as 'a and (b or c) and 2 of (d, e, f)'.",
+            show_default="all subsystems in series",
+            rich_help_panel=_MODEL,
+        ),
+    ] = None,
     strict: Annotated[
         bool, Option("--strict", help="Exit with 2 in place of any warning.", rich_help_panel=_MODEL)
     ] = False,

@@ -19,7 +19,7 @@ _MARKERS = {"nominal": "*", "witness": "D", "corner": "s", "interior": "o"}
 def plot_band(path: Path, band: Band, result: Evaluation) -> None:
     """Reliability over time. Where failure is rare, that would be a flat line, so a log scale joins it."""
     rare = 0 < result.nominal.unreliability < _RARE
-    weakest = sorted(band.subsystems, key=lambda name: -band.subsystems[name][-1])
+    weakest = list(band.subsystems)
     labels = short_names(weakest, 30)
     with drawing(path, height=7.2 if rare else 4.8) as figure:
         panels = figure.subplots(1 + rare, squeeze=False, sharex=True)[:, 0]
@@ -41,6 +41,7 @@ def plot_band(path: Path, band: Band, result: Evaluation) -> None:
         panels[0].legend(loc="best")
         if rare:
             top = max(curve[-1] for curve in (band.guaranteed[1:] if band.guaranteed else band.witnesses))
+            top = max([top, *(band.subsystems[name][-1] for name in weakest[: len(_SUBSYSTEM_COLOURS)])])
             bottom = max(min(curve[-1] for curve in band.witnesses), 1e-6 * result.nominal.unreliability)
             panels[1].set(ylabel="unreliability", yscale="log", ylim=(bottom * 1e-3, min(1, 3 * top)))
         panels[-1].set_xlabel(f"time ({result.time_unit})" if result.time_unit else "time")

@@ -22,7 +22,7 @@ from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Family
 from jaxstandby.model.limits import MAX_IN_ALL
 from jaxstandby.model.subsystems import in_series
-from jaxstandby.model.system import System
+from jaxstandby.model.system import System, check_structure
 
 __all__ = ["Table", "example_table", "header_key", "load", "read"]
 
@@ -41,6 +41,7 @@ class Table:
     ignore: str | Iterable[str] = ()
     encoding: str | None = None
     series: bool = False
+    structure: str | None = None
 
 
 def load(
@@ -50,6 +51,7 @@ def load(
     ignore: str | Iterable[str] = (),
     encoding: str | None = None,
     series: bool = False,
+    structure: str | None = None,
     strict: bool = False,
 ) -> System:
     """Read a system. docs/table-format.md describes the table.
@@ -62,6 +64,7 @@ def load(
         ignore: Columns to leave out of the model, with no warning.
         encoding: The file's encoding, such as `cp1250`, where the guess is wrong.
         series: Read it as a parts list: every row is needed, with all its copies.
+        structure: When the system works, such as `a and (b or c)`, in place of any that it has.
         strict: Refuse a table that gets a warning.
 
     Raises:
@@ -71,7 +74,7 @@ def load(
     ('pump#1', 'pump#2')
     """
     with remarks.gathered(strict):
-        system = read(Table(source, families, ignore, encoding, series))
+        system = read(Table(source, families, ignore, encoding, series, structure))
         remarks.record(system._remarks, aloud=not isinstance(source, System))
     return system
 
@@ -85,8 +88,12 @@ def read(table: Table, resources: Collection[str] = (), required: int = 1) -> Sy
     """
     if not isinstance(table.series, bool):
         raise InputError(f"series must be True or False, got {quoted(table.series)}")
-    system = _system_in(table, Directives(table.ignore, resources, table.series))
-    given = {"series": table.series, "required": required != 1}
+    if table.structure is not None:
+        check_structure(table.structure)
+    if table.structure is not None and table.series:
+        raise InputError("--series needs every row, and --structure says which are needed; give one of them")
+    system = _system_in(table, Directives(table.ignore, resources, table.series, table.structure))
+    given = {"series": table.series or bool(table.structure), "required": required != 1}
     standing = tuple(each for each in system._remarks if not any(given[name] for name in each.answered_by))
     return system if standing == system._remarks else replace(system, _remarks=standing)
 
@@ -100,6 +107,8 @@ def _system_in(table: Table, directives: Directives) -> System:
             raise InputError("an encoding is for a CSV or TSV file, and this system comes from none")
     if isinstance(source, System):
         _refuse_ignore(directives)
+        if table.structure is not None:
+            return replace(source, structure=table.structure)
         return replace(source, components=in_series(source.components)) if table.series else source
     vocabulary = _usual_vocabulary() if table.families is Table.families else Vocabulary(table.families)
     if is_paper:
@@ -117,7 +126,7 @@ def _system_in(table: Table, directives: Directives) -> System:
         items = _items(source)
         if all(isinstance(item, Component) for item in items):
             _refuse_ignore(directives)
-            return System(in_series(items) if table.series else items)
+            return System(in_series(items) if table.series else items, structure=table.structure)
         review = Review("the list")
         grid = records.from_dicts(items, review)
         in_cells = [cell for row in grid.rows for cell in row.cells.values() if isinstance(cell, Family)]

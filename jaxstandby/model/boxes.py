@@ -138,3 +138,8 @@ def life_of(point: Any) -> Any:
 def service_of(point: Sequence[Any] | Floats) -> Service:
     """Return the properties in a spare's `point`, or in an array with the axes first."""
     return Service._make(point[-_PROPERTIES:])
+
+
+def with_service(point: Point, **values: float) -> Point:
+    """Return a spare's `point` with these `values` for some of its properties."""
+    return (*life_of(point), *service_of(point)._replace(**values))

@@ -3,6 +3,7 @@
 import difflib
 import math
 import operator
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -77,5 +78,16 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
 
 def suggestion(word: str, options: Iterable[str]) -> str:
     """ "; did you mean ...?" if one of `options` is close to `word`, or else nothing."""
-    close = difflib.get_close_matches(word, list(options), n=1, cutoff=0.7)
-    return f"; did you mean {close[0]!r}?" if close else ""
+    return f"; did you mean {close!r}?" if (close := nearest(word, options)) else ""
+
+
+def nearest(word: str, options: Iterable[str], cutoff: float = 0.7) -> str | None:
+    """The one of `options` that is most like `word`, if it is so alike, or differs only in letter case."""
+    options = list(options)
+    alike = [option for option in options if option.casefold() == word.casefold()]
+    return next(iter(alike or difflib.get_close_matches(word, options, n=1, cutoff=cutoff)), None)
+
+
+def as_typed(name: str) -> str:
+    """A no-break space, or an accent that is stored apart from its letter, cannot be told on a screen."""
+    return " ".join(unicodedata.normalize("NFC", name).split())

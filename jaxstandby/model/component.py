@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxstandby.model import checks
+from jaxstandby.model import ageing, checks
 from jaxstandby.model.boxes import Lifetime, Spare
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.families import FAMILIES
@@ -38,9 +38,13 @@ class Component:
         start_probability: If it fails to start, the next one is called (q).
         switch_probability: If the switch to it fails, the mission fails (p). Each of these six is a number
             or a `(lo, hi)` pair. The last three take a verb's argument of that name if they are not given.
+        age: The age that it is known to have survived to. It counts toward a location.
+        ccf_beta: For exponential lives: the share of its subsystem's failures that are common.
+        ccf_rate: The rate of a shock that fails its subsystem whole. These two are numbers or pairs, and one
+            unit may state them for all.
         nominal: Best estimates within intervals. One that is not given is its interval's midpoint.
         resources: What it uses of each resource that `design` can limit.
-        subsystem: Components with the same one back each other up. A system needs every subsystem.
+        subsystem: Components with the same one back each other up.
         required: How many units of its subsystem must run (k). One of them may state it for all.
 
     >>> Component("pump", {"scale": (900, 1100), "shape": 1.5}, startup_cost=10).nominal
@@ -57,6 +61,9 @@ class Component:
     dormancy: Any = _UNSTATED.dormancy
     start_probability: Any = _UNSTATED.start_probability
     switch_probability: Any = _UNSTATED.switch_probability
+    age: float = 0.0
+    ccf_beta: Any = _UNSTATED.ccf_beta
+    ccf_rate: Any = _UNSTATED.ccf_rate
     nominal: Mapping[str, float] = field(default_factory=dict)
     resources: Mapping[str, float] = field(default_factory=dict)
     subsystem: str | None = None
@@ -110,6 +117,7 @@ class Component:
             "parameters": Frozen(box),
             "nominal": Frozen(nominal),
             **service,
+            "age": checked(checks.non_negative, "age", self.age),
             "resources": Frozen({k: checked(checks.non_negative, k, v) for k, v in self.resources.items()}),
         }
         if self.subsystem is not None:
@@ -121,9 +129,18 @@ class Component:
         vars(self).update(clean)
         if not isinstance(family, BuiltIn):
             _check_falls(self)
+        if self.age:
+            checked(ageing.check_age, new_lifetime_of(self), self.age)
+            if faults:
+                raise InputError(*faults)
 
 
 def lifetime_of(component: Component) -> Lifetime:
+    """Return the box of the life that `component` has left."""
+    return ageing.aged(new_lifetime_of(component), component.age)
+
+
+def new_lifetime_of(component: Component) -> Lifetime:
     family = find_family(component.distribution, component.parameters)
     sides = [component.parameters.get(name, (0.0, 0.0)) for name in (*family.parameters, LOCATION)]
     return Lifetime(family, *zip(*sides, strict=True))
@@ -140,15 +157,21 @@ def spare_of(component: Component, unstated: Service) -> Spare:
 
 
 def nominal_life(component: Component) -> tuple[float, ...]:
-    """Return the nominal point of the lifetime of `component`."""
-    return tuple(component.nominal.get(name, 0.0) for name in lifetime_of(component).names)
+    """Return the nominal point of the lifetime that `component` had when new."""
+    return tuple(component.nominal.get(name, 0.0) for name in new_lifetime_of(component).names)
 
 
 def median_life(component: Component) -> float:
     """Return the median life of `component` at its nominal values, to within a few percent."""
     times = np.geomspace(1e-6, 1e12, 1000)
-    curve = survival(lifetime_of(component).family, times, nominal_life(component))
+    curve = survival(new_lifetime_of(component).family, times, nominal_life(component))
     return float(times[min(int(np.sum(curve > 0.5)), len(times) - 1)])
+
+
+def is_exponential(component: Component) -> bool:
+    """Return whether `component` fails at a constant rate from time 0."""
+    life = new_lifetime_of(component)
+    return life.family in FAMILIES["exponential"] and not life.location.hi
 
 
 def check_required(value: Any) -> int:
@@ -221,7 +244,7 @@ def check_nominal(name: str, value: Any, ends: Interval) -> float:
 
 def _check_falls(component: Component) -> None:
     """Catch the likeliest slip in a user's family: a cdf or a density given as the survival function."""
-    family = lifetime_of(component).family
+    family = new_lifetime_of(component).family
     curve = survival(family, np.geomspace(1e-6, 1e9, 151), (*nominal_life(component)[:-1], 0.0))
     if np.any(np.diff(curve) > 1e-9):
         raise InputError(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Bounds, NamedPoint, Outcome, Outlined, Sampling
+from jaxstandby.model.service import SHARED
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class _OfOneOrder(Outlined):
     start_probability: float
     """These three are for the components that state none."""
     time_unit: str | None
+    structure: str | None = None
     warnings: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
 
@@ -84,6 +86,17 @@ class Weakness:
     unreliability: float
     birnbaum: float
     """The slope of the system's reliability in this subsystem's."""
+    fussell_vesely: float = 0.0
+    """The share of the system's unreliability that would go if this subsystem never failed."""
+
+
+@dataclass(frozen=True)
+class CutSet:
+    """Subsystems whose failure fails the system, and none of which can be left out."""
+
+    subsystems: tuple[str, ...]
+    probability: float
+    """That they all fail, at nominal values."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,13 +113,15 @@ class Importance(_OfOneOrder):
     """The same with a parameter fixed in all copies of a part at once, as one test of that part would."""
     components: tuple[Contribution, ...]
     subsystems: tuple[Weakness, ...]
-    """The weakest first. Empty if the system names none."""
+    """The weakest first, by `fussell_vesely`. Empty if the system names none."""
+    cut_sets: tuple[CutSet, ...] = ()
+    """The most probable, in that order. Empty with fewer than two subsystems."""
     simulated: Sampling | None = None
 
 
 def best_tests(result: Importance) -> list[Narrowing]:
     """The narrowings, largest first, with the copies of a part counted as one."""
-    joined = {unit for one in result.copies for unit in one.units}
+    joined = {unit for one in result.copies if one.parameter not in SHARED for unit in one.units}
     single = [one for one in result.parameters if one.component not in joined]
     return by_size([*result.copies, *single])
 
@@ -120,7 +135,11 @@ def most_telling(tests: list[Narrowing], count: int) -> list[Narrowing]:
 
 def label_of(narrowing: Narrowing) -> str:
     count = len(narrowing.units)
-    return f"{narrowing.component} (all {count})" if count > 1 else narrowing.component
+    return (
+        f"{narrowing.component} (all {count})"
+        if count > 1 and narrowing.parameter not in SHARED
+        else narrowing.component
+    )
 
 
 def by_size(narrowings: list[Narrowing]) -> list[Narrowing]:

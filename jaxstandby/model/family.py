@@ -98,13 +98,17 @@ class BuiltIn(Family):
     """
 
     axes: tuple[Axis, ...]
-    bend: Callable[[Floats, Floats, Sequence[float], Sequence[float]], Sequence[Floats]]
+    hazard: Callable[..., Floats] | None
+    """The density over the survival function, at times t > 0. A life can be given an age if it has one."""
+    bend: Callable[[Floats, Floats, Sequence[float], Sequence[float]], Sequence[Floats]] | None
     """For each parameter, a bound on |∂²S/∂x²| over the box and over the times from `early` > 0 to `late`,
-    where x runs from 0 to 1 across the box in the axis's spacing."""
+    where x runs from 0 to 1 across the box in the axis's spacing. None if none is known."""
     steepness: Callable[[Sequence[float], Sequence[float]], float]
     """A bound over the box on d ln F / d ln t, which is how much the cdf magnifies round-off."""
     cdf_range: Callable[[Floats, Sequence[float], Sequence[float]], tuple[Floats, Floats]] | None = None
     """Bounds over the box on the cdf at times t ≥ 0, each accurate where it is small."""
+    has_concave_tail: bool = True
+    """Its ln S is concave in ln t."""
     is_traceable: bool = False
     """Its `survival` and `cdf` also take JAX arrays, so that a kernel can tabulate them."""
 
@@ -119,6 +123,7 @@ class BuiltIn(Family):
             axes=(*self.axes[:-1], axis),
             survival=functools.partial(_at_reciprocal, self.survival),
             cdf=functools.partial(_at_reciprocal, self.cdf),
+            hazard=functools.partial(_at_reciprocal, self.hazard),
             bend=functools.partial(_bend_at_reciprocal, self),
         )
 
@@ -128,6 +133,7 @@ def _at_reciprocal(function: Any, t: Floats, *values: Floats) -> Floats:
 
 
 def _bend_at_reciprocal(form: BuiltIn, early: Floats, late: Floats, lo: Any, hi: Any) -> Sequence[Floats]:
+    assert form.bend
     return form.bend(early, late, [*lo[:-1], 1 / hi[-1]], [*hi[:-1], 1 / lo[-1]])
 
 

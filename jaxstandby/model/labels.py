@@ -5,10 +5,11 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from jaxstandby.model import copies
-from jaxstandby.model.decisions import Contribution, Narrowing, Weakness
+from jaxstandby.model.decisions import Contribution, CutSet, Narrowing, Weakness
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.outline import Outline
 from jaxstandby.model.results import AnyOutlined, Band
+from jaxstandby.model.service import SHARED
 from jaxstandby.model.subsystems import by_subsystem
 from jaxstandby.model.system import System
 
@@ -43,11 +44,14 @@ def _labelled(record: Any, outline: Outline) -> Any:
     labels, titles = outline.labels, outline.subsystem_labels
     if isinstance(record, Narrowing):
         units = labels_for(record.units, labels)
-        return replace(record, component=copies.label(units, among=labels.values()), units=units)
+        whose = record.component if record.parameter in SHARED else copies.label(units, among=labels.values())
+        return replace(record, component=whose, units=units)
     if isinstance(record, Contribution):
         return replace(record, component=labels.get(record.component, record.component))
     if isinstance(record, Weakness):
         return replace(record, subsystem=titles.get(record.subsystem, record.subsystem))
+    if isinstance(record, CutSet):
+        return replace(record, subsystems=labels_for(record.subsystems, titles))
     changes: dict[str, Any] = {}
     for field in fields(record):
         value = getattr(record, field.name)

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jaxstandby.model import checks
-from jaxstandby.model.boxes import Lifetime, Point, Spare, service_of
+from jaxstandby.model.boxes import Lifetime, Point, Spare, service_of, with_service
 from jaxstandby.model.component import Component, spare_of
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.limits import MAX_STEPS
 from jaxstandby.model.results import NamedPoint
-from jaxstandby.model.service import Flags, Service
-from jaxstandby.model.subsystems import by_subsystem
+from jaxstandby.model.service import SHARED, Flags, Service
+from jaxstandby.model.subsystems import by_subsystem, without
 from jaxstandby.model.system import System
 
 Points = tuple[Point, ...]
@@ -46,8 +46,28 @@ class Mission:
         return self.with_units([unit for part in parts for unit in part.system])
 
     def with_units(self, components: Sequence[Component]) -> "Mission":
-        """Return the same mission and lattice for these `components`."""
-        return replace(self, system=replace(self.system, components=components))
+        """Return the same mission and lattice for these `components`. Some subsystems have no structure."""
+        structure = self.system.structure
+        if structure and {unit.subsystem for unit in components} != self._subsystems:
+            structure = None
+        return replace(self, system=replace(self.system, components=components, structure=structure))
+
+    @cached_property
+    def _subsystems(self) -> set[str | None]:
+        return {unit.subsystem for unit in self.system}
+
+    @cached_property
+    def has_common_cause(self) -> bool:
+        return any(getattr(unit, name) not in (0, (0, 0)) for unit in self.system for name in SHARED)
+
+    @cached_property
+    def independent(self) -> "Mission":
+        """The same with no common cause. It has the same costs, and so the same best order."""
+        return (
+            self.with_units([without(unit, SHARED) for unit in self.system])
+            if self.has_common_cause
+            else self
+        )
 
     def until(self, tau: float) -> "Mission":
         return replace(self, tau=tau)
@@ -106,10 +126,18 @@ class Mission:
 
 def named(mission: Mission, points: Points) -> NamedPoint:
     """Return `points` in the user's terms: component name → parameter → value."""
-    return Frozen(
-        (component.name, Frozen((name, float(point[spare.names.index(name)])) for name in component.nominal))
-        for component, spare, point in zip(mission.system, mission.spares, points, strict=True)
-    )
+    firsts: dict[str | None, Service] = {}
+
+    def values(component: Component, spare: Spare, point: Point) -> Frozen[float]:
+        shared = firsts.setdefault(component.subsystem, service_of(point))
+        point = with_service(point, **{name: getattr(shared, name) for name in SHARED})
+        free = {
+            name: float(x) for name, x, lo, hi in zip(spare.names, point, *spare[1:], strict=True) if lo < hi
+        }
+        return Frozen({**component.nominal, **free})
+
+    rows = zip(mission.system, mission.spares, points, strict=True)
+    return Frozen((row[0].name, values(*row)) for row in rows)
 
 
 def unnamed(mission: Mission, point: NamedPoint) -> Points:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.gates import Gate
 from jaxstandby.model.interval import Interval
 
 _STANDBY = "cold", "warm", "hot"
@@ -20,6 +21,11 @@ class Outline(NamedTuple):
     labels: Mapping[str, str] = Frozen()
     """By name, what the table calls the units that are named by their row's number."""
     subsystem_labels: Mapping[str, str] = Frozen()
+    gate: Gate | None = None
+    """None for subsystems in series."""
+    has_common_cause: bool = False
+    aged: int = 0
+    """The units that are not new."""
 
 
 def standby_of(dormancies: Sequence[Interval]) -> tuple[str, ...]:

@@ -117,6 +117,8 @@ class Evaluation(Outlined):
     """How many units must run; None for several subsystems."""
     subsystems: Mapping[str, Subsystem] = field(default_factory=Frozen)
     """Empty if the system names none."""
+    structure: str | None = None
+    """The text that says when the system works. None if it needs every subsystem."""
     simulated: Sampling | None = None
     """The JSON of a result that is not simulated has no such key."""
     time_unit: str | None = None
@@ -241,7 +243,7 @@ class Band(NamedTuple):
     guaranteed: tuple[Floats, Floats, Floats] | None
     """With times of its own in front."""
     subsystems: Mapping[str, Floats] = Frozen()
-    """The nominal curve of each, if there are several."""
+    """The nominal curve of each, if there are several. The weakest comes first."""
 
 
 def has_costs(result: Evaluation) -> bool:

@@ -1,4 +1,4 @@
-"""What a spare is besides its lifetime: its costs, and how it waits and starts."""
+"""What a spare is besides its lifetime: its costs, how it waits and starts, and its common causes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -17,6 +17,12 @@ class Service(NamedTuple):
     dormancy: Any = 0.0
     start_probability: Any = 1.0
     switch_probability: Any = 1.0
+    ccf_beta: Any = 0.0
+    ccf_rate: Any = 0.0
+
+
+SHARED = "ccf_beta", "ccf_rate"
+"""The properties of a whole subsystem. All its units state them, and in a point the first unit's count."""
 
 
 class NotGiven(float):
@@ -50,6 +56,8 @@ CHECKS: dict[str, Callable[[str, Any], float]] = Service(
     dormancy=_dormancy,
     start_probability=checks.probability,
     switch_probability=checks.probability,
+    ccf_beta=checks.probability,
+    ccf_rate=checks.non_negative,
 )._asdict()
 
 

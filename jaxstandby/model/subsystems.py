@@ -3,11 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any
 
-from jaxstandby.model.component import Component
+from jaxstandby.model.component import Component, is_exponential
 from jaxstandby.model.copies import stem_of
 from jaxstandby.model.errors import InputError
+from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.limits import MAX_COMPONENTS, MAX_IN_ALL
+from jaxstandby.model.service import SHARED, NotGiven
 
 _COPY_NUMBER = re.compile(r"#\d+$")
 
@@ -20,7 +23,7 @@ def by_subsystem(components: Iterable[Component]) -> dict[str | None, list[Compo
 
 
 def arranged(components: Sequence[Component]) -> tuple[Component, ...]:
-    """One subsystem after another. All its units state its `required`, and shared names get a prefix."""
+    """One subsystem after another. All its units state what it has one of, and shared names get a prefix."""
     members = by_subsystem(components)
     if len(components) > MAX_IN_ALL and len(members) > 1:
         raise InputError(f"{len(components):,} components are past the limit of {MAX_IN_ALL:,} in all")
@@ -36,7 +39,7 @@ def arranged(components: Sequence[Component]) -> tuple[Component, ...]:
                 f"{_place(subsystem)}{len(units):,} components are past the limit of {MAX_COMPONENTS:,}"
             )
         required = _required_of(units)
-        for unit in units:
+        for unit in _with_common_causes(units):
             is_shared = homes[_part_name(unit)] > 1 and not _is_own_subsystem(unit, members)
             name = f"{subsystem}/{unit.name}" if is_shared else unit.name
             result.append(relabelled(unit, name=name, required=required))
@@ -52,16 +55,56 @@ def in_series(components: Sequence[Component]) -> list[Component]:
                 f"series makes every row a subsystem that needs all its copies, but component {unit.name} "
                 f"has a value for {stated!r}; leave out --series, or that column"
             )
+    rows = by_rows(components)
+    counts = Counter(unit.subsystem for unit in rows)
+    return [relabelled(unit, required=counts[unit.subsystem]) for unit in rows]
+
+
+def by_rows(components: Sequence[Component]) -> list[Component]:
+    """Each component and its copies make a subsystem, which bears their name."""
     by_stem: dict[str, list[Component]] = {}
     for unit in components:
         by_stem.setdefault(stem_of(unit.name) or unit.name, []).append(unit)
-    counts = {stem: len(units) for stem, units in by_stem.items() if _are_copies(stem, units)}
-    parts = []
-    for unit in components:
-        stem = stem_of(unit.name) or unit.name
-        subsystem = stem if stem in counts else unit.name
-        parts.append(relabelled(unit, subsystem=subsystem, required=counts.get(stem, 1)))
-    return parts
+    stems = {stem for stem, units in by_stem.items() if _are_copies(stem, units)}
+    return [
+        relabelled(unit, subsystem=stem if (stem := stem_of(unit.name)) in stems else unit.name)
+        for unit in components
+    ]
+
+
+def without(unit: Component, names: Sequence[str]) -> Component:
+    """Return `unit` with no value for the common causes that have these `names`."""
+    nominal = Frozen((name, value) for name, value in unit.nominal.items() if name not in names)
+    return relabelled(unit, **dict.fromkeys(names, NotGiven(0)), nominal=nominal)
+
+
+def without_unusable_betas(components: tuple[Component, ...]) -> tuple[tuple[Component, ...], list[str]]:
+    """A β splits constant rates. Return the `components` with none where a life is another, and why."""
+    odd = {
+        x.subsystem: x for x in components[::-1] if x.ccf_beta not in (0, (0, 0)) and not is_exponential(x)
+    }
+    reasons = [
+        f"{_place(subsystem)}ccf_beta is not used, since it is for exponential lives with no location, and "
+        f"{unit.name} has another; give the rate of a shock as ccf_rate"
+        for subsystem, unit in odd.items()
+    ]
+    return tuple(without(x, ["ccf_beta"]) if x.subsystem in odd else x for x in components), reasons[::-1]
+
+
+def _with_common_causes(units: list[Component]) -> list[Component]:
+    for name in SHARED:
+        stating = (unit for unit in units[::-1] if not isinstance(getattr(unit, name), NotGiven))
+        values = {(getattr(unit, name), unit.nominal.get(name)): unit for unit in stating}
+        if len(values) > 1:
+            one, other = sorted(values.values(), key=units.index)[:2]
+            raise InputError(
+                f"{_place(one.subsystem)}{name} differs between {one.name} and {other.name}; a subsystem has "
+                "one value, given for one unit or the same for all"
+            )
+        for value, nominal in values:
+            own = {} if nominal is None else {name: nominal}
+            units = [relabelled(x, **{name: value}, nominal=Frozen({**x.nominal, **own})) for x in units]
+    return units
 
 
 def _are_copies(stem: str, units: list[Component]) -> bool:
@@ -85,9 +128,9 @@ def with_required(components: Sequence[Component], required: int) -> list[Compon
     return [relabelled(unit, required=unit.required or required) for unit in components]
 
 
-def relabelled(unit: Component, **labels: str | int | None) -> Component:
+def relabelled(unit: Component, **labels: Any) -> Component:
     """`dataclasses.replace` would check all its parameters again, and `copy.copy` is slow."""
-    if labels.items() <= vars(unit).items():
+    if labels.items() <= vars(unit).items() and "nominal" not in labels:  # a value of 0 equals a missing one
         return unit
     twin = object.__new__(Component)
     vars(twin).update(vars(unit), **labels)

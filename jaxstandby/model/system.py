@@ -1,18 +1,19 @@
 """A system: one subsystem after another, each with its components in their activation order."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
-from jaxstandby.model.checks import suggestion
+from jaxstandby.model.checks import as_typed, suggestion
 from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.frozen import Frozen
+from jaxstandby.model.gates import Gate
 from jaxstandby.model.remarks import Remark, texts
 from jaxstandby.model.shown import Shown
-from jaxstandby.model.subsystems import arranged
+from jaxstandby.model.structure_text import gate_of
+from jaxstandby.model.subsystems import arranged, by_rows, by_subsystem, without_unusable_betas
 from jaxstandby.model.units import UNITS, unit_named
 
 _RUN_OF_COPIES = re.compile(r"(.*#)(\d{1,4})(?:…|\.\.)(\d{1,4})")
@@ -26,11 +27,16 @@ class System(Shown):
 
     Args:
         time_unit: The unit of all their lifetimes, rates and running costs, such as `hours`, if known.
+        structure: When it works, such as `a and (b or c)`. The default is all subsystems in series. If the
+            components name no subsystems, each is one with its copies.
     """
 
     components: Sequence[Component]
     _: KW_ONLY
     time_unit: str | None = field(default=None, compare=False)
+    structure: str | None = None
+    _gate: Gate | None = field(default=None, init=False, compare=False, repr=False)
+    """The `structure`, parsed."""
     _mixed_units: bool = field(default=False, compare=False, repr=False)
     """Its table used several units, so a mission time without one has no clear meaning."""
     _remarks: tuple[Remark, ...] = field(default=(), compare=False, repr=False)
@@ -49,9 +55,16 @@ class System(Shown):
         for component in components:
             if not isinstance(component, Component):
                 raise InputError(f"a system is a list of Component objects, got {component!r} among them")
-        object.__setattr__(self, "components", arranged(components))
+        if self.structure is not None and not any(unit.subsystem for unit in components):
+            components = tuple(by_rows(components))
+        components, unused = without_unusable_betas(arranged(components))
+        object.__setattr__(self, "components", components)
+        object.__setattr__(self, "_remarks", (*self._remarks, *(Remark(text, warns=True) for text in unused)))
         if repeated := _repeats(self.names):
             raise InputError(*(f"the name {name!r} is repeated; names must differ" for name in repeated))
+        if self.structure is not None:
+            names = tuple(map(str, by_subsystem(self.components)))
+            object.__setattr__(self, "_gate", gate_of(check_structure(self.structure), names))
         if self.time_unit is not None:
             if not (unit := unit_named(str(self.time_unit))):
                 raise InputError(f"time_unit must be one of {', '.join(UNITS)}, got {self.time_unit!r}")
@@ -77,6 +90,12 @@ class System(Shown):
         return iter(self.components)
 
 
+def check_structure(text: object) -> str:
+    if not isinstance(text, str):
+        raise InputError(f"structure must be text, such as 'a and (b or c)', got {type(text).__name__}")
+    return text
+
+
 def rows_of(system: System, order: str | Iterable[str | int] | None) -> tuple[int, ...]:
     """The zero-based rows of the components that `order` names; text is split at `>`, `,` or spaces."""
     if order is None:
@@ -90,9 +109,9 @@ def rows_of(system: System, order: str | Iterable[str | int] | None) -> tuple[in
     names = [each for name in names for each in ([name] if name in rows else _spelt_out(name))]
     in_full = {f"{unit.subsystem}/{unit.name}": unit.name for unit in system if unit.subsystem}
     aliases = {label: name for name, label in system._labels.items()} | in_full | {n: n for n in rows}
-    typed = Counter(map(_as_typed, aliases))
-    aliases |= {_as_typed(alias): name for alias, name in aliases.items() if typed[_as_typed(alias)] == 1}
-    names = [aliases.get(name) or aliases.get(_as_typed(name), name) for name in names]
+    typed = Counter(map(as_typed, aliases))
+    aliases |= {as_typed(alias): name for alias, name in aliases.items() if typed[as_typed(alias)] == 1}
+    names = [aliases.get(name) or aliases.get(as_typed(name), name) for name in names]
     if not names:
         raise InputError("order is empty; name at least one component")
     if unknown := [name for name in names if name not in rows]:
@@ -111,13 +130,8 @@ def rows_of(system: System, order: str | Iterable[str | int] | None) -> tuple[in
     return tuple(rows[name] for name in names)
 
 
-def _as_typed(name: str) -> str:
-    """A no-break space, or an accent that is stored apart from its letter, cannot be told on a screen."""
-    return " ".join(unicodedata.normalize("NFC", name).split())
-
-
 def _names_in(text: str, system: System) -> list[str]:
-    if _as_typed(text) in map(_as_typed, (*system.names, *system._labels.values())):
+    if as_typed(text) in map(as_typed, (*system.names, *system._labels.values())):
         return [text]
     if any("," in name for name in system.names):
         return text.split(">")

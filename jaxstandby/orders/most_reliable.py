@@ -43,7 +43,7 @@ def _saves(other: Analysis, known: Analysis, share: float) -> bool:
 
 
 def _of_subsystem(known: Analysis) -> Analysis:
-    part = known.mission
+    part = known.mission.independent
     units, groups = part.spares_at(part.nominal_points), Groups(part, part.nominal_points)
     if len(groups) == 1 or len(part) == part.required or rule.order_is_free(units, part.required):
         return known
@@ -57,7 +57,7 @@ def _of_subsystem(known: Analysis) -> Analysis:
     best = groups.in_file_order(archive.best(1.0)[None])[0]
     if np.array_equal(best, np.arange(len(part))):
         return known
-    found = Analysis(part.ordered(best))
+    found = Analysis(known.mission.ordered(best))
     return found if _saves(found, known, 0.0) else known
 
 

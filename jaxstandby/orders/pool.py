@@ -44,8 +44,9 @@ class Pool:
     """Searches `part` as the `request` says, at *places* among the rising `taus`."""
 
     def __init__(self, part: Mission, taus: Floats, request: SearchRequest) -> None:
-        self._part, self._taus, self._request = part, taus, request
-        self._attained = AttainedOverTime(part, taus)
+        self._part, self._taus, self._request = part.independent, taus, request
+        self._attained = AttainedOverTime(self._part, taus)
+        self._failing = AttainedOverTime(part, taus) if part.has_common_cause else self._attained
         least, most = (pick(request.aims) / (1 + pick(request.aims)) for pick in (min, max))
         self._weights = np.linspace([least, 1 - least], [most, 1 - most], _PREFERENCES).T
         self._is_settled = False
@@ -75,7 +76,7 @@ class Pool:
             taus = self._taus[[place for place, _ in cells]]
             for run in np.split(cells, 1 + np.flatnonzero(taus[1:] > self._attained.widest_gap * taus[:-1])):
                 first, last = run[[0, -1], 0].tolist()
-                ends = self._attained.between(order, first, last, Goal.FAILURE).clip(0, 1)
+                ends = self._failing.between(order, first, last, Goal.FAILURE).clip(0, 1)
                 for place, row in run.tolist():
                     found[place][row] = ends[place - first]
         return found

@@ -42,6 +42,7 @@ def joined(parts: Sequence[Found]) -> Found:
 
 
 def _for_part(part: Mission, request: SearchRequest, deadline: Deadline) -> Found:
+    part = part.independent
     search = search_for(part, request)
     finder = search.finder()(part, request, deadline)
     try:

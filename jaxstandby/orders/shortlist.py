@@ -40,7 +40,7 @@ def best_by(
     best, least = hull.orders[hull.index(rho0)], np.inf
     try:
         deadline.check()
-        orders = shortlist(mission, hull, rho0)
+        orders = shortlist(mission.independent, hull, rho0)
         for done, order in enumerate(orders):
             deadline.check()
             progress.report(f"ranking by {kind} bounds", done, len(orders))

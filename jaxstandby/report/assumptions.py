@@ -13,6 +13,20 @@ _WARM = (
     "One that has died waiting is skipped."
 )
 _FAILED_START = "A unit that fails to start is lost, and the next spare is called at once."
+_DIAGRAM = (
+    "The mission succeeds if those that work at the mission time τ make a path through the diagram. All run "
+    "from time 0, and one that has failed stays so."
+)
+_AGED = "A unit with an age is known to have survived to it, and has the life that is left from there."
+_INDEPENDENT = "Lifetimes, switches and starts are independent: there are no common-cause failures."
+_COMMON = (
+    "A common cause is a shock that fails a whole subsystem, running and waiting units alike. It changes no "
+    "cost. Otherwise, lifetimes, switches and starts are independent."
+)
+_BETA = (
+    "A unit fails alone at (1 − β) times its rate, and the shock comes at β times the geometric mean of the "
+    "rates. Where two or more units can fail to start, β splits that chance likewise."
+)
 _COST = (
     "Cost is the mean over all missions, failed ones included. It counts starting, running and waiting "
     "up to τ, and is not discounted. A failed mission costs nothing extra."
@@ -29,10 +43,14 @@ def assumptions(mission: Mission, result: Evaluation) -> list[str]:
     starts_fail = any(spare.service.start_probability.lo < 1 for spare in mission.spares)
     whole = "every subsystem" if mission.has_several_parts else "the system"
     need = "its required number of units" if any(part.required > 1 for part in mission.parts) else "one unit"
+    structure = mission.system.structure
     statements = [
-        (True, f"The mission succeeds if {whole} keeps {need} running until the mission time τ."),
+        (not structure, f"The mission succeeds if {whole} keeps {need} running until the mission time τ."),
+        (bool(structure), f"A subsystem works while it keeps {need} running. {_DIAGRAM}"),
         (has_spares, _CALLS),
-        (True, "All units are new at time 0. Lifetimes, switches and starts are independent."),
+        (True, _AGED if any(unit.age for unit in mission.system) else "All units are new at time 0."),
+        (True, _COMMON if mission.has_common_cause else _INDEPENDENT),
+        (any(spare.service.ccf_beta.hi for spare in mission.spares), _BETA),
         (has_spares, _WARM if ages else "Spares are cold: they do not age or fail while they wait."),
         (
             has_spares,
@@ -41,6 +59,6 @@ def assumptions(mission: Mission, result: Evaluation) -> list[str]:
         (True, _FAILED_START if starts_fail else "Every unit starts when it is called."),
         (has_costs(result), _COST),
         (True, "Every parameter is known exactly." if mission.is_point else _INTERVALS),
-        (True, "Repair, maintenance, common-cause failures and load sharing are not modelled."),
+        (True, "Repair, maintenance and load sharing are not modelled."),
     ]
     return [text for applies, text in statements if applies]

@@ -24,10 +24,12 @@ from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import KINDS, Evaluation, Validation, extend
 from jaxstandby.report.assumptions import assumptions
 from jaxstandby.report.call import Call
+from jaxstandby.report.diagram import Drawing, Label, drawing_of
 from jaxstandby.summaries import importance as of_importance
 from jaxstandby.summaries import validation as of_validation
 from jaxstandby.summaries.blocks import Answer, Notes, Table
 from jaxstandby.summaries.choice import summary
+from jaxstandby.summaries.evaluation import weakest
 from jaxstandby.summaries.html import render
 from jaxstandby.summaries.phrases import sentence
 from jaxstandby.summaries.system import table_as_read
@@ -79,6 +81,7 @@ def page(call: Call, file: Path, whole: Mission, analysis: Analysis, result: Eva
         notices=remarks.texts(said, warns=False),
         table=table_as_read(whole),
         table_note=_table_note(whole, mission),
+        diagram=_diagram(mission, result),
         assumptions=assumptions(mission, result),
         figures=blocks[lead:],
         witnesses=witnesses(mission, analysis.attained),
@@ -101,6 +104,20 @@ def _with_firm_bounds(analysis: Analysis, result: Evaluation) -> Evaluation:
     """A reviewer needs them, whichever kinds were asked for."""
     kinds = [kind for kind in KINDS if kind in (*result.bounds, *_FIRM_KINDS)]
     return replace(result, **extend(analysis.evaluation(kinds)))
+
+
+def _diagram(mission: Mission, result: Evaluation) -> Drawing | None:
+    """Of a system with a structure."""
+    if not (gate := mission.system._gate):
+        return None
+    marked = weakest(result, next((kind for kind in _FIRM_KINDS[::-1] if kind in result.bounds), None))[1]
+    labels = [
+        Label(
+            name, f"{part.required} of {len(part.order)} · {part.nominal.unreliability:.2g}", name in marked
+        )
+        for name, part in result.subsystems.items()
+    ]
+    return drawing_of(gate, labels)
 
 
 def _simulated(analysis: Analysis) -> Validation:

@@ -5,8 +5,8 @@ import numpy as np
 from jaxtyping import Array
 
 from jaxstandby.model import family as families
-from jaxstandby.model.boxes import Point
-from jaxstandby.model.family import Family, Floats
+from jaxstandby.model.family import Floats
+from jaxstandby.simulation.setup import Life
 
 _FIRST_AGES = np.union1d(np.geomspace(1e-12, 1, 256), np.linspace(0, 1, 513)[1:])
 """In units of τ."""
@@ -20,21 +20,32 @@ _STEEP = 4
 _LEAST_CHANCE = 1e-300
 _NEGLIGIBLE = 1e-40
 """A share of the chance to fail by τ."""
+_CANCELLATION = 1e-12
+"""Relative: the round-off in the two chances whose difference is an aged unit's."""
 _ROUND_OFF = 4e-16
 """Of a cdf that is 1 minus a survival function."""
 
 
-def cdf_table(family: Family, values: Point, tau: float, absolute: float = 0, relative: float = 0) -> Floats:
-    """Return (2, nodes): chances, and ages up to `tau` past the location, for these `values` of a family.
+def cdf_table(life: Life, tau: float, absolute: float = 0, relative: float = 0) -> Floats:
+    """Return (2, nodes): chances, and ages up to `tau` past the location, for what is left of a `life`.
 
     The table errs by at most `absolute`, plus this `relative` share of the chance.
     """
+    family, point, worn = life.family, (*life.values, 0.0), life.worn
+    lost, left_over = (
+        float(of(family, np.array([worn]), point)[0]) for of in (families.cdf, families.survival)
+    )
 
     def nodes_at(ages: Floats) -> Floats:
-        return np.stack([np.maximum(families.cdf(family, ages, (*values, 0.0)), _LEAST_CHANCE), ages])
+        if lost < 0.5:
+            chances = families.cdf(family, worn + ages, point) - lost
+        else:
+            chances = left_over - families.survival(family, worn + ages, point)
+        return np.stack([np.maximum(chances / left_over, _LEAST_CHANCE), ages])
 
     nodes = [nodes_at(tau * _FIRST_AGES)]
     absolute += _NEGLIGIBLE * nodes[0][0, -1] if family.cdf else _ROUND_OFF
+    absolute += _CANCELLATION * min(lost, left_over) / left_over
     left, right = nodes[0][:, :-1], nodes[0][:, 1:]
     for _ in range(_SPLITS):
         ages = left[1] + _SPLIT_AT * (right[1] - left[1])

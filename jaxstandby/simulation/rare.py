@@ -13,16 +13,16 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Float
 
-from jaxstandby.model.boxes import Point, life_of, service_of
-from jaxstandby.model.family import Family, Floats
+from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.mission import Mission, Points
+from jaxstandby.model.mission import Mission
 from jaxstandby.model.service import Service
 from jaxstandby.runtime import devices
 from jaxstandby.runtime.memory import require_memory
 from jaxstandby.simulation import cdf_tables, draw, guide, pressure
 from jaxstandby.simulation.launching import BLOCK, padded_rows, summarise
 from jaxstandby.simulation.ranges import Summary
+from jaxstandby.simulation.setup import Life, Setup
 from jaxstandby.simulation.uniforms import Stream
 
 _UNGUIDED = 0.2
@@ -49,20 +49,17 @@ class TiltedInput(NamedTuple):
 
 
 class TiltedMissions:
-    """The subsystem `part` at these `points`."""
+    """The units of the subsystem `part` in this `setup`, with no shock and no stall."""
 
-    def __init__(self, part: Mission, points: Points) -> None:
+    def __init__(self, part: Mission, setup: Setup) -> None:
         self.positions = draw.positions_of(part)
-        lives = [
-            (spare.family, life_of(point)[:-1]) for spare, point in zip(part.spares, points, strict=True)
-        ]
-        tables, marks = zip(*(_tables(*life, part.tau) for life in lives), strict=True)
+        tables, marks = zip(*(_tables(life, part.tau) for life in setup.lives), strict=True)
         size = len(padded_rows(max(table.shape[1] for table in tables), _LEAST_NODES))
         rows = padded_rows(len(part))
         needed = 32.0 * len(rows) * size + 64.0 * self.positions * (8 * len(rows) + BLOCK)
         require_memory(needed * len(devices.in_use()), "simulation", "use fewer components")
-        locations = draw.exact_locations([life_of(point)[-1] for point in points], part.tau)[rows]
-        service = Service(*np.array([service_of(point) for point in points])[rows].T)
+        locations = draw.exact_locations(setup.locations, part.tau)[rows]
+        service = Service(*np.array(setup.service)[:, rows])
         service = service._replace(startup_cost=None, running_cost=None, standby_cost=None)
         units = guide.Unit(np.array(marks)[rows], locations / part.tau, rows < part.required, service)
         coarse = pressure.pressures(
@@ -88,7 +85,7 @@ class TiltedMissions:
             return 0.0, Interval(0.0, 0.0)
         weights = self.weights(samples, seed)
         if not weights.failures[0]:
-            return 0.0, Interval(0.0, 1.0)
+            return 0.0, Interval(0.0, max(_failure_if_hot(self.inputs), UNDERFLOW))
         if weights.mean[0] < UNDERFLOW / 2:
             return float(weights.mean[0]), Interval(0.0, UNDERFLOW)
         bias = _TABLE_ERROR * self.inputs.count * Interval(-1, 1)
@@ -151,7 +148,20 @@ def _can_fail(inputs: TiltedInput, required: int) -> bool:
     return needs[0] < inputs.tau
 
 
+def _failure_if_hot(inputs: TiltedInput) -> float:
+    """A crude upper bound, so that a subsystem whose weights underflow does not hide the others."""
+    service, firsts = inputs.units.service, inputs.units.is_first[: inputs.count]
+    lost = (1 - service.start_probability + service.start_probability * inputs.tables[:, 0, -1])[
+        : inputs.count
+    ]
+    at_least = np.eye(1, np.sum(~firsts) + 2)[0]
+    for chance in lost:
+        at_least[1:] = (1 - chance) * at_least[1:] + chance * at_least[:-1]
+    stranded = lost[firsts].sum() * np.sum(1 - service.switch_probability[: inputs.count][~firsts])
+    return min(float(at_least[-1] + stranded), 1.0)
+
+
 @functools.lru_cache(maxsize=256)
-def _tables(family: Family, values: Point, tau: float) -> tuple[Floats, Floats]:
-    table = cdf_tables.cdf_table(family, values, tau, relative=_TABLE_ERROR)
+def _tables(life: Life, tau: float) -> tuple[Floats, Floats]:
+    table = cdf_tables.cdf_table(life, tau, relative=_TABLE_ERROR)
     return table, guide.marks_of(table)

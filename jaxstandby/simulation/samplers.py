@@ -1,5 +1,6 @@
 """Random lifetimes: a scale times a standard draw with some shape, and all points share the draws."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import jax
@@ -8,17 +9,17 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array
 
-from jaxstandby.model.boxes import Lifetime
-from jaxstandby.model.family import BuiltIn, Floats
+from jaxstandby.model.family import BuiltIn
 from jaxstandby.simulation.cdf_tables import life_at
+from jaxstandby.simulation.setup import Life
 from jaxstandby.simulation.uniforms import Stream
 
 
-def standard_form(lifetime: Lifetime, values: Floats) -> tuple[str, Any, Any]:
-    """Return the name of the sampler for `lifetime`, and the shape and scale for each row of `values`."""
-    family = lifetime.family
-    given = dict(zip(family.parameters, values.T, strict=False))
-    name = family.name if isinstance(family, BuiltIn) else None
+def standard_form(lives: Sequence[Life]) -> tuple[str, Any, Any]:
+    """Return the sampler's name for one unit's `lives` at some points, and the shape and scale of each."""
+    family = lives[0].family
+    given = dict(zip(family.parameters, np.transpose([life.values for life in lives]), strict=True))
+    name = family.name if isinstance(family, BuiltIn) and not any(life.worn for life in lives) else None
     if name == "lognormal":
         return name, given["sigma"], np.exp(np.clip(given["mu"], -700, 700))
     if name == "normal":

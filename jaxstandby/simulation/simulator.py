@@ -6,7 +6,7 @@ All parameter points use the same random draws, so that one draw serves them all
 import functools
 import itertools
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import jax
@@ -15,8 +15,8 @@ import numpy as np
 from jax import lax
 from jaxtyping import Array, Bool, Float, Int
 
-from jaxstandby.model.boxes import life_of, service_of
 from jaxstandby.model.family import Floats
+from jaxstandby.model.gates import Block
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.service import Service
 from jaxstandby.runtime import devices
@@ -24,8 +24,11 @@ from jaxstandby.runtime.memory import require_memory
 from jaxstandby.simulation import cdf_tables, draw, samplers
 from jaxstandby.simulation.launching import BLOCK, padded_rows, summarise
 from jaxstandby.simulation.ranges import Summary
+from jaxstandby.simulation.setup import Life, Setup, setups_of
 from jaxstandby.simulation.uniforms import Stream
 
+_OF_SUBSYSTEMS = 1 << 24
+"""Where the streams of common causes start, past those of the components."""
 _MISDRAWN = 0.01
 """A tabulated cdf errs by so little that about this many of all missions are drawn otherwise."""
 
@@ -43,8 +46,22 @@ class SpareColumns(NamedTuple):
     is_first: Bool[Any, " components"]
     """Among the k that open its subsystem."""
     is_last: Bool[Any, " components"]
+    part: Int[Any, " components"]
     service: Service
     """(components, points, 1) for each property that some spare has, and None for the others."""
+    stall: Any
+    shock: Any
+    """These two are likewise, with the chances of `Setup`."""
+
+
+class Wiring(NamedTuple):
+    """Each block counts its failed inputs, and has failed once that is `fatal`. The last is the system."""
+
+    block: Int[Any, " parts"]
+    """The one that each subsystem's failure is counted in."""
+    fatal: Int[Any, " blocks"]
+    edges: Int[Any, "edges 2"]
+    """(a block, a gate that it is an input of), with a gate's inputs before it is one itself."""
 
 
 class SimulationInput(NamedTuple):
@@ -52,6 +69,7 @@ class SimulationInput(NamedTuple):
     cdfs: Float[Any, "tables points 2 ages"]
     starts: Int[Any, " runs"]
     """The first row of each of the `positions`, and then that of the padding."""
+    wiring: Wiring
     tau: Any
 
 
@@ -61,7 +79,8 @@ class KernelShape(NamedTuple):
     samplers: tuple[str, ...]
     positions: tuple[int, ...]
     """Subsystems that have equally many to follow are simulated in one loop."""
-    has_several_parts: bool
+    is_plain: bool
+    """There is one subsystem, and no shock."""
 
 
 def simulate(
@@ -69,96 +88,143 @@ def simulate(
 ) -> Summary:
     """Return the costs and the failures of so many `samples` of `mission` at each of the `points`.
 
-    With `streams`, a component draws the same lives wherever it stands in an order.
+    With `streams`, a component draws the same lives wherever it stands in an order. Common causes change no
+    cost, so the missions are played once without them, and once more for the failures.
     """
-    inputs, shape = prepare(mission, points, samples, streams)
-    return summarise(play, shape, inputs, samples, seed, 32 * len(points) * max(shape.positions[-1], 1))
+
+    def played(are_struck: bool) -> Summary:
+        inputs, shape = prepare(mission, setups_of(mission, points, are_struck), samples, streams)
+        return summarise(play, shape, inputs, samples, seed, 32 * len(points) * max(shape.positions[-1], 1))
+
+    apart = played(are_struck=False)
+    return apart._replace(failures=played(are_struck=True).failures) if mission.has_common_cause else apart
 
 
 def play(shape: KernelShape, inputs: SimulationInput, stream: Stream) -> tuple[Array, Array]:
     """Return the cost of each mission of the `stream` at each point, and whether it failed."""
-    draws = [samplers.SAMPLERS[name] for name in shape.samplers]
+    draws, wiring = [samplers.SAMPLERS[name] for name in shape.samplers], inputs.wiring
 
     def call(positions: int, row: Array, so_far: tuple[draw.Missions, Array]) -> tuple[draw.Missions, Array]:
         spare: SpareColumns = jax.tree.map(operator.itemgetter(row), inputs.spares)
-        (missions, failed), own, service = so_far, stream.child(spare.stream), spare.service
+        (missions, counts), service = so_far, spare.service
+        own, common = stream.child(spare.stream), stream.child(_OF_SUBSYSTEMS + spare.part)
 
-        def happens(chance: Array | None, number: int) -> Array | None:
-            return None if chance is None else own.child(number).uniform() < chance
+        def happens(chance: Array | None, source: Stream, number: int) -> Any:
+            return None if chance is None else source.child(number).uniform() < chance
 
         standard = lax.switch(
             spare.sampler, draws, own.child(0), spare.shape[:, None], inputs.cdfs[spare.table]
         )
-        drawn = draw.Drawn(
-            spare.scale[:, None] * standard,
-            spare.location[:, None],
-            happens(service.switch_probability, 1),
-            happens(service.start_probability, 2),
+        switches, starts = (
+            happens(service.switch_probability, own, 1),
+            happens(service.start_probability, own, 2),
         )
+        if spare.stall is not None:
+            starts &= ~happens(spare.stall, common, 0)
+        drawn = draw.Drawn(spare.scale[:, None] * standard, spare.location[:, None], switches, starts)
         missions = draw.call(missions, drawn, service, spare.is_first, inputs.tau)
-        if shape.has_several_parts:
-            failed |= spare.is_last & missions.failed
-            missions = lax.cond(
-                spare.is_last, lambda old: draw.at_opening(positions, old.cost), lambda old: old, missions
-            )
-        return missions, failed
+        if shape.is_plain:
+            return missions, counts
+        failed = missions.failed if spare.shock is None else missions.failed | happens(spare.shock, common, 1)
+        counts = _added(counts, wiring.block[spare.part], spare.is_last & failed)
+        return lax.cond(
+            spare.is_last, lambda old: draw.at_opening(positions, old.cost), lambda old: old, missions
+        ), counts
+
+    def pass_on(counts: Array, edge: Array) -> tuple[Array, None]:
+        return _added(counts, edge[1], counts[edge[0]] >= wiring.fatal[edge[0]]), None
 
     cost = jnp.zeros((inputs.spares.shape.shape[1], len(stream.missions)))
-    failed = jnp.zeros(cost.shape, bool)
+    counts = jnp.zeros((len(wiring.fatal), *cost.shape), jnp.int16)
     for positions, (first, last) in zip(shape.positions, itertools.pairwise(inputs.starts), strict=True):
-        start = draw.at_opening(positions, cost), failed
-        missions, failed = lax.fori_loop(first, last, functools.partial(call, positions), start)
-        cost, failed = missions.cost, failed if shape.has_several_parts else missions.failed
-    return cost, failed
+        start = draw.at_opening(positions, cost), counts
+        missions, counts = lax.fori_loop(first, last, functools.partial(call, positions), start)
+        cost = missions.cost
+    if shape.is_plain:
+        return cost, missions.failed
+    return cost, lax.scan(pass_on, counts, wiring.edges)[0][-1] >= wiring.fatal[-1]
+
+
+def _added(counts: Array, block: Array, failed: Array) -> Array:
+    return lax.dynamic_update_index_in_dim(counts, counts[block] + failed, block, 0)
 
 
 def prepare(
-    mission: Mission, points: Sequence[Points], samples: int, streams: Sequence[int] | None = None
+    mission: Mission, setups: list[list[Setup]], samples: int, streams: Sequence[int] | None = None
 ) -> tuple[SimulationInput, KernelShape]:
-    """Return what the kernel is given, and what it is compiled for, with the arguments of `simulate`."""
-    lives = [np.array([life_of(point[j]) for point in points]) for j in range(len(mission))]
-    names, shapes, scales = zip(*map(samplers.standard_form, mission.lifetimes, lives), strict=True)
-    positions = [draw.positions_of(part) for part in mission.parts for _ in range(len(part))]
-    cdfs, tables = _inverted_cdfs(mission, lives, names, samples)
-    needed = 40.0 * max(positions) * len(points) * BLOCK * len(devices.in_use())
+    """Return what the kernel is given, and what it is compiled for, with `setups` by subsystem and point."""
+    points, sizes = len(setups[0]), list(map(len, mission.parts))
+    lives = [own for part in setups for own in zip(*(setup.lives for setup in part), strict=True)]
+    names, shapes, scales = zip(*map(samplers.standard_form, lives), strict=True)
+    positions = np.repeat([draw.positions_of(part) for part in mission.parts], sizes)
+    wiring, in_use = _wiring(mission), tuple(sorted(set(names)))
+    cdfs, tables = _inverted_cdfs(lives, names, mission.tau, samples)
+    needed = (40.0 * positions.max() + 8 * len(wiring.fatal)) * points * BLOCK * len(devices.in_use())
     require_memory(needed, "simulation", "use fewer running units")
-    in_use = tuple(sorted(set(names)))
-    stated = np.array([[service_of(spare) for spare in point] for point in points]).T[..., None]
-    unusual = (None if np.all(x == usual) else x for x, usual in zip(stated, Service(), strict=True))
+
+    def column(of: Callable[[Setup], Any]) -> Floats:
+        """(…, components, points)."""
+        return np.concatenate([np.stack(list(map(of, part)), axis=-1) for part in setups], axis=-2)
+
+    def unless(usual: float, values: Floats) -> Floats | None:
+        return None if np.all(values == usual) else values[..., None]
+
+    service = Service(*map(unless, Service(), column(lambda setup: setup.service)))
+    stall = unless(0, column(lambda setup: setup.stalls))
+    if stall is not None and service.start_probability is None:  # with a β of 1, a stall is all that is left
+        service = service._replace(start_probability=np.ones_like(stall))
     spares = SpareColumns(
         sampler=np.array([in_use.index(name) for name in names]),
-        shape=np.array([np.broadcast_to(shape, len(points)) for shape in shapes]),
-        scale=np.array([np.broadcast_to(scale, len(points)) for scale in scales]),
-        location=draw.exact_locations([own[:, -1] for own in lives], mission.tau),
+        shape=np.array([np.broadcast_to(shape, points) for shape in shapes]),
+        scale=np.array([np.broadcast_to(scale, points) for scale in scales]),
+        location=draw.exact_locations(column(lambda setup: setup.locations), mission.tau),
         table=np.array(tables),
         stream=np.arange(len(mission)) if streams is None else np.array(streams),
         is_first=np.array([j < part.required for part in mission.parts for j in range(len(part))]),
-        is_last=np.array([j + 1 == len(part) for part in mission.parts for j in range(len(part))]),
-        service=Service(*unusual),
+        is_last=np.array([j + 1 == size for size in sizes for j in range(size)]),
+        part=np.repeat(np.arange(len(sizes)), sizes),
+        service=service._replace(ccf_beta=None, ccf_rate=None),
+        stall=stall,
+        shock=unless(0, column(lambda setup: np.full(len(setup.lives), setup.shock))),
     )
     rows = np.argsort(positions, kind="stable")[padded_rows(len(mission))]
     distinct, counts = np.unique(positions, return_counts=True)
-    inputs = SimulationInput(
-        jax.tree.map(operator.itemgetter(rows), spares), cdfs, np.cumsum([0, *counts]), mission.tau
-    )
-    return inputs, KernelShape(in_use, tuple(distinct.tolist()), mission.has_several_parts)
+    spares, starts = jax.tree.map(operator.itemgetter(rows), spares), np.cumsum([0, *counts])
+    shape = KernelShape(in_use, tuple(distinct.tolist()), len(sizes) == 1 and spares.shock is None)
+    return SimulationInput(spares, cdfs, starts, wiring, mission.tau), shape
+
+
+def _wiring(mission: Mission) -> Wiring:
+    """In series, all subsystems share one block. Otherwise each has its own, and so has each gate."""
+    count, edges = len(mission.parts), list[tuple[int, int]]()
+    blocks = np.arange(count) if mission.system._gate else np.zeros(count, int)
+    fatal = [1] * (blocks.max() + 1)
+
+    def wired(block: Block) -> int:
+        if isinstance(block, int):
+            return block
+        inputs = list(map(wired, block.inputs))
+        edges.extend((one, len(fatal)) for one in inputs)
+        fatal.append(len(inputs) - block.needed + 1)
+        return len(fatal) - 1
+
+    wired(mission.system._gate or 0)
+    return Wiring(blocks[padded_rows(count)], np.array(fatal), np.array(edges, int).reshape(-1, 2))
 
 
 def _inverted_cdfs(
-    mission: Mission, lives: list[Floats], names: Sequence[str], samples: int
+    lives: list[tuple[Life, ...]], names: Sequence[str], tau: float, samples: int
 ) -> tuple[Floats, list[int]]:
     """The distinct tables of the lives with no sampler, and each unit's. Short ones repeat their last."""
-    cdfs: dict[Any, list[Floats]] = {}
+    cdfs: dict[tuple[Life, ...], list[Floats]] = {}
     tables, size = [], 1
-    for life, values, name in zip(mission.lifetimes, lives, names, strict=True):
-        key = life.family, values.tobytes()
-        if name == "inverted" and key not in cdfs:
-            cdfs[key] = [
-                cdf_tables.cdf_table(life.family, x[:-1], mission.tau, _MISDRAWN / samples) for x in values
-            ]
-            size = max(size, *(table.shape[1] for table in cdfs[key]))
-            needed = 48.0 * len(cdfs) * len(values) * size
-            require_memory(needed, "simulation", "use fewer components or samples")
-        tables.append(list(cdfs).index(key) if key in cdfs else 0)
+    for own, name in zip(lives, names, strict=True):
+        if name == "inverted" and own not in cdfs:
+            cdfs[own] = [cdf_tables.cdf_table(life, tau, _MISDRAWN / samples) for life in own]
+            size = max(size, *(table.shape[1] for table in cdfs[own]))
+            require_memory(
+                48.0 * len(cdfs) * len(own) * size, "simulation", "use fewer components or samples"
+            )
+        tables.append(list(cdfs).index(own) if own in cdfs else 0)
     padded = [[cdf_tables.padded(table, size) for table in own] for own in cdfs.values()]
     return np.array(padded or np.zeros((1, 1, 2, 1))), tables

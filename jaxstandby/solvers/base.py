@@ -39,6 +39,10 @@ class Solver(abc.ABC):
     def applies(part: Mission) -> bool:
         """Return whether it can work out `part`, judging by the boxes of its units in their order."""
 
+    def until(self, tau: float) -> "Solver":
+        """Return the same method for a mission that ends at `tau`."""
+        return type(self)(self.part.until(tau))
+
     @staticmethod
     def screening_layout(spares: Sequence[Spare], required: int) -> type[MovedLayout] | None:
         """Return a layout for every order with `required` running units and any of these `spares`, if any."""
@@ -64,7 +68,7 @@ class Solver(abc.ABC):
 
     def over_time(self, candidates: Sequence[Points], goal: Goal, taus: Floats) -> Floats:
         """Return the `goal` for (`candidates`, `taus`), to the usual accuracy. The times rise up to τ."""
-        solver_at = functools.cache(lambda tau: type(self)(self.part.until(tau)))
+        solver_at = functools.cache(self.until)
 
         def solved(points: Points, tau: float) -> tuple[float, float]:
             value, error = solver_at(tau).value(points, goal)
@@ -89,6 +93,12 @@ class Solver(abc.ABC):
         """Return the points with the largest (+1) or least (-1) expected `losses`, if it can search."""
         layout = self.search_layout(0)
         return weighted_extreme(self.part, sign * losses(layout.steps), sign, layout) if layout else None
+
+    def expected_loss(self, losses: Losses, points: Points) -> float:
+        """Return a rough multiple of the expected `losses` at these `points`, by which to compare them."""
+        steps = 4 * self.curve_steps[0]
+        failure = self.curve(points, steps)
+        return float(-np.diff(losses(steps)) @ (failure[1:] + failure[:-1]))
 
     @property
     @abc.abstractmethod
@@ -139,10 +149,7 @@ class CopiesSolver(Solver):
         """Return the ends with k copies, with k + 1, and so on, until no more are there or ever called."""
 
     def extreme_loss(self, losses: Losses, sign: int) -> Points:
-        steps = 4 * self.curve_steps[0]
-
         def loss(unit: Spare) -> float:
-            failure = self.curve((unit.lo,) * len(self.part), steps)
-            return float(-np.diff(losses(steps)) @ (failure[1:] + failure[:-1]))
+            return self.expected_loss(losses, (unit.lo,) * len(self.part))
 
         return common_extremes(self.part, Goal.FAILURE, loss)[sign > 0]

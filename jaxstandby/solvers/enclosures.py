@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission, Points, unnamed
@@ -26,6 +29,13 @@ def enclosure_of(cost: Interval, failure: Interval, reached: Attained, tolerance
         tolerance=tolerance,
         tolerance_met=None if tolerance is None else all(within(*pair, tolerance) for pair in pairs.values()),
     )
+
+
+def on_steps(curves: Floats, steps: int) -> Floats:
+    """Return a lower and an upper curve of unreliability on more `steps`. It only rises, so they hold."""
+    lo, hi = curves.clip(0, 1)
+    places = np.arange(steps + 1) * (len(lo) - 1)
+    return np.array([lo[places // steps], hi[-(-places // steps)]])
 
 
 def reliability_of(failure: Interval) -> Interval:

@@ -134,5 +134,8 @@ class MonteCarloSolver(RoundedSolver):
 
 def _tilted(part: Mission, points: Points) -> float:
     from jaxstandby.simulation.rare import TiltedMissions
+    from jaxstandby.simulation.setup import setups_of
 
-    return min(TiltedMissions(part, points).weights(_TILTED_SAMPLES, SEED).mean[0], 1.0)
+    return min(
+        TiltedMissions(part, setups_of(part, [points])[0][0]).weights(_TILTED_SAMPLES, SEED).mean[0], 1.0
+    )

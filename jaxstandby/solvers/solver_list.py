@@ -1,5 +1,6 @@
 """The one list from which a subsystem's solver is chosen. docs/choice.md has it in words."""
 
+import functools
 from collections.abc import Sequence
 
 from jaxstandby.model.boxes import Spare
@@ -8,6 +9,7 @@ from jaxstandby.model.results import Bounds
 from jaxstandby.solvers.base import CopiesSolver, Solver
 from jaxstandby.solvers.chain import ChainSolver
 from jaxstandby.solvers.cold_copies import ColdCopiesSolver
+from jaxstandby.solvers.common_causes import CommonCauseSolver
 from jaxstandby.solvers.markov_chain import MarkovSolver
 from jaxstandby.solvers.monte_carlo import MonteCarloSolver
 from jaxstandby.solvers.positions import PositionsSolver
@@ -22,7 +24,10 @@ SOLVERS: tuple[type[Solver], ...] = (
     PositionsSolver,
     MonteCarloSolver,
 )
-"""The first that applies, and can give what is asked for, is taken. The last applies to anything."""
+"""The first that applies, and can give what is asked for, is taken. The last applies to anything.
+
+With common causes, a `CommonCauseSolver` comes first, and asks this list for the independent units.
+"""
 
 
 def solver_for(part: Mission, unit_by_unit: bool = False) -> Solver:
@@ -31,6 +36,8 @@ def solver_for(part: Mission, unit_by_unit: bool = False) -> Solver:
     With `unit_by_unit`, or where their nominal values differ, copies may each be at a point of their own.
     """
     assert not part.has_several_parts
+    if CommonCauseSolver.applies(part):
+        return CommonCauseSolver(part, functools.partial(solver_for, unit_by_unit=unit_by_unit), prover_for)
     may_differ = unit_by_unit or len(set(part.nominal_points)) > 1
     suited = (kind for kind in SOLVERS if not (may_differ and kind.needs_copies))
     return next(kind(part) for kind in suited if kind.applies(part))
@@ -38,6 +45,8 @@ def solver_for(part: Mission, unit_by_unit: bool = False) -> Solver:
 
 def prover_for(part: Mission) -> Solver:
     """Return the solver for the guaranteed bounds of one subsystem, which nominal values have no part in."""
+    if CommonCauseSolver.applies(part):
+        return solver_for(part)
     return next(kind(part) for kind in SOLVERS if kind.applies(part))
 
 

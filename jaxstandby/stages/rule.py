@@ -80,7 +80,10 @@ def terms(service: Service, goal: Goal, first: Any) -> Terms:
 _PRICES = ("startup_cost", "running_cost", "standby_cost")
 """The cost rises with each of these, and the reliability does not depend on them."""
 _LINEAR = (*_PRICES, "start_probability", "switch_probability")
-_BETTER = dict.fromkeys(_PRICES, -1) | {"dormancy": -1, "start_probability": +1, "switch_probability": +1}
+_BETTER = dict.fromkeys((*_PRICES, "dormancy", "ccf_rate"), -1) | {
+    "start_probability": +1,
+    "switch_probability": +1,
+}
 
 
 def linear_axes(spare: Spare) -> np.ndarray:
@@ -126,7 +129,7 @@ def extreme_faces(spares: Sequence[Spare], goal: Goal, sign: int) -> list[Spare]
     """Return the faces of `spares` on which `goal` is known to have its largest (+1) or least (-1) value."""
     if goal is Goal.COST:
         return [_with(spare, dict.fromkeys(_PRICES, sign)) for spare in spares]
-    always = dict.fromkeys(_PRICES, -1) | {"switch_probability": -sign}
+    always = dict.fromkeys(_PRICES, -1) | {"switch_probability": -sign, "ccf_rate": sign}
     faces = (_with(spare, always) for spare in spares)
     return [
         best_case(face, -sign) if safer else face

@@ -26,24 +26,23 @@ class Series(NamedTuple):
     def round_off(self) -> float:
         return _ROUND_OFF * self.size if self.size > 1 else 0.0
 
-    @property
-    def essential(self) -> range:
-        return range(self.size)
-
     def unreliability(self, unreliabilities: ArrayLike) -> Floats:
         return 0.0 - arrays_like(unreliabilities).expm1(-hazard(unreliabilities).sum(axis=0))  # never −0.0
 
     def reliability(self, reliabilities: ArrayLike) -> Floats:
         return np.prod(np.asarray(reliabilities), axis=0)
 
-    def birnbaum(self, reliabilities: ArrayLike) -> Floats:
-        return _of_others(np.multiply, np.asarray(reliabilities))
+    def birnbaum(self, unreliabilities: ArrayLike) -> Floats:
+        return _of_others(np.multiply, 1 - np.asarray(unreliabilities))
 
     def if_perfect(self, unreliabilities: ArrayLike) -> Floats:
         return -np.expm1(-_of_others(np.add, hazard(unreliabilities)))
 
     def life(self, lives: Sequence[float]) -> float:
         return min(lives)
+
+    def lightest_cuts(self, weights: Sequence[float], count: int) -> list[tuple[int, ...]]:
+        return [(j,) for j in np.argsort(weights, kind="stable")[:count].tolist() if weights[j] < np.inf]
 
 
 def _of_others(join: np.ufunc, values: Floats) -> Floats:

@@ -2,7 +2,9 @@
 
 from jaxstandby.files import digits
 from jaxstandby.model import copies
-from jaxstandby.model.results import Bounds, Evaluation, Guaranteed, Outcome, Subsystem, has_costs
+from jaxstandby.model.results import Bounds, Evaluation, Guaranteed, Outcome, has_costs
+from jaxstandby.structure import structure_for
+from jaxstandby.structure.coherent import weakness
 from jaxstandby.summaries import phrases
 from jaxstandby.summaries.blocks import Answer, Block, Note, Notes, Orders, Table
 
@@ -49,7 +51,8 @@ def guaranteed_reliability(bounds: Bounds) -> str:
 
 def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]:
     """`findings` belong right under the order."""
-    notes, has_several_parts = [phrases.mission_note(result)], len(result.subsystems) > 1
+    notes = [phrases.mission_note(result), *phrases.plant_notes(result._outline, result.structure)]
+    has_several_parts = len(result.subsystems) > 1
     if not has_several_parts:
         notes.append(("order", phrases.order_text(result.order)))
     if not _is_parts_list(result):
@@ -119,21 +122,30 @@ def _bounds_texts(bounds: Bounds) -> tuple[str, str, str]:
     return digits.interval_texts(bounds.cost, bounds.reliability, bounds.unreliability, outward)
 
 
+def weakest(result: Evaluation, kind: str | None) -> tuple[list[str], list[str]]:
+    """The subsystems with the weakest first, by the upper ends of a `kind`; and those to mark."""
+    failures = [
+        part.bounds[kind].unreliability.hi if kind else part.nominal.unreliability
+        for part in result.subsystems.values()
+    ]
+    structure = structure_for(result._outline.gate if result._outline else None, len(failures))
+    keys = dict(zip(result.subsystems, weakness(structure, failures), strict=True))
+    least, most = min(keys.values()), max(keys.values())
+    return sorted(keys, key=keys.__getitem__, reverse=True), [
+        name for name in keys if keys[name] == most > least
+    ]
+
+
 def _subsystems(result: Evaluation, kind: str | None) -> list[Block]:
     """Their figures, with the weakest marked."""
-
-    def worst(part: Subsystem) -> float:
-        return part.bounds[kind].unreliability.hi if kind else part.nominal.unreliability
-
-    least, most = (pick(map(worst, result.subsystems.values())) for pick in (min, max))
-    shown = list(result.subsystems.items())
+    shown, (ranked, marked) = list(result.subsystems.items()), weakest(result, kind)
     if _is_parts_list(result) and len(shown) > phrases.MOST_PARTS:
-        shown = sorted(shown, key=lambda item: -worst(item[1]))[: phrases.MOST_PARTS]
+        shown = [(name, result.subsystems[name]) for name in ranked[: phrases.MOST_PARTS]]
     rows = []
     for name, part in shown:
         cost, reliability, unreliability = _outcome_texts(part.nominal)
         unreliability = _bounds_texts(part.bounds[kind])[2] if kind else unreliability
-        marks = ["weakest"] if worst(part) == most > least else []
+        marks = ["weakest"] if name in marked else []
         if part.simulated:
             marks.append("simulated")
         needs = f"{part.required} of {len(part.order)}"

@@ -5,7 +5,7 @@ import operator
 
 from jaxstandby.files import digits
 from jaxstandby.model import copies
-from jaxstandby.model.decisions import Importance, best_tests, label_of, most_telling
+from jaxstandby.model.decisions import Importance, Weakness, best_tests, label_of, most_telling
 from jaxstandby.summaries import phrases
 from jaxstandby.summaries.blocks import Answer, Block, Notes, Table
 
@@ -15,14 +15,17 @@ _NARROWING = (
     "The shares need not add up to 100%."
 )
 _WITHOUT = "The system's unreliability at nominal values, with this unit removed and the later ones moved up."
-_BIRNBAUM = (
-    "How fast the system's reliability rises with this subsystem's: the product of the others' "
-    "reliabilities. The weakest subsystem comes first, at nominal values."
+_BIRNBAUM = "How fast the system's reliability rises with this subsystem's, at nominal values."
+_FUSSELL_VESELY = (
+    "The share of the system's unreliability that would go if this subsystem never failed. The weakest "
+    "subsystem has the largest, and comes first."
 )
+_CUT_SETS = "The most probable sets of subsystems whose failure fails the system, with none to spare."
 
 
 def importance(result: Importance) -> list[Block]:
     notes, outline = [phrases.mission_note(result)], result._outline
+    notes += phrases.plant_notes(outline, result.structure)
     if outline and outline.labels and outline.spares:
         notes += [("order", phrases.order_text(result.order)), *phrases.typed_order(outline, result.order)]
     notes += [*phrases.sampling_notes(result.simulated), *phrases.warning_notes(result.warnings)]
@@ -39,14 +42,18 @@ def advice_clause(result: Importance) -> str:
             whose = f"component {label_of(best)}" if best.component[0].isdigit() else label_of(best)
             what = f"the {best.parameter.replace('_', ' ')} of {whose}"
             clause = f"measure {what} next, which could narrow the range of {quantity} by {share:.1%}"
-    if len(parts := result.subsystems) > 1 and parts[0].unreliability > parts[-1].unreliability:
+    if len(parts := result.subsystems) > 1 and _weakness(parts[0]) > _weakness(parts[-1]):
         clause += f"; at nominal values, the weakest subsystem is {parts[0].subsystem}"
     return phrases.by_simulation(result, clause)
 
 
+def _weakness(part: Weakness) -> tuple[float, float]:
+    return round(part.fussell_vesely, 9), part.unreliability
+
+
 def measures(result: Importance) -> list[Block]:
     """Each table, with its definition under it."""
-    return [*_tests(result), *_components(result), *_subsystems(result)]
+    return [*_tests(result), *_components(result), *_subsystems(result), *_cut_sets(result)]
 
 
 def _tests(result: Importance) -> list[Block]:
@@ -86,9 +93,23 @@ def _subsystems(result: Importance) -> list[Block]:
         return []
     shown = result.subsystems[: phrases.MOST_PARTS] if _has_no_spares(result) else result.subsystems
     rows = [
-        (one.subsystem, digits.chance_text(one.unreliability), digits.reliability_text(one.birnbaum))
+        (
+            one.subsystem,
+            digits.chance_text(one.unreliability),
+            digits.chance_text(one.birnbaum),
+            f"{one.fussell_vesely:.2%}",
+        )
         for one in shown
     ]
     count = len(result.subsystems)
     some = f" These are the {len(rows)} weakest of {count:,}." if len(rows) < count else ""
-    return [Table(("subsystem", "unreliability", "Birnbaum"), rows), Notes([("Birnbaum", _BIRNBAUM + some)])]
+    notes = [("Birnbaum", _BIRNBAUM), ("Fussell-Vesely", _FUSSELL_VESELY + some)]
+    return [Table(("subsystem", "unreliability", "Birnbaum", "Fussell-Vesely"), rows), Notes(notes)]
+
+
+def _cut_sets(result: Importance) -> list[Block]:
+    """In series, they would only repeat the subsystems."""
+    if not (result.structure and result.cut_sets):
+        return []
+    rows = [(", ".join(one.subsystems), digits.chance_text(one.probability)) for one in result.cut_sets]
+    return [Table(("minimal cut set", "probability"), rows), Notes([("cut sets", _CUT_SETS)])]

@@ -52,7 +52,11 @@ def _notes(result: Life) -> list[Note]:
         ends = _range_text(sampling.mttf_range, result, outward=True)
         text = f"With about {sampling.confidence:.1%} confidence, the nominal MTTF is in {ends}."
         notes.append(("simulated", f"The MTTF is an estimate from {sampling.samples:,} lives. {text}"))
-    return [*notes, *phrases.warning_notes(result.warnings)]
+    return [
+        *phrases.plant_notes(result._outline, result.structure),
+        *notes,
+        *phrases.warning_notes(result.warnings),
+    ]
 
 
 def _mean_clause(mttf: Duration, unit: str | None) -> str:

@@ -1,5 +1,6 @@
 """Pieces of text that several summaries share."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 
 from jaxstandby.files import digits
@@ -22,6 +23,7 @@ TO_REQUIRE_RELIABILITY = "To require a reliability, use design --min-reliability
 BY_IMPORTANCE = "the unreliability comes from importance sampling, whose confidence is approximate."
 MOST_PARTS = 20
 """A longer parts list would bury the figures of the whole, so only its weakest rows are shown."""
+_LONGEST_STRUCTURE = 600
 _LEAST_RUN = 9
 """Of copies that are worth shortening in an order."""
 
@@ -67,11 +69,34 @@ def assuming(outline: Outline | None, clause: str) -> str:
     if outline is None:
         return clause
     if outline.subsystems > 1:
-        return f"with {outline.subsystems:,} subsystems in series, {clause}"
-    spares = "no spares"
-    if outline.spares:
-        spares = counted(outline.spares, f"{joined(outline.standby, 'or')} spare")
-    return f"with {counted(outline.running, 'unit')} running and {spares}, {clause}"
+        parts = [f"{outline.subsystems:,} subsystems in {'a block diagram' if outline.gate else 'series'}"]
+    else:
+        spares = (
+            counted(outline.spares, f"{joined(outline.standby, 'or')} spare")
+            if outline.spares
+            else "no spares"
+        )
+        parts = [f"{counted(outline.running, 'unit')} running", spares]
+    if outline.has_common_cause:
+        parts.append("common causes")
+    return f"with {joined(parts)}, {clause}"
+
+
+def plant_notes(outline: Outline | None, structure: str | None) -> list[Note]:
+    """What the answer's sentence has no room for."""
+    notes = (
+        [("structure", textwrap.shorten(structure, _LONGEST_STRUCTURE, placeholder=" …"))]
+        if structure
+        else []
+    )
+    if outline and outline.aged:
+        notes.append(
+            (
+                "age",
+                f"{outline.aged:,} of {counted(outline.running + outline.spares, 'unit')} not new",
+            )
+        )
+    return notes
 
 
 def by_simulation(result: Evaluation | Life | Importance, clause: str) -> str:

@@ -24,6 +24,7 @@ def sweep(result: Sweep) -> list[Block]:
     chosen = f"{phrases.counted(count, 'order')} {'is' if count == 1 else 'are'} chosen"
     answer = phrases.sentence(phrases.assuming(result._outline, f"{chosen} over {cells}: {claim}"))
     notes = [
+        *phrases.plant_notes(result._outline, result.structure),
         ("grid", f"{len(result.tau):,} τ × {len(result.rho0):,} ρ₀"),
         ("bounds", facts["bounds"]),
     ]

@@ -5,7 +5,7 @@ import operator
 
 from jaxstandby.model import copies
 from jaxstandby.model.boxes import Spare
-from jaxstandby.model.component import Component
+from jaxstandby.model.component import Component, new_lifetime_of
 from jaxstandby.model.labels import labels_for, subsystem_labels
 from jaxstandby.model.mission import Mission, plan_mission
 from jaxstandby.model.service import Service
@@ -15,7 +15,8 @@ from jaxstandby.summaries.blocks import Block, Notes, Table
 
 
 def system(read: System) -> list[Block]:
-    notes = [("time unit", read.time_unit or "not stated"), *phrases.warning_notes(read.warnings)]
+    notes = [("time unit", read.time_unit or "not stated"), *phrases.plant_notes(None, read.structure)]
+    notes += phrases.warning_notes(read.warnings)
     return [table_as_read(plan_mission(read, 1.0)), Notes(notes)]
 
 
@@ -33,25 +34,33 @@ def table_as_read(mission: Mission) -> Table:
                 own_labels = labels_for(run, labels)
                 label = copies.label(own_labels, among=own_labels) if run[0] in labels else ""
                 rows.append((title, str(part.required), name, label, str(len(run)), *own))
-    usual = {"subsystem": "", "required": "1", "name": None, "label": "", "count": "1", "lifetime": None}
+    usual = {
+        "subsystem": "",
+        "required": "1",
+        "name": None,
+        "label": "",
+        "count": "1",
+        "lifetime": None,
+        "age": "0",
+    }
     usual |= {name.replace("_", " "): _number(value) for name, value in Service()._asdict().items()}
     idle = [place for place, value in enumerate(usual.values()) if all(row[place] == value for row in rows)]
     return Table((*usual, *resources), rows).without(*idle)
 
 
 def _cells(unit: Component, spare: Spare, resources: list[str]) -> tuple[str, ...]:
-    def value(name: str, axis: int) -> str:
-        lo, hi = spare.lo[axis], spare.hi[axis]
+    def value(name: str, lo: float, hi: float) -> str:
         if lo == hi:
             return _number(lo)
         ends, nominal = f"[{_number(lo)}, {_number(hi)}]", _number(unit.nominal[name])
         return ends if nominal == _number((lo + hi) / 2) else f"{ends} (nominal {nominal})"
 
-    parameters = ", ".join(f"{name} {value(name, spare.names.index(name))}" for name in unit.parameters)
-    first = len(spare.names) - len(Service._fields)
+    parameters = ", ".join(f"{name} {value(name, *ends)}" for name, ends in unit.parameters.items())
+    new = new_lifetime_of(unit)
     return (
-        f"{spare.family.name}: {parameters}",
-        *(value(name, axis) for axis, name in enumerate(Service._fields, first)),
+        f"{new.family.name}: {parameters}",
+        _number(unit.age),
+        *(value(name, *ends) for name, ends in spare.service._asdict().items()),
         *(_number(unit.resources[name]) if name in unit.resources else "" for name in resources),
     )
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from jaxstandby.model import checks, remarks
-from jaxstandby.model.component import Component, lifetime_of, nominal_life
+from jaxstandby.model.component import Component, new_lifetime_of, nominal_life
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import BuiltIn, Family
 from jaxstandby.model.frozen import Frozen
@@ -20,17 +20,19 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.limits import MAX_SWEEP_CELLS
 from jaxstandby.model.outline import Outline, standby_of
 from jaxstandby.model.results import plain
-from jaxstandby.model.service import Flags, NotGiven, Service
+from jaxstandby.model.service import SHARED, Flags, NotGiven, Service
+from jaxstandby.model.structure_text import gate_of
 from jaxstandby.model.system import System
 from jaxstandby.sweeps.grid import Grid, parse_grid
 from jaxstandby.sweeps.plan import Plan
 
-FORMAT = 3
+FORMAT = 4
 KIND = "jaxstandby sweep"
 _SETTINGS = ("method", "bounds", "seed", "steps")
-_ADDED = {"ranked_by": "stagewise", "dormancy": 0.0, "start_probability": 1.0}
+_ADDED = {"ranked_by": "stagewise", "dormancy": 0.0, "start_probability": 1.0, "structure": None}
 """What a plan without these keys means. A key is only stored if it says otherwise."""
 _GROUPING = {"subsystem", "required"}
+_OF_PLANTS = {"age", *SHARED}
 _FLAGS = tuple(vars(Flags()))
 _FIRST_PROPERTIES = ("startup_cost", "running_cost")
 """Format 1 has these alone, always, and as numbers."""
@@ -82,7 +84,17 @@ class Manifest:
         stored = [unit.get("dormancy", self.setting("dormancy")) for unit in units]
         standby = standby_of([Interval(*x) if isinstance(x, list) else Interval(x, x) for x in stored])
         running = sum(required.values())
-        return Outline(len(required), running, len(units) - running, standby, self.labels)
+        structure = self.setting("structure")
+        return Outline(
+            len(required),
+            running,
+            len(units) - running,
+            standby,
+            self.labels,
+            gate=structure and gate_of(structure, tuple(required)),
+            has_common_cause=any(np.any(unit.get(name, 0)) for unit in units for name in SHARED),
+            aged=sum("age" in unit for unit in units),
+        )
 
     @property
     def chunk_size(self) -> int:
@@ -95,6 +107,8 @@ class Manifest:
     @property
     def format(self) -> int:
         """The oldest that can hold the plan, so that as many releases as possible can read it."""
+        if "structure" in self.plan or any(part.keys() & _OF_PLANTS for part in self.plan["system"]):
+            return 4
         if any(part.keys() & _GROUPING for part in self.plan["system"]):
             return 3
         plain_costs = all(
@@ -125,7 +139,10 @@ class Manifest:
             "time unit": len({self.time_unit, other.time_unit} - {None}) < 2,
             "tau": np.array_equal(self.tau.values, other.tau.values),
             "rho0": np.array_equal(self.rho0.values, other.rho0.values),
-            **{name: self.setting(name) == other.setting(name) for name in (*_SETTINGS, *_FLAGS, "ga")},
+            **{
+                name: self.setting(name) == other.setting(name)
+                for name in (*_SETTINGS, *_FLAGS, "ga", "structure")
+            },
         }
         return [name for name, agrees in same.items() if not agrees]
 
@@ -135,6 +152,7 @@ class Manifest:
             "system": System(
                 [_restore_component(stored, own) for stored in self.plan["system"]],
                 time_unit=self.time_unit,
+                structure=self.setting("structure"),
                 _remarks=tuple(remarks.Remark(text, warns=True) for text in self.warnings),
                 _labels=self.labels,
             ),
@@ -153,6 +171,7 @@ def manifest_of(plan: Plan) -> Manifest:
         **{name: getattr(plan, name) for name in _SETTINGS},
         **vars(plan.flags),
         "ranked_by": plan.ranked_by,
+        "structure": plan.system.structure,
         "ga": plan.ga and asdict(plan.ga),
         "chunk_size": plan.chunk_size,
         "system": [_store_component(component, longest) for component in plan.system],
@@ -190,12 +209,14 @@ def parse_manifest(content: bytes, where: str) -> Manifest:
 
 
 def _store_component(component: Component, longest: float) -> dict[str, Any]:
-    lifetime = lifetime_of(component)
+    lifetime = new_lifetime_of(component)
     given = {
         name: float(value) if isinstance(value, float) else value
         for name, value in vars(component).items()
         if name in _FIRST_PROPERTIES or not (value is None or isinstance(value, NotGiven))
     }
+    if not component.age:
+        del given["age"]
     stored = plain({**given, "distribution": lifetime.family.name})
     if not isinstance(lifetime.family, BuiltIn):
         # Code cannot be stored. A few of its values are enough to notice that it has changed.

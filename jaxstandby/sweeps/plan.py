@@ -79,7 +79,7 @@ def chunk_size(taus: int, mission: Mission, method: str, bounds: str, ranked_by:
 def is_pooled(mission: Mission, method: str, ranked_by: str) -> bool:
     """Return whether mission times share a `Pool`. Stagewise exact search and the GA have batches."""
     request = SearchRequest(method=method, ranked_by=ranked_by)
-    return ranked_by != "stagewise" or search_for(mission, request).method == "heuristic"
+    return ranked_by != "stagewise" or search_for(mission.independent, request).method == "heuristic"
 
 
 def suits_a_batch(mission: Mission) -> bool:

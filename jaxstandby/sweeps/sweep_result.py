@@ -59,6 +59,10 @@ class Sweep(Result):
         return self._folder.manifest.time_unit
 
     @property
+    def structure(self) -> str | None:
+        return self._folder.manifest.setting("structure")
+
+    @property
     def folder(self) -> Path:
         return self._folder.path
 
@@ -119,6 +123,7 @@ class Sweep(Result):
             "format": JSON_FORMAT,
             "folder": str(self.folder),
             "complete": self.complete,
+            "structure": self.structure,
             "tau_count": len(self.tau),
             "rho0_count": len(self.rho0),
             "cells": len(self.finished_tau) * len(self.rho0),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from jaxstandby.model import copies
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.mission import Mission
+from jaxstandby.model.service import SHARED
 
 
 class Pinch(NamedTuple):
@@ -24,8 +25,9 @@ class Pinch(NamedTuple):
 
 
 def of_units(part: Mission) -> list[Pinch]:
-    """Return a pinch for each interval of each unit of `part`."""
-    return [one for row in range(len(part)) for one in _of_rows(part, (row,))]
+    """Return a pinch for each interval of each unit of `part`, and for each of its common causes."""
+    shared = [one for one in of_all(part) if one.parameter in SHARED]
+    return [one for row in range(len(part)) for one in _of_rows(part.independent, (row,))] + shared
 
 
 def of_copies(part: Mission) -> list[Pinch]:
@@ -34,7 +36,7 @@ def of_copies(part: Mission) -> list[Pinch]:
     for row, name in enumerate(part.system.names):
         if stem := copies.stem_of(name):
             rows[stem, part.spares[row], part.nominal_points[row]].append(row)
-    return [one for own in rows.values() if len(own) > 1 for one in _of_rows(part, tuple(own))]
+    return [one for own in rows.values() if len(own) > 1 for one in _of_rows(part.independent, tuple(own))]
 
 
 def of_all(part: Mission) -> list[Pinch]:

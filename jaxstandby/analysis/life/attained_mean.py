@@ -54,7 +54,7 @@ def _horizon(known: MeanLife) -> float:
 
 def _searched(mission: Mission, start: SystemPoint, known: MeanLife, direction: int) -> SystemPoint:
     """Each subsystem's best points, with the others as they are at `start`."""
-    horizon, found, slopes = _horizon(known), [], known.structure.birnbaum(known.by_part)
+    horizon, found, slopes = _horizon(known), [], known.structure.birnbaum(1 - known.by_part)
     for part, points, others in zip(mission.parts, start, slopes, strict=True):
         lived = np.append(0, np.cumsum(np.diff(known.times) * (others[1:] + others[:-1]) / 2))
 

@@ -189,7 +189,7 @@ class _LatticePanel:
             return step * np.stack([_simpson(half) for half in halves], axis=-1)
 
         self.areas = by_half(self.structure.reliability(best))
-        self.errors = extrapolate(by_half(levels * self.structure.birnbaum(best))).error
+        self.errors = extrapolate(by_half(levels * self.structure.birnbaum(1 - best))).error
         self.errors[self._is_sampled] = 0  # no lattice can lessen a sampling error
 
     def _shares(self) -> Floats:

@@ -6,7 +6,9 @@ import math
 import numpy as np
 
 from jaxstandby.model.boxes import Lifetime
+from jaxstandby.model.common_cause import split
 from jaxstandby.model.family import BuiltIn, Floats
+from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
 from jaxstandby.stages.rounded import cdf_bound
 from jaxstandby.structure import structure_of
@@ -19,9 +21,26 @@ LEAST_POWER = 1.01
 
 
 def system_tail_bound(mission: Mission, horizon: float, left: float) -> float:
-    """Return the least `tail_bound` among the subsystems that the system cannot do without."""
-    essential = [mission.parts[j] for j in structure_of(mission).essential]
-    return min((tail_bound(part, horizon, left) for part in essential), default=math.inf)
+    """Return the least sum of `tail_bound` over a cut set, one of whose subsystems must work."""
+    tails = [_with_shocks(part, horizon, left) for part in mission.parts]
+    cuts = structure_of(mission).lightest_cuts(tails, 1)
+    return math.fsum(tails[j] for j in cuts[0]) if cuts else math.inf
+
+
+def _with_shocks(part: Mission, horizon: float, left: float) -> float:
+    """A subsystem outlives neither its units nor a shock. β is halved, since 0 and 1 each leave one."""
+    if not part.has_common_cause:
+        return tail_bound(part, horizon, left)
+    beta, bounds = part.spares[0].service.ccf_beta, []
+    for half in {Interval(beta.lo, beta.midpoint), Interval(beta.midpoint, beta.hi)}:
+        (rate, _), _, alone, _ = split(part, part.spares, half)
+        bounds.append(tail_bound(alone, horizon, left))
+        if rate:
+            falls_below = max(-math.log(max(left, 1e-300)) / rate, horizon)
+            bounds[-1] = min(
+                bounds[-1], left * (falls_below - horizon) + math.exp(-rate * falls_below) / rate
+            )
+    return max(bounds)
 
 
 def tail_bound(part: Mission, horizon: float, left: float) -> float:
@@ -51,7 +70,7 @@ def _excess(life: Lifetime) -> Floats:
     which it fell before.
     """
     unknown = np.full(len(_AGES), np.inf)
-    if not isinstance(life.family, BuiltIn):
+    if not (isinstance(life.family, BuiltIn) and life.family.has_concave_tail):
         return unknown
     least, most = (1 - cdf_bound(life, _AGES, sign) for sign in (+1, -1))
     anchor = max(int(np.sum(least >= _ANCHOR)) - 1, 0)

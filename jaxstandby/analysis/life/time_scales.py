@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxstandby.model import family as families
 from jaxstandby.model.boxes import life_of, service_of
+from jaxstandby.model.common_cause import split
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.stages.box_grid import extreme_points
@@ -46,7 +47,7 @@ class TimeScales:
 
     def __init__(self, mission: Mission, system_point: SystemPoint) -> None:
         self._structure = structure_of(mission)
-        self._parts = list(zip(mission.parts, system_point, strict=True))
+        self._shocks, self._parts = zip(*map(_apart, mission.parts, system_point), strict=True)
         lives = [
             [(spare.family, life_of(point)) for spare, point in zip(part.spares, points, strict=True)]
             for part, points in self._parts
@@ -72,24 +73,38 @@ class TimeScales:
     def shortest(self, chance: float) -> float:
         """Return a time before which some life has ended with less than this `chance`."""
         ended = sum((1 - survivals).sum(axis=0) for survivals in self._survivals)
+        ended += sum(self._shocks) * AGES
         return float(AGES[max(int(np.sum(ended < chance)) - 1, 0)])
 
     @property
     def may_be_endless(self) -> bool:
-        pairs = zip(self._parts, self._survivals, strict=True)
-        lives = [math.inf if _may_be_endless(*part, survivals[:, -1]) else 0.0 for part, survivals in pairs]
+        lives = [
+            math.inf if not shock and _may_be_endless(part, points, survivals[:, -1]) else 0.0
+            for shock, (part, points), survivals in zip(
+                self._shocks, self._parts, self._survivals, strict=True
+            )
+        ]
         return self._structure.life(lives) == math.inf
 
     def _served(self, survival: float) -> list[float]:
         """For each subsystem: the ages at which its lives fall to `survival`, shared among the positions."""
         totals = []
-        for (part, _), curves in zip(self._parts, self._survivals, strict=True):
+        for shock, (part, _), curves in zip(self._shocks, self._parts, self._survivals, strict=True):
             falls = curves[:, -1] <= survival
             ages = AGES[np.count_nonzero(curves[falls] > survival, axis=1)]
             positions = part.required - int(np.sum(~falls))
             has_an_end = len(ages) and (positions > 0 or self.may_be_endless)
-            totals.append(math.fsum(ages) / max(positions, 1) if has_an_end else math.inf)
+            total = math.fsum(ages) / max(positions, 1) if has_an_end else math.inf
+            totals.append(min(total, -math.log(survival) / shock) if shock else total)
         return totals
+
+
+def _apart(part: Mission, points: Points) -> tuple[float, tuple[Mission, Points]]:
+    """The rate of the shocks to a subsystem, and its independent units at their points."""
+    if not part.has_common_cause:
+        return 0.0, (part, points)
+    shock, _, alone, _ = split(part, part.spares_at(points))
+    return shock.lo, (alone, points if alone is part.independent else alone.nominal_points)
 
 
 def _may_be_endless(part: Mission, points: Points, lasting: Floats) -> bool:

@@ -1,10 +1,11 @@
 """One subsystem's designs, with estimates that are corrected as some are verified."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from jaxstandby.designs.allocation.bracketed_prefixes import BracketedPrefixes
+from jaxstandby.designs.allocation.one_by_one import OneByOne, by_attained_bounds, by_brackets
 from jaxstandby.designs.allocation.prefix_tree import WORK, Listed, Stock, count_designs, grow, joined
 from jaxstandby.designs.problem import COST, FAILURE, Aim, DesignProblem, Rows
 from jaxstandby.model.family import Floats, peaks_at_corners
@@ -65,6 +66,8 @@ class DesignList:
         units = self._units
         if goal is Goal.COST:
             return rule.is_free(units) or self._stock.part.is_point
+        if units[0].service.ccf_beta.width:
+            return False
         if all(rule.is_hot(unit) and peaks_at_corners(unit.family) for unit in units):
             return True
         # Listed twice, since any unit may stand before any other.
@@ -96,6 +99,10 @@ class DesignList:
         """The designs that fit. None if there is none."""
         stock, units, required = self._stock, self._units, self._stock.part.required
         layout_type = screening_layout(units, required)
+        if stock.part.has_common_cause:
+            return (
+                self._one_by_one(by_attained_bounds, deadline) if layout_type else self._bracketed(deadline)
+            )
         is_counted = layout_type and layout_type.has_exact_failure
         if len(units) == 1 and not is_counted and (listed := self._copies(0)):
             return listed
@@ -108,14 +115,24 @@ class DesignList:
         if stock.most == required or not listed:
             return listed
         copies = filter(None, map(self._copies, np.flatnonzero(~may_wait).tolist()))
-        bracketed = BracketedPrefixes(stock, deadline or Deadline())
-        others = grow(stock, bracketed, deadline or Deadline(), 1.0 if deadline else _HURRIED_EFFORT)
+        return joined([listed, *copies, *filter(None, [self._bracketed(deadline)])])._replace(
+            is_complete=False
+        )
+
+    def _bracketed(self, deadline: Deadline | None) -> Listed | None:
         self.has_close_estimates = False
         warn(
-            f"{stock.part.title}: designs that can only be simulated were ranked by their guaranteed bounds, "
-            "which can be wide, so a better one may have been passed over"
+            f"{self._stock.part.title}: designs that can only be simulated were ranked by their guaranteed "
+            "bounds, which can be wide, so a better one may have been passed over"
         )
-        return joined([listed, *copies, *filter(None, [others])])._replace(is_complete=False)
+        listed = self._one_by_one(by_brackets, deadline)
+        return listed and listed._replace(is_complete=False)
+
+    def _one_by_one(
+        self, estimator: Callable[[Stock, Deadline], OneByOne], deadline: Deadline | None
+    ) -> Listed | None:
+        effort, deadline = 1.0 if deadline else _HURRIED_EFFORT, deadline or Deadline()
+        return grow(self._stock, estimator(self._stock, deadline), deadline, effort)
 
     def _copies(self, group: int) -> Listed | None:
         """The designs that are copies of one unit, if any fits and one pass gives every size."""

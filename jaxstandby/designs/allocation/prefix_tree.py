@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from jaxstandby.designs.problem import COST, FAILURE, DesignProblem
+from jaxstandby.model.common_cause import least_failure
 from jaxstandby.model.family import Floats
 from jaxstandby.model.groups import Groups
 from jaxstandby.model.mission import Mission
@@ -37,7 +38,9 @@ class Stock(NamedTuple):
     together: int
     """The sequence of the first so many makes no difference, so just one is listed."""
     negligible: float
-    """No spare is added to a design with a smaller unreliability."""
+    """No spare is added to a design whose unreliability is less than this above the `floor`."""
+    floor: float
+    """What common causes leave of the unreliability's upper end, however many spares there are."""
     may_wait: np.ndarray | bool = True
     """(groups,): which may stand after the first k."""
 
@@ -84,7 +87,8 @@ def stocks_of(problem: DesignProblem, negligible: float) -> Iterator[Stock]:
         most, units = int(min(fitting, problem.max_units or fitting)), [part.spares[i] for i in groups.firsts]
         ignores_cost = not problem.weighs_cost or rule.is_free(units)
         together = most if ignores_cost and rule.order_is_free(units, part.required) else part.required
-        yield Stock(part, first, groups, usage[groups.firsts], room, most, together, negligible)
+        floor = least_failure(part, groups.firsts)
+        yield Stock(part, first, groups, usage[groups.firsts], room, most, together, negligible, floor)
 
 
 def count_designs(problem: DesignProblem) -> int | None:
@@ -131,8 +135,9 @@ def grow(stock: Stock, prefixes: Estimator, deadline: Deadline, effort: float = 
         used, sets = used[parents] + stock.usage[units], sets[parents] + marks[units]
         failure = estimates.ends[:, FAILURE, 1]
         now = np.column_stack([failure, unserved])
-        is_enough = failure + estimates.errors[:, FAILURE] < stock.negligible
-        estimates.errors[is_enough, FAILURE] += failure[is_enough]  # it stands for its longer forms too
+        removable = np.maximum(failure - stock.floor, 0)
+        is_enough = removable + estimates.errors[:, FAILURE] < stock.negligible
+        estimates.errors[is_enough, FAILURE] += removable[is_enough]  # it stands for its longer forms too
         if length >= required:
             levels.append(Listed([sequences], estimates, used, sets))
         # Once failed switches are all that is left, further spares change nothing either.
@@ -143,7 +148,7 @@ def grow(stock: Stock, prefixes: Estimator, deadline: Deadline, effort: float = 
         width = max(1, int(min(budget / (stock.most - length), _VALUES / prefixes.size)))
         if len(kept) > width:
             traits = np.column_stack([np.log(unserved + 1e-300), estimates.ends[:, COST].sum(axis=1), used])
-            kept, is_complete = kept[_promising(traits[kept], sets[kept], width, rng)], False
+            kept, is_complete = kept[promising(traits[kept], sets[kept], width, rng)], False
         budget -= len(kept)
         batch, copies = prefixes.extend(batch, parents[kept], units[kept]), copies[parents[kept]]
         copies[np.arange(len(kept)), units[kept]] += 1
@@ -159,8 +164,8 @@ def joined(parts: Sequence[Listed]) -> Listed:
     return Listed(sequences, whole, np.concatenate(used), np.concatenate(sets), all(are_complete))
 
 
-def _promising(traits: Floats, sets: np.ndarray, width: int, rng: np.random.Generator) -> np.ndarray:
-    """The best by several weightings of the traits, all of which are better small. Each set counts once."""
+def promising(traits: Floats, sets: np.ndarray, width: int, rng: np.random.Generator) -> np.ndarray:
+    """Return the least by several weightings of the `traits`. Each of the `sets` counts once."""
     scaled = (traits - traits.mean(axis=0)) / (traits.std(axis=0) + 1e-300)
     weights = rng.dirichlet(np.ones(traits.shape[1]) / 2, _VIEWS)
     weights[:, 0] += np.linspace(1, 0.05, _VIEWS)

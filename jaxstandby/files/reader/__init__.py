@@ -10,5 +10,7 @@ ones. `fitters` and `titles` know what a fit's tool and the rows around a table 
 Cells: `values` and `unit_parser` parse them, `timescale` brings them to one unit, and `intervals` joins the
 columns of one quantity, for `parameters` and `property_cells`. `subsystem_rows` groups the rows.
 
+Last, `structure_cell` and `plant_columns` read what earlier releases left unread.
+
 Remarks: `concerns`, `unused` and `signs` look at what is not read. `review` gathers all there is to say.
 """

@@ -33,10 +33,12 @@ class Body(NamedTuple):
     """With the units that a row under the header gives them."""
     comments: list[Row]
     total: Row | None
+    units: dict[int, str]
+    """The cells of a row of units under the header."""
 
 
 def body_of(grid: CellGrid, columns: list[Column], review: Review) -> Body:
-    rows, comments, total = list(grid.rows), [], None
+    rows, comments, total, units = list(grid.rows), [], None, Row("", {})
     if grid.header.place:  # a file; a list or a DataFrame holds nothing but components
         comments = [row for row in rows if _is_comment(row, columns, review)]
         skipped = set(map(id, comments))
@@ -52,7 +54,7 @@ def body_of(grid: CellGrid, columns: list[Column], review: Review) -> Body:
         _warn_of_comments(grid, comments, subsystem, review)
     if not rows:
         review.stop(grid.header.place, "the table has a header but no components; expected a row for each")
-    return Body(rows, columns, comments, total)
+    return Body(rows, columns, comments, total, units.cells)
 
 
 def lines_up(row: Row, grid: CellGrid, columns: list[Column], review: Review) -> bool:

@@ -3,40 +3,45 @@
 from jaxstandby.files.reader import titles, unused
 from jaxstandby.files.reader.body import body_of, lines_up
 from jaxstandby.files.reader.cells import CellGrid, Column, Entries, Row
+from jaxstandby.files.reader.directives import Directives
 from jaxstandby.files.reader.distributions import DistributionReader
 from jaxstandby.files.reader.intervals import IntervalReader
 from jaxstandby.files.reader.names import labels_of, name_in
 from jaxstandby.files.reader.parameters import ParameterReader
+from jaxstandby.files.reader.plant_columns import PlantColumns
 from jaxstandby.files.reader.properties import COUNT, SUBSYSTEM
 from jaxstandby.files.reader.property_cells import PropertyReader
 from jaxstandby.files.reader.review import Review, brief
 from jaxstandby.files.reader.signs import warn_of_structure
+from jaxstandby.files.reader.structure_cell import StructureCell
 from jaxstandby.files.reader.subsystem_rows import SubsystemReader
 from jaxstandby.files.reader.vocabulary import Vocabulary, name_of
 from jaxstandby.model import checks
 from jaxstandby.model.component import Component
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.limits import MAX_COMPONENTS
-from jaxstandby.model.subsystems import in_series, relabelled
+from jaxstandby.model.subsystems import by_subsystem, in_series, relabelled
 from jaxstandby.model.system import System
 
 
 def read_system(
-    grid: CellGrid, columns: list[Column], vocabulary: Vocabulary, series: bool, review: Review
+    grid: CellGrid, columns: list[Column], vocabulary: Vocabulary, told: Directives, review: Review
 ) -> System:
     titles.check_titles(grid, vocabulary, review)
-    rows, columns, comments, total = body_of(grid, columns, review)
-    if len(rows) > MAX_COMPONENTS and not series and all(column.role != SUBSYSTEM for column in columns):
+    rows, columns, comments, total, _ = body = body_of(grid, columns, review)
+    structure = StructureCell(grid, body, told, review)
+    has_subsystems = told.series or structure.is_by_row or any(column.role == SUBSYSTEM for column in columns)
+    if len(rows) > MAX_COMPONENTS and not has_subsystems:
         review.stop("", f"{len(rows):,} components are past the limit of {MAX_COMPONENTS:,} in one subsystem")
     intervals = IntervalReader(rows, columns, grid.separator, vocabulary, review)
     timescale = intervals.timescale
     resources, idle = unused.resources_of(rows, columns, intervals.notation, review)
-    subsystems = SubsystemReader(rows, columns, intervals.notation, series, review)
-    reader = _RowReader(columns, vocabulary, intervals, subsystems)
+    subsystems = SubsystemReader(rows, columns, intervals.notation, told.series, structure.is_by_row, review)
+    reader, headings = _RowReader(columns, vocabulary, intervals, subsystems), {}
     entries: Entries = []
     for row, bare_row, amounts in zip(rows, timescale.rows, resources, strict=True):
         if row.is_heading:
-            subsystems.read(bare_row, row.place, is_heading=True)
+            headings[row.place] = subsystems.read(bare_row, row.place, is_heading=True).name
         elif lines_up(row, grid, columns, review):
             entries.append((row, reader.read(bare_row, str(len(entries) + 1), amounts)))
         else:
@@ -44,9 +49,18 @@ def read_system(
             subsystems.are_counted = False
     subsystems.close()
     review.raise_faults()
-    components = [unit for _, units in entries for unit in units]
-    warned = warn_of_structure(entries, columns, total, review)
+
+    def units_of(entries: Entries) -> list[Component]:
+        units = [unit for _, copies in entries for unit in copies]
+        return in_series(units) if told.series else units
+
     labels = labels_of(entries, grid.header, columns)
+    plant = PlantColumns(grid, body, intervals, headings)
+    entries, idle = plant.read(entries, idle, check=lambda changed: System(units_of(changed)))
+    components = [unit for _, units in entries for unit in units]
+    text = structure.text_for(tuple(map(str, by_subsystem(components))))
+    idle = structure.still_idle(idle)
+    warned = warn_of_structure(entries, columns, total, review)
     unused.remark_on([each for each in idle if each.column.position not in warned], review)
     outside = [*grid.titles, *comments]
     titles.warn_of_units(outside, timescale.stated, vocabulary, review)
@@ -54,13 +68,14 @@ def read_system(
         titles.warn_of_families(outside, {name_of(each.distribution) for each in components}, review)
     try:
         return System(
-            in_series(components) if series else components,
+            units_of(entries),
+            structure=text,
             time_unit=timescale.unit,
             _mixed_units=timescale.is_mixed,
             _remarks=review.remarks(),
             _labels=labels,
         )
-    except InputError as error:  # a name such as `pumps/A`, beside an `A` that is given that prefix
+    except InputError as error:  # the structure; or a name such as `pumps/A`, beside an `A` with that prefix
         review.stop("", error.faults[0])
 
 
@@ -78,7 +93,7 @@ class _RowReader:
         """The row's components. Once the table has a fault, rows are only checked."""
         name = self._name(row, default_name)
         place = f"{row.place}, component {brief(name or default_name)}"
-        subsystem = self._subsystems.read(row, place)
+        subsystem = self._subsystems.read(row, place, name)
         distribution = self._distributions.read(row, place)
         box = self._parameters.read(row, place, distribution) if distribution else None
         properties, nominal = self._properties.read(row, place)

@@ -28,7 +28,8 @@ _WAITING = (
 )
 _STRUCTURE = (
     "how units make up the system is read only from 'subsystem' (rows with the same value back each other "
-    "up, and the system needs every subsystem), 'required' (how many units must work, whereas the k of some "
+    "up), 'structure' (by default the system needs every subsystem), "
+    "'required' (how many units must work, whereas the k of some "
     "tools counts failed units) and 'count' (a row's copies, running and spare, or all needed under "
     "--series)"
 )
@@ -64,7 +65,11 @@ _TOPICS = (
         "dorm warm hot cold idle quiescent switch switching start startup fts pfd pfh coverage demand",
         "q",
     ),
-    _Topic("units are modelled as failing independently of each other", "commoncause loadshar", "ccf"),
+    _Topic(
+        "units fail independently of each other, apart from 'ccf_beta' and 'ccf_rate'",
+        "commoncause loadshar betafactor",
+        "ccf",
+    ),
     _Topic(
         _STRUCTURE,
         "subsystem redundan koon koutofn kofn voting failedunits requiredfail failuresrequired",
@@ -72,7 +77,7 @@ _TOPICS = (
         "k n m units system block stage train number req need",
     ),
     _Topic(
-        "age is not modelled: all units are taken as new, and as running without pause or change of load",
+        "a unit is taken as new unless it has an 'age', and as running without pause or change of load",
         "dutycycle derating accelerationfactor hoursrun runhours runninghours operatinghours runningtime "
         "operatingtime runtime hoursperday inservice servicehours odometer timesince hourssince",
         "age aged ageing aging elapsed duty utilisation utilization wear stress loadfactor",

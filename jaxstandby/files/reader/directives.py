@@ -12,10 +12,10 @@ _HEADERS_SHOWN = 20
 
 
 class Directives:
-    """The columns to ignore, those under a limit, and whether the table is a parts list."""
+    """The columns to ignore, those under a limit, and how its rows make up the system."""
 
-    def __init__(self, ignore: Any, resources: Collection[str], series: bool) -> None:
-        self.series = series
+    def __init__(self, ignore: Any, resources: Collection[str], series: bool, structure: str | None) -> None:
+        self.series, self.structure = series, structure
         is_many = isinstance(ignore, Iterable) and not isinstance(ignore, str | bytes)
         self.ignore = list(ignore) if is_many else [] if ignore is None else [ignore]
         if not all(isinstance(name, str) and name.strip() for name in self.ignore):

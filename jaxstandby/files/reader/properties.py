@@ -51,5 +51,13 @@ PROPERTIES = {
 }
 """By header. Each that is no complement is the argument of `Component` with that name."""
 
+PLANT_COLUMNS = {
+    "age": "hours_in_service running_hours odometer",
+    "dormant_rate": "standby_failure_rate dormant_failure_rate",
+    "ccf_beta": "beta_factor β_factor ccf_β ccf_beta_factor common_cause_beta",
+    "ccf_rate": "common_cause_rate common_cause_failure_rate",
+}
+"""With their other names. `plant_columns` reads these after all the rest."""
+
 COSTS = tuple(name for name, each in PROPERTIES.items() if each.is_cost)
-FRACTIONS = tuple(name for name in PROPERTIES if name not in COSTS)
+FRACTIONS = (*(name for name in PROPERTIES if name not in COSTS), "ccf_beta")

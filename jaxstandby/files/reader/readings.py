@@ -34,7 +34,7 @@ def system_of(grid: CellGrid, vocabulary: Vocabulary, directives: Directives, re
             trial, columns = deepcopy(start), []
             try:
                 columns = columns_of(layout, vocabulary, directives, set_aside, trial)
-                system = read_system(layout, columns, vocabulary, directives.series, trial)
+                system = read_system(layout, columns, vocabulary, directives, trial)
             except InputError as error:
                 if trial.is_final:
                     raise

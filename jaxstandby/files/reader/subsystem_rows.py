@@ -57,9 +57,15 @@ class SubsystemReader:
     """A fault here is final: to go on without these columns would make a plant one chain of spares."""
 
     def __init__(
-        self, rows: list[Row], columns: list[Column], notation: Notation, series: bool, review: Review
+        self,
+        rows: list[Row],
+        columns: list[Column],
+        notation: Notation,
+        series: bool,
+        by_row: bool,
+        review: Review,
     ) -> None:
-        self._is_parts_list = series
+        self._is_parts_list, self._is_by_row = series, by_row
         by_role = {column.role: column for column in columns}
         self._column, self._required = by_role.get(SUBSYSTEM), by_role.get(REQUIRED)
         self._name_columns = [column for column in columns if column.role == "name"]
@@ -74,8 +80,11 @@ class SubsystemReader:
         self.are_counted = True
         """False once a fault leaves it open how many units some subsystem has."""
 
-    def read(self, row: Row, place: str, is_heading: bool = False) -> SubsystemTally:
-        if self._column and self._column.position in row.cells:
+    def read(self, row: Row, place: str, name: str | None = None, is_heading: bool = False) -> SubsystemTally:
+        """The subsystem of a row, which has this `name`."""
+        if self._is_by_row:
+            self._current = self._subsystems.setdefault(name or row.place, SubsystemTally(name, row.place))
+        elif self._column and self._column.position in row.cells:
             self._current, self._is_under_heading = self._named(row, place, self._column), is_heading
         elif self._current is None:
             self._current = self._subsystems[""] = SubsystemTally(None, row.place)

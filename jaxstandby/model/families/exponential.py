@@ -16,6 +16,10 @@ def cdf(t: Floats, rate: Floats) -> Floats:
     return -arrays_like(t).expm1(-rate * t)
 
 
+def hazard(t: Floats, rate: Floats) -> Floats:
+    return rate * np.ones_like(t)
+
+
 def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
     """∂²S/∂rate² = t²·S, which is largest at the least rate."""
     return [((hi[0] - lo[0]) * late * np.exp(-lo[0] * early / 2)) ** 2]
@@ -31,6 +35,7 @@ _BY_RATE = BuiltIn(
     survival,
     cdf=cdf,
     axes=(Axis(non_negative, -1),),
+    hazard=hazard,
     bend=bend,
     is_traceable=True,
     steepness=steepness,

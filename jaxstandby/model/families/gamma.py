@@ -13,11 +13,16 @@ _SHAPE = Axis(positive, +1, trusted_to=1e5)
 
 
 def survival(t: Floats, shape: Floats | float, scale: Floats | float) -> Floats:
-    return scipy.special.gammaincc(shape, t / scale)
+    return special_like(t).gammaincc(shape, t / scale)
 
 
 def cdf(t: Floats, shape: Floats | float, scale: Floats | float) -> Floats:
     return special_like(t).gammainc(shape, t / scale)
+
+
+def hazard(t: Floats, shape: Floats, scale: Floats) -> Floats:
+    x = t / scale
+    return np.exp(shape * np.log(x) - x - scipy.special.gammaln(shape)) / t / survival(t, shape, scale)
 
 
 def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
@@ -44,6 +49,7 @@ _BY_SCALE = BuiltIn(
     survival,
     cdf=cdf,
     axes=(_SHAPE, Axis(positive, +1, "log")),
+    hazard=hazard,
     bend=bend,
     steepness=steepness,
 )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from jaxstandby.model.checks import number, positive
+from jaxstandby.model.families import normal
 from jaxstandby.model.family import Axis, BuiltIn, Floats, arrays_like, special_like
 
 
@@ -14,6 +15,10 @@ def survival(t: Floats, mu: Floats, sigma: Floats) -> Floats:
 
 def cdf(t: Floats, mu: Floats, sigma: Floats) -> Floats:
     return special_like(t).ndtr((arrays_like(t).log(t) - mu) / sigma)
+
+
+def hazard(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+    return normal.hazard(np.log(t), mu, sigma) / t
 
 
 def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
@@ -40,6 +45,7 @@ FORMS = (
         survival,
         cdf=cdf,
         axes=(Axis(number, +1), Axis(positive, 0, "reciprocal")),
+        hazard=hazard,
         bend=bend,
         is_traceable=True,
         steepness=steepness,

@@ -53,6 +53,11 @@ def cdf_range(t: Floats, lo: Sequence[float], hi: Sequence[float]) -> tuple[Floa
     return end(hi[0], -1), end(lo[0], +1)
 
 
+def hazard(t: Floats, mu: Floats, sigma: Floats) -> Floats:
+    z = (t - mu) / sigma
+    return _density(z) / (sigma * scipy.special.ndtr(-z))
+
+
 def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
     """S = Φ(−z)·g(a) with g = 1 / Φ, where z and a are both linear in mu and in 1 / sigma.
 
@@ -97,6 +102,7 @@ FORMS = (
         survival,
         cdf=cdf,
         axes=(Axis(positive, +1), Axis(positive, 0, "reciprocal")),
+        hazard=hazard,
         bend=bend,
         steepness=steepness,
         cdf_range=cdf_range,

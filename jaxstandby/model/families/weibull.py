@@ -9,16 +9,20 @@ from jaxstandby.model.family import Axis, BuiltIn, Floats, arrays_like
 
 
 def survival(t: Floats, scale: Floats, shape: Floats) -> Floats:
-    return arrays_like(t).exp(-_hazard(t, scale, shape))
+    return arrays_like(t).exp(-_cumulative(t, scale, shape))
 
 
 def cdf(t: Floats, scale: Floats, shape: Floats) -> Floats:
-    return -arrays_like(t).expm1(-_hazard(t, scale, shape))
+    return -arrays_like(t).expm1(-_cumulative(t, scale, shape))
 
 
-def _hazard(t: Floats, scale: Floats, shape: Floats) -> Floats:
+def _cumulative(t: Floats, scale: Floats, shape: Floats) -> Floats:
     xp = arrays_like(t)  # XLA's power is far slower than its exponential and its logarithm
     return (t / scale) ** shape if xp is np else xp.exp(shape * xp.log(t / scale))
+
+
+def hazard(t: Floats, scale: Floats, shape: Floats) -> Floats:
+    return shape * _cumulative(t, scale, shape) / t
 
 
 def bend(early: Floats, late: Floats, lo: Sequence[float], hi: Sequence[float]) -> list[Floats]:
@@ -46,6 +50,7 @@ FORMS = (
         survival,
         cdf=cdf,
         axes=(Axis(positive, +1, "log"), Axis(positive, 0)),
+        hazard=hazard,
         bend=bend,
         is_traceable=True,
         steepness=steepness,

@@ -104,6 +104,7 @@ def cover(
 def bends(life: Lifetime, t: Floats) -> list[Floats]:
     """Return the bends of `life` between neighbouring `t`. One that overflows, even to NaN, is just huge."""
     assert isinstance(life.family, BuiltIn)
+    assert life.family.bend
     with np.errstate(all="ignore"):
         found = life.family.bend(t[:-1], t[1:], *map(np.array, life.own_ends))  # type: ignore[arg-type]
     return [np.fmin(bend, _USELESS_BEND) for bend in found]

@@ -40,7 +40,12 @@ def plan(
     gaps *= _CROSSING_SHARE if one_sided else 1
     counts, error = _cut(free, np.append(gaps, bowed) / whole, np.array([1] * own + [2, 2]), most_rows, aim)
     by_nodes = False
-    if isinstance(life.family, BuiltIn) and not (one_sided and rare) and free[:own].any():
+    if (
+        isinstance(life.family, BuiltIn)
+        and life.family.bend
+        and not (one_sided and rare)
+        and free[:own].any()
+    ):
         curved = np.array([np.diff(t) @ bend for bend in bends(life, t)]) / 4
         errors = np.append(curved, bowed) / whole
         node_counts, node_error = _cut(free, errors, np.full(own + 2, 2), most_rows, aim)
