@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 
 import numpy as np
 from scipy import integrate, stats
@@ -33,7 +34,7 @@ def by_listing(works, failures):
     total = 0.0
     for states in itertools.product((True, False), repeat=len(failures)):
         if not works({name for name, is_up in zip(failures, states, strict=True) if is_up}):
-            total += np.prod([1 - q if up else q for q, up in zip(failures.values(), states, strict=True)])
+            total += math.prod(1 - q if up else q for q, up in zip(failures.values(), states, strict=True))
     return total
 
 

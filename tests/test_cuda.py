@@ -6,6 +6,7 @@ import jax
 import numpy as np
 import pytest
 
+import jaxstandby as js
 from jaxstandby.model.mission import plan_mission
 from jaxstandby.model.service import Service
 from jaxstandby.numerics import local_search

@@ -21,6 +21,7 @@ def plot_band(path: Path, band: Band, result: Evaluation) -> None:
     rare = 0 < result.nominal.unreliability < _RARE
     weakest = list(band.subsystems)
     labels = short_names(weakest, 30)
+    top = max(curve[-1] for curve in (band.guaranteed[1:] if band.guaranteed else band.witnesses))
     with drawing(path, height=7.2 if rare else 4.8) as figure:
         panels = figure.subplots(1 + rare, squeeze=False, sharex=True)[:, 0]
         for panel, flip in zip(panels, (lambda y: 1 - y, lambda y: y), strict=False):
@@ -38,9 +39,12 @@ def plot_band(path: Path, band: Band, result: Evaluation) -> None:
             panel.set_xlim(0, result.tau)
             panel.grid(alpha=0.25)
         panels[0].set(ylabel="reliability", title=f"Reliability over time\n{subject(result)}")
+        if (
+            result.structure and top > 1e-12
+        ):  # a subsystem that others back up can be far less reliable than the system
+            panels[0].set_ylim(max(1 - 1.3 * top, -0.02), 1 + 0.05 * top)
         panels[0].legend(loc="best")
         if rare:
-            top = max(curve[-1] for curve in (band.guaranteed[1:] if band.guaranteed else band.witnesses))
             top = max([top, *(band.subsystems[name][-1] for name in weakest[: len(_SUBSYSTEM_COLOURS)])])
             bottom = max(min(curve[-1] for curve in band.witnesses), 1e-6 * result.nominal.unreliability)
             panels[1].set(ylabel="unreliability", yscale="log", ylim=(bottom * 1e-3, min(1, 3 * top)))

@@ -88,7 +88,8 @@ class ChainSolver(Solver):
 
     def enclosing_curves(self, to_integrate: bool = False) -> Floats:
         spares, tau = self.part.spares, self.part.tau
-        if rule.ages(spares) and to_integrate:  # rounding the lives gives every time from one pass
+        # Rounding the lives gives every time from one pass. With an age, each proof would be slow.
+        if rule.ages(spares) and (to_integrate or any(unit.age for unit in self.part.system)):
             return PositionsSolver(self.part).enclosing_curves()
         if rule.ages(spares):
             count = int(np.clip(_AGEING_STAGES // len(spares), *_AGEING_TIMES))

@@ -17,8 +17,8 @@ _NARROWING = (
 _WITHOUT = "The system's unreliability at nominal values, with this unit removed and the later ones moved up."
 _BIRNBAUM = "How fast the system's reliability rises with this subsystem's, at nominal values."
 _FUSSELL_VESELY = (
-    "The share of the system's unreliability that would go if this subsystem never failed. The weakest "
-    "subsystem has the largest, and comes first."
+    "Fussell-Vesely: the share of the system's unreliability that would go if this subsystem never failed. "
+    "The weakest subsystem has the largest, and comes first."
 )
 _CUT_SETS = "The most probable sets of subsystems whose failure fails the system, with none to spare."
 
@@ -103,7 +103,7 @@ def _subsystems(result: Importance) -> list[Block]:
     ]
     count = len(result.subsystems)
     some = f" These are the {len(rows)} weakest of {count:,}." if len(rows) < count else ""
-    notes = [("Birnbaum", _BIRNBAUM), ("Fussell-Vesely", _FUSSELL_VESELY + some)]
+    notes = [("Birnbaum", _BIRNBAUM), ("F-V", _FUSSELL_VESELY + some)]
     return [Table(("subsystem", "unreliability", "Birnbaum", "Fussell-Vesely"), rows), Notes(notes)]
 
 

@@ -3,6 +3,7 @@
 import itertools
 import operator
 
+from jaxstandby.files.reader.properties import PLANT_COLUMNS
 from jaxstandby.model import copies
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.component import Component, new_lifetime_of
@@ -23,6 +24,7 @@ def system(read: System) -> list[Block]:
 def table_as_read(mission: Mission) -> Table:
     """A column in which every unit has the usual value is left out."""
     resources = list(dict.fromkeys(name for unit in mission.system for name in unit.resources))
+    resources = [name for name in resources if not _is_shown_as_read(name, mission)]
     rows, labels, titles = [], mission.system._labels, subsystem_labels(mission.system)
     for part in mission.parts:
         title = titles.get(part.subsystem, part.subsystem) if part.subsystem else ""
@@ -46,6 +48,12 @@ def table_as_read(mission: Mission) -> Table:
     usual |= {name.replace("_", " "): _number(value) for name, value in Service()._asdict().items()}
     idle = [place for place, value in enumerate(usual.values()) if all(row[place] == value for row in rows)]
     return Table((*usual, *resources), rows).without(*idle)
+
+
+def _is_shown_as_read(resource: str, mission: Mission) -> bool:
+    """A column such as `age` stays a resource too, in its own unit."""
+    names = (name for name, aliases in PLANT_COLUMNS.items() if resource in (name, *aliases.split()))
+    return any(getattr(unit, name, 0) for name in names for unit in mission.system)
 
 
 def _cells(unit: Component, spare: Spare, resources: list[str]) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from jaxstandby.files import digits
 from jaxstandby.model import copies
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Attained, NamedPoint
+from jaxstandby.model.service import SHARED
 from jaxstandby.summaries import phrases
 from jaxstandby.summaries.blocks import Note, Notes
 
@@ -33,7 +34,7 @@ def _in_words(mission: Mission, point: NamedPoint, with_costs: bool) -> str:
     holders: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for name, spare in zip(mission.system.names, mission.spares, strict=True):
         for parameter, lo, hi in zip(spare.names, spare.lo, spare.hi, strict=True):
-            if lo < hi and (with_costs or not parameter.endswith("_cost")):
+            if lo < hi and not (parameter in SHARED if with_costs else parameter.endswith("_cost")):
                 value = point[name][parameter]
                 place = {lo: "at its lower end", hi: "at its upper end"}.get(value, f"{value:.4g}")
                 holders[parameter.replace("_", " ")][place].append(mission.system._labels.get(name, name))

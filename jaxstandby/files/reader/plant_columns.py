@@ -121,8 +121,8 @@ class PlantColumns:
     def _as_read(self, name: str, column: Column) -> Column:
         header, stated = parse(column.header, _vocabulary()), self._body.units.get(column.position, "-")
         unit = header.unit or (PERCENT if "%" in stated else parse_unit(stated))
-        if name == "age" and HOURS in header_key(column.header):
-            unit = unit or parse_unit(HOURS)
+        if not (unit and (unit.time or unit == PERCENT)):
+            unit = parse_unit(HOURS) if HOURS in header_key(column.header) else None
         return Column(column.position, column.header, "parameter", name, header.part, unit)
 
     def _values(self, name: str, columns: list[Column]) -> dict[str, Value]:
