@@ -16,7 +16,7 @@ from jaxstandby.paper import states, subsets
 from jaxstandby.paper.state_graph import CornerGroups
 from jaxstandby.paper.transform import TransformTables, build_tables
 from jaxstandby.runtime import devices
-from jaxstandby.simulation import guide, launching, rare, setup, simulator
+from jaxstandby.simulation import guide, launching, rare, repairing, setup, simulator
 from jaxstandby.solvers import curve_kernel
 from jaxstandby.stages import polynomial
 from tests import systems
@@ -67,6 +67,8 @@ def kernels():
     tilted = rare.TiltedMissions(mission.parts[1], setups[1][0]).inputs
     yield launching.launcher(mesh, rare.play, 2, 4), (tilted, *run)
     yield jax.jit(lambda *given: guide.guides(2, *given)), (tilted.units, tilted.pressures, tilted.count)
+    repaired = repairing.prepare(mission, [own[0] for own in setups])
+    yield launching.launcher(mesh, repairing.play_costs, None, 4), (repaired, *run)
 
 
 @pytest.mark.filterwarnings("ignore:Some donated buffers")
@@ -75,7 +77,7 @@ def test_kernels_lower_for_cuda_in_float64():
         exported = [
             jax.export.export(kernel, platforms=["cuda"])(*arguments) for kernel, arguments in kernels()
         ]
-    assert len(exported) == 11
+    assert len(exported) == 12
     for one in exported:
         assert one.platforms == ("cuda",)
         assert "f64" in one.mlir_module()

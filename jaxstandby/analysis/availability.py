@@ -1,19 +1,32 @@
 """Which kinds of bounds a system can have."""
 
+from jaxstandby.model.component import is_exponential
 from jaxstandby.model.family import BuiltIn
 from jaxstandby.model.mission import Mission
 from jaxstandby.paper import scope
+from jaxstandby.solvers.solver_list import prover_for
 
 
 def unavailable(mission: Mission, kind: str) -> str | None:
     """Why this kind of bounds cannot be had, if it cannot."""
     if kind in ("stagewise", "naive") and (departure := scope.departure(mission)):
         return f"the paper's rule covers only the paper's model, and here {departure}"
-    return unprovable_life(mission) if kind == "guaranteed" else None
+    if kind != "guaranteed":
+        return None
+    for part in mission.parts if mission.is_repaired else ():
+        if not prover_for(part).has_guarantee:
+            return (
+                unprovable_life(mission)
+                or f"with repair, {part.title} has too many unlike units, and is simulated"
+            )
+    return unprovable_life(mission)
 
 
 def unprovable_life(mission: Mission) -> str | None:
     """Why no selection of these components need have guaranteed bounds."""
+    for part in mission.parts if mission.is_repaired else ():
+        if part.is_repaired and not all(map(is_exponential, part.system)):
+            return f"with repair, {part.title} is simulated, since its lives are not all exponential"
     for life in mission.lifetimes:
         if (
             not isinstance(life.family, BuiltIn)

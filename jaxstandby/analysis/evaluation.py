@@ -1,10 +1,10 @@
 """Evaluates one order: its nominal result, and the kinds of bounds that are asked for."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
-from jaxstandby.analysis import joining
+from jaxstandby.analysis import joining, long_run
 from jaxstandby.analysis.availability import unavailable
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.mission import Mission
@@ -16,6 +16,7 @@ from jaxstandby.model.results import (
     Guaranteed,
     Sampling,
     Subsystem,
+    Unavailability,
 )
 from jaxstandby.paper.naive import naive
 from jaxstandby.paper.stagewise import stagewise
@@ -52,6 +53,7 @@ class Analysis:
             share = (DEFAULT_SECONDS if seconds is None else seconds) / len(mission.parts)
             parts = [Analysis(part, tolerance, share) for part in mission.parts]
         self._parts = parts
+        self._downtimes = cache(partial(long_run.by_subsystem, mission))
 
     @property
     def parts(self) -> Sequence["Analysis"]:
@@ -93,6 +95,12 @@ class Analysis:
         """Of a single subsystem."""
         return prover_for(self.mission)
 
+    def unavailability(self, with_bounds: bool = True) -> Unavailability | None:
+        """None without repair."""
+        return (
+            long_run.joined(self.mission, self._downtimes(with_bounds)) if self.mission.is_repaired else None
+        )
+
     def refine_to_cap(self, goal: Goal, cap: float, deadline: Deadline) -> None:
         """For one subsystem: tighten `guaranteed` until its upper end is within `cap`, if that is cheap."""
         self.guaranteed = self.prover.refined_to_cap(self.attained, self.guaranteed, goal, cap, deadline)
@@ -128,6 +136,7 @@ class Analysis:
                     self.bounds(kind)
         kinds = [kind for kind, reason in reasons.items() if not reason]
         bounds = Frozen((kind, self.bounds(kind)) for kind in kinds)
+        downtimes = self._downtimes(bool(kinds)) if mission.is_repaired else [None] * len(self.parts)
         return Evaluation(
             tau=mission.tau,
             time_unit=mission.system.time_unit,
@@ -138,18 +147,26 @@ class Analysis:
             bounds=bounds,
             required=None if mission.has_several_parts else mission.required,
             subsystems=Frozen(
-                (name, part._as_subsystem(kinds)) for part in self.parts if (name := part.mission.subsystem)
+                (name, part._as_subsystem(kinds, own))
+                for part, own in zip(self.parts, downtimes, strict=True)
+                if (name := part.mission.subsystem)
             ),
             structure=mission.system.structure,
             simulated=self.sampling,
+            unavailability=self.unavailability(bool(kinds)),
             unavailable=Frozen((kind, reason) for kind, reason in reasons.items() if reason),
         )
 
-    def _as_subsystem(self, kinds: Sequence[str]) -> Subsystem:
+    def _as_subsystem(self, kinds: Sequence[str], downtime: Unavailability | None) -> Subsystem:
         bounds = Frozen((kind, self.bounds(kind)) for kind in kinds)
         mission = self.mission
         return Subsystem(
-            mission.required, mission.system.names, self.nominal.outcome, bounds, self.solver.sampling()
+            mission.required,
+            mission.system.names,
+            self.nominal.outcome,
+            bounds,
+            self.solver.sampling(),
+            downtime,
         )
 
     def _each(self, compute: Callable[["Analysis"], T]) -> list[T]:

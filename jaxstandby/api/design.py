@@ -55,6 +55,7 @@ def design(
     required: int = 1,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
     plot: request.OutputFile = None,
     report: request.OutputFile = None,
     strict: bool = False,
@@ -87,7 +88,9 @@ def design(
     limits, minimize = check_limit_names(limits), _check_minimize(minimize, min_reliability, max_cost)
     flags = Flags(switch_probability, dormancy, start_probability)
     named = [*limits, minimize] if minimize else list(limits)
-    mission = request.mission_for(system, tau, steps, flags, required, series, structure, resources=named)
+    mission = request.mission_for(
+        system, tau, steps, flags, required, series, structure, repair, resources=named
+    )
     max_units = _check_max_units(mission, max_units)
     min_reliability, max_cost, cap = _check_requirement(min_reliability, max_cost, bool(limits or max_units))
     capped = Goal.COST if max_cost is not None else Goal.FAILURE if min_reliability is not None else None

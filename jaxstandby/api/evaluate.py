@@ -39,6 +39,7 @@ def evaluate(
     required: int = 1,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
     plot: request.OutputFile = None,
     report: request.OutputFile = None,
     strict: bool = False,
@@ -59,6 +60,7 @@ def evaluate(
         required: How many units must run (k), in each subsystem that states no number.
         series: Take the table as a parts list: every row is needed, with all its copies.
         structure: When the system works, such as `a and (b or c)`. The default is all subsystems in series.
+        repair: Repair the units that have an `mttr` or a `repair_rate`.
         plot: A png, svg or pdf file for the reliability band over time.
         report: An html file for the whole study, to print and sign.
         strict: Raise `InputError` in place of any warning.
@@ -69,7 +71,7 @@ def evaluate(
     study = Report(evaluate, locals())
     overwriting.check_files(system, plot=plot, report=report)
     flags = Flags(switch_probability, dormancy, start_probability)
-    whole = request.mission_for(system, tau, steps, flags, required, series, structure)
+    whole = request.mission_for(system, tau, steps, flags, required, series, structure, repair)
     mission = request.in_order(whole, order, steps)
     kinds = request.check_kinds(mission, bounds)
     refinement = request.check_tolerance(mission, tolerance, kinds), request.check_time_limit(time_limit)

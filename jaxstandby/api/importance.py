@@ -23,6 +23,7 @@ def importance(
     required: int = 1,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
     plot: request.OutputFile = None,
     strict: bool = False,
 ) -> Importance:
@@ -39,7 +40,7 @@ def importance(
     """
     overwriting.check_files(system, plot=plot)
     flags = Flags(switch_probability, dormancy, start_probability)
-    mission = request.mission_for(system, tau, None, flags, required, series, structure, order=order)
+    mission = request.mission_for(system, tau, None, flags, required, series, structure, repair, order=order)
     file = check_plot_path(plot)
 
     from jaxstandby.analysis.importance import measures

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.api import request
 from jaxstandby.model import checks
 from jaxstandby.model.decisions import Life
@@ -26,6 +27,7 @@ def life(
     required: int = 1,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
     strict: bool = False,
 ) -> Life:
     """The MTTF of one activation order, and the time at which its reliability falls to `reliability`.
@@ -38,7 +40,9 @@ def life(
     """
     flags = Flags(switch_probability, dormancy, start_probability)
     untimed = plan_mission(
-        request.system_for(system, required=required, series=series, structure=structure), 1.0, flags=flags
+        request.system_for(system, required=required, series=series, structure=structure, repair=repair),
+        1.0,
+        flags=flags,
     )
     mission, reliability = request.in_order(untimed, order), checks.probability("reliability", reliability)
     if not _LEAST_RELIABILITY <= reliability < 1:
@@ -53,6 +57,7 @@ def life(
         **vars(flags),
         time_unit=mission.system.time_unit,
         structure=mission.system.structure,
+        unavailability=Analysis(mission).unavailability(),
         reliability=reliability,
         **durations(mission, reliability)._asdict(),
     )

@@ -36,6 +36,7 @@ def optimize(
     required: int = 1,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
     plot: request.OutputFile = None,
     report: request.OutputFile = None,
     strict: bool = False,
@@ -60,7 +61,7 @@ def optimize(
     study = Report(optimize, locals())
     overwriting.check_files(system, plot=plot, report=report)
     flags = Flags(switch_probability, dormancy, start_probability)
-    mission = request.mission_for(system, tau, steps, flags, required, series, structure)
+    mission = request.mission_for(system, tau, steps, flags, required, series, structure, repair)
     rho0, seed = checks.non_negative("rho0", rho0), checks.seed(seed)
     request.check_ga(ga)
     kind, ranked_by = request.check_ranking(mission, bounds)

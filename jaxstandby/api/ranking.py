@@ -52,7 +52,9 @@ def notice_if_free(mission: Mission) -> None:
 def notice_if_unused(mission: Mission, request: SearchRequest) -> None:
     searches = [search_for(part.independent, request) for part in mission.parts]
     if request.method == "ga" and any(search.method != "ga" for search in searches):
-        notify("the GA is for one running unit; with several, every order is tried or local search runs")
+        notify(
+            "the GA is for one running unit and no repair; here, all orders are tried or local search runs"
+        )
     elif request.ga and not any(search.uses_ga for search in searches):
         notify("the GA's settings played no part, since this search has no GA; method ga uses them")
     if request.method == "exact" and any(search.method != "exact" for search in searches):

@@ -16,7 +16,7 @@ from jaxstandby.files.table import Table, header_key, read
 from jaxstandby.model import checks, remarks
 from jaxstandby.model import family as families
 from jaxstandby.model.boxes import life_of
-from jaxstandby.model.component import check_required
+from jaxstandby.model.component import check_required, states
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.ga_settings import GASettings
 from jaxstandby.model.labels import labelled, labelled_band, labels_for, subsystem_labels
@@ -24,8 +24,8 @@ from jaxstandby.model.mission import Mission, plan_mission
 from jaxstandby.model.mission_time import mission_time
 from jaxstandby.model.outline import Outline, standby_of
 from jaxstandby.model.results import KINDS, AnyOutlined, Evaluation
-from jaxstandby.model.service import Flags
-from jaxstandby.model.subsystems import by_subsystem, with_required
+from jaxstandby.model.service import OF_REPAIR, Flags
+from jaxstandby.model.subsystems import by_subsystem, with_required, without
 from jaxstandby.model.system import System, rows_of
 from jaxstandby.runtime.recovery import Recovery
 from jaxstandby.structure import structure_for
@@ -71,10 +71,11 @@ def system_for(
     required: int = 1,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
 ) -> System:
     """The system, with its table's remarks passed on. Those about the limited `resources` are not."""
     table = source if isinstance(source, Table) else Table(source)
-    table, required = replace(table, series=table.series or series), check_required(required)
+    table, required = replace(table, series=table.series or series, repair=repair), check_required(required)
     table = table if structure is None else replace(table, structure=structure)
     if table.series and required != 1:
         raise InputError(f"--series needs every unit of every row, so it takes no --required {required}")
@@ -83,11 +84,32 @@ def system_for(
     limited = set(map(header_key, resources))
     standing = [one for one in system._remarks if not one.resource or header_key(one.resource) not in limited]
     remarks.record(standing, aloud=not isinstance(table.source, System))  # `load` has said them already
+    system = _with_repair(system) if repair else _without_repair(system)
     if required == 1:
         return system
     if all(component.required for component in system):
         remarks.notify(f"required = {required} plays no part, since every subsystem states its own")
     return replace(system, components=with_required(system.components, required))
+
+
+def _with_repair(system: System) -> System:
+    if not any(states(unit, ("mttr", "repair_rate")) for unit in system):
+        remarks.warn("--repair changes nothing, since no unit has an mttr or a repair_rate")
+        return _without_repair(system, is_meant=True)
+    if system._gate and not (system._gate.is_series and all(isinstance(x, int) for x in system._gate.inputs)):
+        remarks.notify(
+            "for reliability and the MTTF, a subsystem that has been down counts as failed for good, even "
+            "while others back it up; so both are conservative"
+        )
+    return system
+
+
+def _without_repair(system: System, is_meant: bool = False) -> System:
+    if not any(states(unit, OF_REPAIR) for unit in system):
+        return system
+    if not (is_meant or any("repair" in remark.answered_by for remark in system._remarks)):
+        remarks.warn("repair times are not used: repair makes figures better, so it takes --repair")
+    return replace(system, components=[without(unit, OF_REPAIR) for unit in system])
 
 
 def mission_for(
@@ -98,11 +120,12 @@ def mission_for(
     required: int = 1,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
     *,
     order: Order = None,
     resources: Collection[str] = (),
 ) -> Mission:
-    system = system_for(source, resources, required, series, structure)
+    system = system_for(source, resources, required, series, structure, repair)
     mission = plan_mission(system, mission_time(system, tau), steps, flags)
     warn_if_hopeless(mission)
     return in_order(mission, order, steps)
@@ -141,6 +164,7 @@ def outlined(result: AnyOutlined, mission: Mission) -> AnyOutlined:
         subsystem_labels=subsystem_labels(mission.system),
         gate=mission.system._gate,
         has_common_cause=mission.has_common_cause,
+        is_repaired=mission.is_repaired,
         aged=sum(bool(unit.age) for unit in mission.system),
     )
     return replace(result, _outline=outline)
@@ -153,7 +177,7 @@ def listed(names: Sequence[str]) -> str:
 def warn_if_hopeless(mission: Mission) -> None:
     """Lives that are nowhere near the mission time are mostly in another unit."""
     for part in mission.parts:
-        if (total := _total_life(part)) * _HOPELESS <= mission.tau:
+        if not part.is_repaired and (total := _total_life(part)) * _HOPELESS <= mission.tau:
             whose = ""
             if mission.has_several_parts and part.subsystem:
                 whose = f" of subsystem {subsystem_labels(part.system).get(part.subsystem, part.subsystem)}"

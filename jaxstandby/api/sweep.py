@@ -51,6 +51,7 @@ def sweep(
     required: int = 1,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
     ga: GASettings | None = None,
     scheduler: Any = None,
     strict: bool = False,
@@ -75,6 +76,7 @@ def sweep(
         required: How many units must run (k), in each subsystem that states no number.
         series: Take the table as a parts list: every row is needed, with all its copies.
         structure: When the system works, such as `a and (b or c)`. The default is all subsystems in series.
+        repair: Repair the units that have an `mttr` or a `repair_rate`.
         ga: Settings of the genetic algorithm.
         scheduler: The address of a Dask scheduler, or a `Client`. The default is this machine's devices.
         strict: Raise `InputError` in place of any warning, before the sweep starts.
@@ -84,7 +86,7 @@ def sweep(
     """
     path = folder_path("out", out)
     overwriting.check_folder(system, path)
-    system = request.system_for(system, required=required, series=series, structure=structure)
+    system = request.system_for(system, required=required, series=series, structure=structure, repair=repair)
     taus, preferences = _grids(system, tau, rho0)
     flags = Flags(switch_probability, dormancy, start_probability)
     mission = plan_mission(system, taus.points[0], steps, flags)

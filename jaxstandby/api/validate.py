@@ -9,8 +9,11 @@ from jaxstandby.files.figures import check_plot_path
 from jaxstandby.files.plots import plot_trials
 from jaxstandby.model import checks
 from jaxstandby.model.labels import labelled
+from jaxstandby.model.mission import Mission
+from jaxstandby.model.remarks import notify
 from jaxstandby.model.results import Validation
 from jaxstandby.model.service import Flags
+from jaxstandby.simulation.ranges import affordable_samples
 
 DEFAULT_SAMPLES = 200_000
 _MOST_SAMPLES = 10**11
@@ -33,6 +36,7 @@ def validate(
     required: int = 1,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
     plot: request.OutputFile = None,
     strict: bool = False,
 ) -> Validation:
@@ -47,8 +51,9 @@ def validate(
     """
     overwriting.check_files(system, plot=plot)
     flags = Flags(switch_probability, dormancy, start_probability)
-    mission = request.mission_for(system, tau, steps, flags, required, series, structure, order=order)
+    mission = request.mission_for(system, tau, steps, flags, required, series, structure, repair, order=order)
     samples, seed = checks.whole("samples", samples, 2, _MOST_SAMPLES), checks.seed(seed)
+    samples = _affordable(mission) if samples == DEFAULT_SAMPLES and mission.is_repaired else samples
     kinds = request.check_kinds(mission, bounds)
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
 
@@ -59,3 +64,13 @@ def validate(
     if file:
         plot_trials(file, labelled(result))
     return result
+
+
+def _affordable(mission: Mission) -> int:
+    """A mission with repair can have thousands of events."""
+    samples = affordable_samples(mission, DEFAULT_SAMPLES)
+    if samples < DEFAULT_SAMPLES:
+        notify(
+            f"with repair, missions are long, so {samples:,} are simulated at each point; --samples sets more"
+        )
+    return samples

@@ -157,6 +157,12 @@ def _model(
             rich_help_panel=_MODEL,
         ),
     ] = None,
+    repair: Annotated[
+        bool,
+        Option(
+            "--repair", help="Repair the units that have an mttr or a repair_rate.", rich_help_panel=_MODEL
+        ),
+    ] = False,
     strict: Annotated[
         bool, Option("--strict", help="Exit with 2 in place of any warning.", rich_help_panel=_MODEL)
     ] = False,

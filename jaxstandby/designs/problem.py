@@ -51,9 +51,9 @@ class DesignProblem:
 
     @property
     def is_chain(self) -> bool:
-        """Whether it is the paper's problem: one independent chain, and cost traded against reliability."""
+        """Whether it is the paper's problem: one plain chain, and cost traded against reliability."""
         is_single = not self.mission.has_several_parts and self.mission.required == 1
-        is_single &= not self.mission.has_common_cause
+        is_single &= self.mission.is_plain
         return is_single and self.capped is not None and self.aim is not Aim.RESOURCE
 
     @property

@@ -42,6 +42,7 @@ class Table:
     encoding: str | None = None
     series: bool = False
     structure: str | None = None
+    repair: bool = False
 
 
 def load(
@@ -52,6 +53,7 @@ def load(
     encoding: str | None = None,
     series: bool = False,
     structure: str | None = None,
+    repair: bool = False,
     strict: bool = False,
 ) -> System:
     """Read a system. docs/table-format.md describes the table.
@@ -65,6 +67,7 @@ def load(
         encoding: The file's encoding, such as `cp1250`, where the guess is wrong.
         series: Read it as a parts list: every row is needed, with all its copies.
         structure: When the system works, such as `a and (b or c)`, in place of any that it has.
+        repair: Give no warning of repair times, since the verbs will be told to use them.
         strict: Refuse a table that gets a warning.
 
     Raises:
@@ -74,7 +77,7 @@ def load(
     ('pump#1', 'pump#2')
     """
     with remarks.gathered(strict):
-        system = read(Table(source, families, ignore, encoding, series, structure))
+        system = read(Table(source, families, ignore, encoding, series, structure, repair))
         remarks.record(system._remarks, aloud=not isinstance(source, System))
     return system
 
@@ -86,14 +89,19 @@ def read(table: Table, resources: Collection[str] = (), required: int = 1) -> Sy
         resources: The columns under a limit.
         required: The verb's argument of that name. It is not applied here.
     """
-    if not isinstance(table.series, bool):
-        raise InputError(f"series must be True or False, got {quoted(table.series)}")
+    for name in ("series", "repair"):
+        if not isinstance(switch := getattr(table, name), bool):
+            raise InputError(f"{name} must be True or False, got {quoted(switch)}")
     if table.structure is not None:
         check_structure(table.structure)
     if table.structure is not None and table.series:
         raise InputError("--series needs every row, and --structure says which are needed; give one of them")
     system = _system_in(table, Directives(table.ignore, resources, table.series, table.structure))
-    given = {"series": table.series or bool(table.structure), "required": required != 1}
+    given = {
+        "series": table.series or bool(table.structure),
+        "required": required != 1,
+        "repair": table.repair,
+    }
     standing = tuple(each for each in system._remarks if not any(given[name] for name in each.answered_by))
     return system if standing == system._remarks else replace(system, _remarks=standing)
 

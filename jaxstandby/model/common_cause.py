@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jaxstandby.model.boxes import Spare
+from jaxstandby.model.boxes import Spare, with_service
 from jaxstandby.model.component import Component
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
@@ -76,6 +76,25 @@ def split(part: Mission, spares: Sequence[Spare], beta: Interval | None = None) 
     return Split(shock, stall, alone, units([Interval(float(not f.hi), float(not f.lo)) for f in misses]))
 
 
+def split_for_long_run(part: Mission, spares: Sequence[Spare]) -> tuple[Sequence[Spare], Interval]:
+    """Return the units of `split` and the rate of its shock, with starts that fail independently.
+
+    A stall is one event of a mission, which has no meaning in the long run.
+    """
+    if not part.spares[0].service.ccf_beta.hi:
+        return spares, spares[0].service.ccf_rate
+    shock, _, alone, _ = split(part, spares)
+    starts = [spare.service.start_probability for spare in spares]
+    return [
+        Spare(
+            unit.family,
+            with_service(unit.lo, start_probability=lo),
+            with_service(unit.hi, start_probability=hi),
+        )
+        for unit, (lo, hi) in zip(alone.spares, starts, strict=True)
+    ], shock
+
+
 def least_failure(part: Mission, rows: Sequence[int]) -> float:
     """Return what common causes alone reach, for two or more units like these `rows` of `part`."""
     shared, spares = part.spares[0].service, [part.spares[row] for row in rows]
@@ -112,4 +131,6 @@ def _unit(unit: Component, spare: Spare, rate: Interval, starts: Interval) -> Co
         switch_probability=spare.service.switch_probability,
         subsystem=unit.subsystem,
         required=unit.required,
+        crews=unit.crews,
+        **{name: ends for name in ("mttr", "repair_rate") if (ends := getattr(spare.service, name)).hi},
     )

@@ -42,6 +42,10 @@ class Component:
         ccf_beta: For exponential lives: the share of its subsystem's failures that are common.
         ccf_rate: The rate of a shock that fails its subsystem whole. These two are numbers or pairs, and one
             unit may state them for all.
+        mttr: The mean time to repair it, where repair is turned on. With none, it is never repaired.
+        repair_rate: Or 1 over that.
+        repair_cost: Paid for each failure that sends it to repair. These three are numbers or pairs.
+        crews: How many units of its subsystem can be in repair at once; 1 by default.
         nominal: Best estimates within intervals. One that is not given is its interval's midpoint.
         resources: What it uses of each resource that `design` can limit.
         subsystem: Components with the same one back each other up.
@@ -64,6 +68,10 @@ class Component:
     age: float = 0.0
     ccf_beta: Any = _UNSTATED.ccf_beta
     ccf_rate: Any = _UNSTATED.ccf_rate
+    mttr: Any = _UNSTATED.mttr
+    repair_rate: Any = _UNSTATED.repair_rate
+    repair_cost: Any = _UNSTATED.repair_cost
+    crews: int | None = None
     nominal: Mapping[str, float] = field(default_factory=dict)
     resources: Mapping[str, float] = field(default_factory=dict)
     subsystem: str | None = None
@@ -124,6 +132,9 @@ class Component:
             clean["subsystem"] = checked(check_name, self.subsystem, "subsystem")
         if self.required is not None:
             clean["required"] = checked(check_required, self.required)
+        if self.crews is not None:
+            clean["crews"] = checked(checks.whole, "crews", self.crews, 1, MAX_COMPONENTS)
+        checked(_check_repair, service["mttr"], service["repair_rate"])
         if faults:
             raise InputError(*faults)
         vars(self).update(clean)
@@ -172,6 +183,11 @@ def is_exponential(component: Component) -> bool:
     """Return whether `component` fails at a constant rate from time 0."""
     life = new_lifetime_of(component)
     return life.family in FAMILIES["exponential"] and not life.location.hi
+
+
+def states(component: Component, names: Collection[str]) -> bool:
+    """Return whether `component` has a value above 0 for any of the properties with these `names`."""
+    return any(getattr(component, name) not in (None, 0, (0, 0)) for name in names)
 
 
 def check_required(value: Any) -> int:
@@ -240,6 +256,15 @@ def check_nominal(name: str, value: Any, ends: Interval) -> float:
             f"the nominal {name} must lie in [{ends.lo:.12g}, {ends.hi:.12g}], got {nominal:.12g}"
         )
     return nominal
+
+
+def _check_repair(mttr: Any, rate: Any) -> None:
+    if mttr and rate:
+        raise InputError("mttr and repair_rate give one value; keep one of them")
+    if isinstance(rate, Interval) and rate.lo == 0 < rate.hi:
+        raise InputError(
+            "an interval of repair_rate must lie above 0, since a unit is either repaired or not"
+        )
 
 
 def _check_falls(component: Component) -> None:

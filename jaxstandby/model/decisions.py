@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.results import Bounds, NamedPoint, Outcome, Outlined, Sampling
+from jaxstandby.model.results import Bounds, NamedPoint, Outcome, Outlined, Sampling, Unavailability
 from jaxstandby.model.service import SHARED
 
 
@@ -37,6 +37,7 @@ class _OfOneOrder(Outlined):
     """These three are for the components that state none."""
     time_unit: str | None
     structure: str | None = None
+    unavailability: Unavailability | None = None
     warnings: tuple[str, ...] = ()
     notices: tuple[str, ...] = ()
 

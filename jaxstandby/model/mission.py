@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from jaxstandby.model import checks
 from jaxstandby.model.boxes import Lifetime, Point, Spare, service_of, with_service
-from jaxstandby.model.component import Component, spare_of
+from jaxstandby.model.component import Component, spare_of, states
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.limits import MAX_STEPS
 from jaxstandby.model.results import NamedPoint
@@ -58,7 +58,27 @@ class Mission:
 
     @cached_property
     def has_common_cause(self) -> bool:
-        return any(getattr(unit, name) not in (0, (0, 0)) for unit in self.system for name in SHARED)
+        return any(states(unit, SHARED) for unit in self.system)
+
+    @cached_property
+    def is_repaired(self) -> bool:
+        """Whether some unit is."""
+        return any(states(unit, ("mttr", "repair_rate")) for unit in self.system)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each unit is called at most once and fails by itself, as `stages` needs."""
+        return not (self.is_repaired or self.has_common_cause)
+
+    @property
+    def crews(self) -> int:
+        """Of a part."""
+        return self.system.components[0].crews or 1
+
+    @property
+    def together(self) -> int:
+        """How many units at the head of a part's order can be swapped freely. Crews tell them apart."""
+        return 1 if self.is_repaired else self.required
 
     @cached_property
     def independent(self) -> "Mission":

@@ -24,6 +24,7 @@ class Outline(NamedTuple):
     gate: Gate | None = None
     """None for subsystems in series."""
     has_common_cause: bool = False
+    is_repaired: bool = False
     aged: int = 0
     """The units that are not new."""
 

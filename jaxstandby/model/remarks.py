@@ -17,7 +17,7 @@ class Remark(NamedTuple):
     resource: str = ""
     """The resource that it is about, if any. A limit on that resource withdraws it."""
     answered_by: tuple[str, ...] = ()
-    """The arguments, of `series` and `required`, that settle its doubt. Giving one withdraws it."""
+    """The arguments, of `series`, `required` and `repair`, that settle its doubt. Giving one withdraws it."""
 
 
 @dataclass

@@ -71,12 +71,24 @@ class Sampling:
 
 
 @dataclass(frozen=True)
+class Unavailability:
+    """The long-run share of time that a system under repair is down. Bounds are None unless asked for."""
+
+    nominal: float
+    attained: Interval | None = None
+    guaranteed: Interval | None = None
+    range: Interval | None = None
+    """Where it is simulated: holds the nominal value with about the usual confidence."""
+
+
+@dataclass(frozen=True)
 class Subsystem:
     required: int
     order: tuple[str, ...]
     nominal: Outcome
     bounds: Mapping[str, Bounds]
     simulated: Sampling | None = None
+    unavailability: Unavailability | None = None
 
 
 class Result(Shown):
@@ -120,7 +132,8 @@ class Evaluation(Outlined):
     structure: str | None = None
     """The text that says when the system works. None if it needs every subsystem."""
     simulated: Sampling | None = None
-    """The JSON of a result that is not simulated has no such key."""
+    unavailability: Unavailability | None = None
+    """With repair. The JSON has these two keys only where they apply."""
     time_unit: str | None = None
     """The unit of `tau` and of all parameters, if the system states one."""
     warnings: tuple[str, ...] = ()
@@ -262,7 +275,11 @@ def _public_fields(kind: Any) -> list[str]:
 def plain(value: Any) -> Any:
     if is_dataclass(value):
         items = ((name, getattr(value, name)) for name in _public_fields(value))
-        return {name: plain(item) for name, item in items if item is not None or name != "simulated"}
+        return {
+            name: plain(item)
+            for name, item in items
+            if item is not None or name not in ("simulated", "unavailability")
+        }
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):

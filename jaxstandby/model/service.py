@@ -1,4 +1,4 @@
-"""What a spare is besides its lifetime: its costs, how it waits and starts, and its common causes."""
+"""What a spare is besides its lifetime: its costs, waiting, start, repair and common causes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -19,8 +19,14 @@ class Service(NamedTuple):
     switch_probability: Any = 1.0
     ccf_beta: Any = 0.0
     ccf_rate: Any = 0.0
+    mttr: Any = 0.0
+    repair_rate: Any = 0.0
+    """With neither of these two, it is never repaired."""
+    repair_cost: Any = 0.0
 
 
+OF_REPAIR = "mttr", "repair_rate", "repair_cost", "crews"
+"""They count only where repair is turned on."""
 SHARED = "ccf_beta", "ccf_rate"
 """The properties of a whole subsystem. All its units state them, and in a point the first unit's count."""
 
@@ -58,6 +64,9 @@ CHECKS: dict[str, Callable[[str, Any], float]] = Service(
     switch_probability=checks.probability,
     ccf_beta=checks.probability,
     ccf_rate=checks.non_negative,
+    mttr=checks.positive,
+    repair_rate=checks.non_negative,
+    repair_cost=checks.non_negative,
 )._asdict()
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from jaxstandby.model.component import Component, is_exponential
+from jaxstandby.model.component import Component, is_exponential, states
 from jaxstandby.model.copies import stem_of
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.frozen import Frozen
@@ -39,7 +39,7 @@ def arranged(components: Sequence[Component]) -> tuple[Component, ...]:
                 f"{_place(subsystem)}{len(units):,} components are past the limit of {MAX_COMPONENTS:,}"
             )
         required = _required_of(units)
-        for unit in _with_common_causes(units):
+        for unit in _with_shared_values(units):
             is_shared = homes[_part_name(unit)] > 1 and not _is_own_subsystem(unit, members)
             name = f"{subsystem}/{unit.name}" if is_shared else unit.name
             result.append(relabelled(unit, name=name, required=required))
@@ -73,16 +73,14 @@ def by_rows(components: Sequence[Component]) -> list[Component]:
 
 
 def without(unit: Component, names: Sequence[str]) -> Component:
-    """Return `unit` with no value for the common causes that have these `names`."""
+    """Return `unit` with no value for the properties that have these `names`."""
     nominal = Frozen((name, value) for name, value in unit.nominal.items() if name not in names)
-    return relabelled(unit, **dict.fromkeys(names, NotGiven(0)), nominal=nominal)
+    return relabelled(unit, **{name: getattr(Component, name) for name in names}, nominal=nominal)
 
 
 def without_unusable_betas(components: tuple[Component, ...]) -> tuple[tuple[Component, ...], list[str]]:
     """A β splits constant rates. Return the `components` with none where a life is another, and why."""
-    odd = {
-        x.subsystem: x for x in components[::-1] if x.ccf_beta not in (0, (0, 0)) and not is_exponential(x)
-    }
+    odd = {x.subsystem: x for x in components[::-1] if states(x, ["ccf_beta"]) and not is_exponential(x)}
     reasons = [
         f"{_place(subsystem)}ccf_beta is not used, since it is for exponential lives with no location, and "
         f"{unit.name} has another; give the rate of a shock as ccf_rate"
@@ -91,9 +89,9 @@ def without_unusable_betas(components: tuple[Component, ...]) -> tuple[tuple[Com
     return tuple(without(x, ["ccf_beta"]) if x.subsystem in odd else x for x in components), reasons[::-1]
 
 
-def _with_common_causes(units: list[Component]) -> list[Component]:
-    for name in SHARED:
-        stating = (unit for unit in units[::-1] if not isinstance(getattr(unit, name), NotGiven))
+def _with_shared_values(units: list[Component]) -> list[Component]:
+    for name in (*SHARED, "crews"):
+        stating = (unit for unit in units[::-1] if not isinstance(getattr(unit, name), NotGiven | None))
         values = {(getattr(unit, name), unit.nominal.get(name)): unit for unit in stating}
         if len(values) > 1:
             one, other = sorted(values.values(), key=units.index)[:2]

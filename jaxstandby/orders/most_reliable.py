@@ -45,12 +45,12 @@ def _saves(other: Analysis, known: Analysis, share: float) -> bool:
 def _of_subsystem(known: Analysis) -> Analysis:
     part = known.mission.independent
     units, groups = part.spares_at(part.nominal_points), Groups(part, part.nominal_points)
-    if len(groups) == 1 or len(part) == part.required or rule.order_is_free(units, part.required):
+    if len(groups) == 1 or len(part) == part.together or rule.order_is_free(units, part.required):
         return known
     screen = screen_for(part, units, Goal.FAILURE, Deadline(), _ORDER_WORK)
     archive, affordable = Archive(0.0), _EFFORT / (len(part) * screen.stage_work)
-    lists_all = len(part) <= _MOST_LISTED and groups.count_orders(part.required) <= affordable
-    orders = groups.all_orders(part.required) if lists_all else _by_rules_of_thumb(part)
+    lists_all = len(part) <= _MOST_LISTED and groups.count_orders(part.together) <= affordable
+    orders = groups.all_orders(part.together) if lists_all else _by_rules_of_thumb(part)
     archive.add(orders, screen(orders))
     if not lists_all and affordable > len(part):
         screen.improve(1.0, np.random.default_rng(0), archive, Budget(_EFFORT, Deadline()), _EFFORT, _KICKS)

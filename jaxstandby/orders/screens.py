@@ -1,6 +1,7 @@
 """Search for any number of running units, on a coarse lattice at a few parameter points, or by simulation."""
 
 import abc
+import functools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -20,8 +21,9 @@ from jaxstandby.runtime import progress
 from jaxstandby.runtime.budget import Budget
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.simulation.ranges import mission_work
+from jaxstandby.solvers.accuracy import ACCURACY
 from jaxstandby.solvers.prefixes import Estimates, Prefixes, scenarios
-from jaxstandby.solvers.solver_list import screening_layout
+from jaxstandby.solvers.solver_list import screening_layout, solver_for
 from jaxstandby.stages.layouts import MovedLayout
 from jaxstandby.stages.rule import Goal
 
@@ -65,7 +67,7 @@ class Screen(abc.ABC):
         """Run local search from the `archive`, with as many of the shortest moves as `effort` pays for."""
         count = len(self._part)
         moves = local_search.all_moves(count)
-        moves = moves[moves[:, 1] >= self._part.required]  # the first k start together
+        moves = moves[moves[:, 1] >= self._part.together]  # the first k start together
         affordable = max(int(effort / (8 * count * self.stage_work)), min(count, 64))
         improve(self, rho0, rng, archive, budget, kicks, local_search.shortest(moves, affordable))
 
@@ -80,6 +82,8 @@ def screen_for(
     part: Mission, units: Sequence[Spare], goal: Goal, deadline: Deadline, order_work: float = _ORDER_WORK
 ) -> Screen:
     """Return the screen that covers every order of `part`, with about `order_work` for each at most."""
+    if part.is_repaired:
+        return _Solved(part, units, goal, deadline)
     if not (layout_type := screening_layout(units, part.required)):
         return _Simulation(part, units, goal, deadline)
     steps, wanted = _STEPS, min(_STEPS_A_LIFE * len(part) / part.required, _MOST_FIRST_STEPS)
@@ -96,7 +100,7 @@ class ScreenFinder(Finder):
             Archive(_SCENARIO_ERROR, ALIKE),
         )
         if method == "exact":
-            return screen.decide(Groups(part).all_orders(part.required), aims, self, are_all=True)
+            return screen.decide(Groups(part).all_orders(part.together), aims, self, are_all=True)
         starts = self.starts()
         self.archive.add(starts, screen(starts))
         for rho0 in aims:
@@ -163,6 +167,33 @@ def _might_be_best(orders: Orders, costs: Floats, errors: Floats, slack: float) 
     hull = hull_of(orders, costs)
     shortfall = hull.shortfall(costs)
     return shortfall <= errors + errors[shortfall <= errors].max() + (slack + ALIKE) * hull.costs.max()
+
+
+class _Solved(Screen):
+    """Each order is worked out by its own solver, at a few points."""
+
+    def __init__(self, part: Mission, units: Sequence[Spare], goal: Goal, deadline: Deadline) -> None:
+        super().__init__(part, units, goal, deadline)
+        self._points, self._solver = scenarios(units, part.tau), solver_for(part)
+        self.stage_work = len(self._points) * self._solver.work / len(part)
+        self._ends = functools.cache(self._of_order)
+
+    def __call__(self, orders: Orders) -> Floats:
+        return np.array([self._ends(tuple(rows)) for (rows,) in self._chunks(orders, 1)])
+
+    def decide(
+        self, orders: Orders, aims: Sequence[float], finder: Finder, are_all: bool
+    ) -> tuple[Hull, bool]:
+        finder.archive.add(orders, costs := self(orders))
+        errors = costs * (ACCURACY if self._part.is_point else _SCENARIO_ERROR)
+        unlisted = np.inf if are_all and not self._solver.curve_samples else -np.inf
+        return FinalRound(self._part, aims, orders, costs, errors, unlisted).play(finder.evaluate)
+
+    def _of_order(self, rows: tuple[int, ...]) -> tuple[float, float]:
+        points = [tuple(point[row] for row in rows) for point in self._points]
+        with progress.listening(None):
+            values = solver_for(self._part.ordered(rows)).compare(points, self._goal)
+        return values.min(), values.max()
 
 
 class _Simulation(Screen):

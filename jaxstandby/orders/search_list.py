@@ -15,7 +15,7 @@ from jaxstandby.orders.screens import ScreenFinder
 from jaxstandby.orders.search_request import SearchRequest
 from jaxstandby.paper import scope
 from jaxstandby.paper.state_graph import CornerGroups
-from jaxstandby.solvers.solver_list import screening_layout
+from jaxstandby.solvers.solver_list import screening_layout, solver_for
 from jaxstandby.stages import rule
 
 METHODS = ("auto", "ga", "exact")
@@ -30,6 +30,8 @@ _ATTAINED_LIMITS = "by attained cost, 12 distinct ones with point parameters, or
 # With several running units: the orders that `auto` scores, and how many times more `exact` does.
 _LATTICE_ORDERS, _SIMULATED_ORDERS, _PATIENCE = 200_000, 800, 20
 _SLOWER_OVER_A_BOX, _SLOWER_WITH_THREE = 8, 10
+_SOLVED_WORK, _SLOWER_AT_SCENARIOS = 1e11, 3
+"""With repair, each order is solved: the multiplications for all, and how many times more a box takes."""
 _MOST_GROUPS = 200
 
 
@@ -69,16 +71,16 @@ def _is_stagewise(part: Mission, request: SearchRequest) -> bool:
 
 
 def _is_chain(part: Mission, request: SearchRequest) -> bool:
-    return part.required == 1
+    return part.required == 1 and not part.is_repaired
 
 
 def has_no_choice(part: Mission, request: SearchRequest | None = None) -> bool:
     """Return whether all orders of `part` cost the same, whatever the `request`."""
-    return len(Groups(part)) == 1 or len(part) == part.required or rule.is_free(part.spares)
+    return len(Groups(part)) == 1 or len(part) == part.together or rule.is_free(part.spares)
 
 
 def _asks_for_ga(part: Mission, request: SearchRequest) -> bool:
-    return request.method == "ga" and part.required == 1
+    return request.method == "ga" and _is_chain(part, request)
 
 
 def _both(*tests: Callable[[Mission, SearchRequest], bool]) -> Callable[[Mission, SearchRequest], bool]:
@@ -112,8 +114,10 @@ def _attained_limits(part: Mission) -> str | None:
 def _screened_orders(part: Mission, points: int) -> Size:
     quick = _LATTICE_ORDERS if screening_layout(part.spares, part.required) else _SIMULATED_ORDERS
     quick //= (1 if part.is_point else _SLOWER_OVER_A_BOX) * (_SLOWER_WITH_THREE if part.required == 3 else 1)
+    if part.is_repaired:
+        quick = int(_SOLVED_WORK / solver_for(part).work / (1 if part.is_point else _SLOWER_AT_SCENARIOS))
     groups, most = Groups(part), _PATIENCE * quick
-    orders = groups.count_orders(part.required) if len(groups) <= _MOST_GROUPS else math.inf
+    orders = groups.count_orders(part.together) if len(groups) <= _MOST_GROUPS else math.inf
     return Size(
         orders <= quick, orders <= most, f"{most:,} orders of such units, with {part.required} running"
     )

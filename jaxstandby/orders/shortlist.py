@@ -21,7 +21,7 @@ _MOST_MOVES = 4096
 def shortlist(mission: Mission, hull: Hull, rho0: float) -> Orders:
     """Return the best at `rho0` of the `hull` and its winner's neighbours, with no two that cost the same."""
     best = hull.orders[hull.index(rho0)]
-    if mission.required > 1:  # there is no quick scorer
+    if mission.required > 1 or mission.is_repaired:  # there is no quick scorer
         return np.unique(np.vstack([best, hull.orders[:SIZE]]), axis=0)
     moves = local_search.shortest(local_search.all_moves(len(best)), _MOST_MOVES)
     orders = np.concatenate([best[None], hull.orders, local_search.neighbours(best, moves)])

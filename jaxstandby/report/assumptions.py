@@ -12,7 +12,7 @@ _WARM = (
     "A waiting spare ages at its dormancy times the running rate, and keeps that age when it starts. "
     "One that has died waiting is skipped."
 )
-_FAILED_START = "A unit that fails to start is lost, and the next spare is called at once."
+_FAILED_START = "When a unit fails to start, the next spare is called at once."
 _DIAGRAM = (
     "The mission succeeds if those that work at the mission time τ make a path through the diagram. All run "
     "from time 0, and one that has failed stays so."
@@ -26,6 +26,11 @@ _COMMON = (
 _BETA = (
     "A unit fails alone at (1 − β) times its rate, and the shock comes at β times the geometric mean of the "
     "rates. Where two or more units can fail to start, β splits that chance likewise."
+)
+_REPAIR = (
+    "A unit that fails, or fails to start, goes to repair at once, for an exponential time. Crews take the "
+    "failed units in their order. A repaired unit is as new, and waits. For reliability, a subsystem has "
+    "failed for good once it lacks a unit; for cost and unavailability, repair goes on."
 )
 _COST = (
     "Cost is the mean over all missions, failed ones included. It counts starting, running and waiting "
@@ -44,6 +49,7 @@ def assumptions(mission: Mission, result: Evaluation) -> list[str]:
     whole = "every subsystem" if mission.has_several_parts else "the system"
     need = "its required number of units" if any(part.required > 1 for part in mission.parts) else "one unit"
     structure = mission.system.structure
+    left_out = "Maintenance" if mission.is_repaired else "Repair, maintenance"
     statements = [
         (not structure, f"The mission succeeds if {whole} keeps {need} running until the mission time τ."),
         (bool(structure), f"A subsystem works while it keeps {need} running. {_DIAGRAM}"),
@@ -59,6 +65,10 @@ def assumptions(mission: Mission, result: Evaluation) -> list[str]:
         (True, _FAILED_START if starts_fail else "Every unit starts when it is called."),
         (has_costs(result), _COST),
         (True, "Every parameter is known exactly." if mission.is_point else _INTERVALS),
-        (True, "Repair, maintenance and load sharing are not modelled."),
+        (mission.is_repaired, _REPAIR),
+        (
+            True,
+            f"{left_out} and load sharing are not modelled.",
+        ),
     ]
     return [text for applies, text in statements if applies]

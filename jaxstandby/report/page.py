@@ -25,6 +25,7 @@ from jaxstandby.model.results import KINDS, Evaluation, Validation, extend
 from jaxstandby.report.assumptions import assumptions
 from jaxstandby.report.call import Call
 from jaxstandby.report.diagram import Drawing, Label, drawing_of
+from jaxstandby.simulation.ranges import affordable_samples
 from jaxstandby.summaries import importance as of_importance
 from jaxstandby.summaries import validation as of_validation
 from jaxstandby.summaries.blocks import Answer, Notes, Table
@@ -123,6 +124,8 @@ def _diagram(mission: Mission, result: Evaluation) -> Drawing | None:
 def _simulated(analysis: Analysis) -> Validation:
     points = 1 if analysis.mission.is_point else MOST_POINTS
     samples = int(np.clip(round(_DRAWS / (points * len(analysis.mission)), -3), *_SAMPLES))
+    if analysis.mission.is_repaired:
+        samples = affordable_samples(analysis.mission, samples)
     return validation(analysis, analysis.evaluation(_FIRM_KINDS), samples, _SEED)
 
 

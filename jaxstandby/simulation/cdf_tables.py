@@ -1,7 +1,10 @@
 """A lifetime as a table of its cdf. Between two nodes, the chance is a power of the age."""
 
+from typing import Any
+
 import jax.numpy as jnp
 import numpy as np
+from jax import lax
 from jaxtyping import Array
 
 from jaxstandby.model import family as families
@@ -75,9 +78,24 @@ def shortest_life(table: Floats) -> float:
     return float(ages[chances <= _LEAST_CHANCE].max(initial=0))
 
 
-def life_at(table: Array, chances: Array) -> Array:
-    """Return the ages at which the cdf reaches these `chances`. One past the `table` outlasts the mission."""
-    node = jnp.searchsorted(table[0], chances).clip(1, table.shape[1] - 1)
-    (before, earlier), (after, later) = table[:, node - 1], table[:, node]
+def life_at(tables: Array, table: Any, chances: Array) -> Array:
+    """Return the ages at which the cdf reaches these `chances`, in this `table` among the `tables`.
+
+    A life past its table outlasts the mission.
+    """
+    size = tables.shape[2]
+
+    def halve(_: Array, known: tuple[Array, Array]) -> tuple[Array, Array]:
+        node, stride = known
+        ahead = jnp.minimum(node + stride, size - 2)
+        return jnp.where(tables[table, 0, ahead] < chances, ahead, node), stride // 2
+
+    halvings = (size - 1).bit_length()
+    start = (
+        jnp.zeros(jnp.broadcast_shapes(jnp.shape(table), chances.shape), jnp.int32),
+        jnp.int32(1 << halvings >> 1),
+    )
+    node = lax.fori_loop(0, halvings, halve, start)[0]
+    before, after, earlier, later = (tables[table, row, node + side] for row in (0, 1) for side in (0, 1))
     share = jnp.where(chances > before, jnp.log(chances / before) / jnp.log(after / before), 0)
-    return jnp.where(chances > table[0, -1], 2 * table[1, -1], earlier * (later / earlier) ** share)
+    return jnp.where(chances > after, 2 * tables[table, 1, -1], earlier * (later / earlier) ** share)

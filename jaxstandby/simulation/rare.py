@@ -103,7 +103,7 @@ def play(positions: int, inputs: TiltedInput, stream: Stream) -> tuple[Array, Ar
         outcomes = functools.partial(guide.outcomes, unit, inputs.guides[row], inputs.pressures, at)
         way, picked = _choice(outcomes(guide.WAYS), _UNGUIDED / inputs.count, own.child(0).uniform())
         lo, hi, chance, _ = outcomes(way)
-        life = cdf_tables.life_at(inputs.tables[row], lo + (hi - lo) * own.child(1).uniform())
+        life = cdf_tables.life_at(inputs.tables, row, lo + (hi - lo) * own.child(1).uniform())
         drawn = draw.Drawn(life, inputs.locations[row], way != guide.STRANDS, way != guide.STALLS)
         missions = draw.call(missions, drawn, unit.service, unit.is_first, inputs.tau)
         return missions, jnp.where(is_called, weight * chance / picked, weight)

@@ -64,7 +64,7 @@ def _normal(stream: Stream, mean: Array, _: Any) -> Array:
 
 
 def _inverted(stream: Stream, _: Array, tables: Array) -> Array:
-    return jax.vmap(life_at, (0, None))(tables, stream.uniform())
+    return life_at(tables, jnp.arange(len(tables))[:, None], stream.uniform())
 
 
 SAMPLERS = {

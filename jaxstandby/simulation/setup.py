@@ -28,11 +28,15 @@ class Setup(NamedTuple):
     lives: Sequence[Life]
     locations: Floats
     """What their ages have left of them."""
+    new_locations: Floats
     service: Service
     stalls: Floats
     """The chance of the one event that keeps several from starting, or 0 for a unit that it spares."""
-    shock: float = 0.0
-    """The chance that a shock fails the subsystem by τ."""
+    shock_rate: float = 0.0
+
+    def shock_by(self, tau: float) -> float:
+        """Return the chance that a shock has failed the subsystem by `tau`."""
+        return -math.expm1(-self.shock_rate * tau)
 
     def stalled(self) -> "Setup":
         """Return the same, given that event."""
@@ -57,9 +61,9 @@ def _apart(units: list[tuple[Lifetime, float]], points: Points) -> Setup:
         count = len(new.family.parameters)
         location = point[count] if new.location.width else new.location.lo
         lives.append(Life(new.family, tuple(point[:count]), max(age - location, 0.0)))
-        locations.append(max(location - age, 0.0))
+        locations.append((max(location - age, 0.0), location))
     service = Service(*np.array([service_of(point) for point in points]).T)
-    return Setup(lives, np.array(locations), service, np.zeros(len(points)))
+    return Setup(lives, np.array(locations)[:, 0], np.array(locations)[:, 1], service, np.zeros(len(points)))
 
 
 def _struck(apart: Setup, part: Mission) -> Setup:
@@ -73,4 +77,4 @@ def _struck(apart: Setup, part: Mission) -> Setup:
             stalls = beta * np.prod(misses[misses > 0] ** (1 / count)) * (misses > 0)
             service = apart.service._replace(start_probability=1 - (1 - beta) * misses)
             apart = apart._replace(service=service, stalls=stalls)
-    return apart._replace(shock=-math.expm1(-rate * part.tau))
+    return apart._replace(shock_rate=rate)

@@ -16,7 +16,6 @@ from jax import lax
 from jaxtyping import Array, Bool, Float, Int
 
 from jaxstandby.model.family import Floats
-from jaxstandby.model.gates import Block
 from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.service import Service
 from jaxstandby.runtime import devices
@@ -24,8 +23,10 @@ from jaxstandby.runtime.memory import require_memory
 from jaxstandby.simulation import cdf_tables, draw, samplers
 from jaxstandby.simulation.launching import BLOCK, padded_rows, summarise
 from jaxstandby.simulation.ranges import Summary
+from jaxstandby.simulation.repairing import simulate_repair
 from jaxstandby.simulation.setup import Life, Setup, setups_of
 from jaxstandby.simulation.uniforms import Stream
+from jaxstandby.simulation.wiring import Wiring, wiring_of
 
 _OF_SUBSYSTEMS = 1 << 24
 """Where the streams of common causes start, past those of the components."""
@@ -52,16 +53,6 @@ class SpareColumns(NamedTuple):
     stall: Any
     shock: Any
     """These two are likewise, with the chances of `Setup`."""
-
-
-class Wiring(NamedTuple):
-    """Each block counts its failed inputs, and has failed once that is `fatal`. The last is the system."""
-
-    block: Int[Any, " parts"]
-    """The one that each subsystem's failure is counted in."""
-    fatal: Int[Any, " blocks"]
-    edges: Int[Any, "edges 2"]
-    """(a block, a gate that it is an input of), with a gate's inputs before it is one itself."""
 
 
 class SimulationInput(NamedTuple):
@@ -93,6 +84,8 @@ def simulate(
     """
 
     def played(are_struck: bool) -> Summary:
+        if mission.is_repaired:
+            return simulate_repair(mission, points, samples, seed, are_struck)
         inputs, shape = prepare(mission, setups_of(mission, points, are_struck), samples, streams)
         return summarise(play, shape, inputs, samples, seed, 32 * len(points) * max(shape.positions[-1], 1))
 
@@ -126,27 +119,20 @@ def play(shape: KernelShape, inputs: SimulationInput, stream: Stream) -> tuple[A
         if shape.is_plain:
             return missions, counts
         failed = missions.failed if spare.shock is None else missions.failed | happens(spare.shock, common, 1)
-        counts = _added(counts, wiring.block[spare.part], spare.is_last & failed)
+        counts = wiring.with_part(counts, spare.part, spare.is_last & failed)
         return lax.cond(
             spare.is_last, lambda old: draw.at_opening(positions, old.cost), lambda old: old, missions
         ), counts
 
-    def pass_on(counts: Array, edge: Array) -> tuple[Array, None]:
-        return _added(counts, edge[1], counts[edge[0]] >= wiring.fatal[edge[0]]), None
-
     cost = jnp.zeros((inputs.spares.shape.shape[1], len(stream.missions)))
-    counts = jnp.zeros((len(wiring.fatal), *cost.shape), jnp.int16)
+    counts = wiring.no_failures(cost.shape)
     for positions, (first, last) in zip(shape.positions, itertools.pairwise(inputs.starts), strict=True):
         start = draw.at_opening(positions, cost), counts
         missions, counts = lax.fori_loop(first, last, functools.partial(call, positions), start)
         cost = missions.cost
     if shape.is_plain:
         return cost, missions.failed
-    return cost, lax.scan(pass_on, counts, wiring.edges)[0][-1] >= wiring.fatal[-1]
-
-
-def _added(counts: Array, block: Array, failed: Array) -> Array:
-    return lax.dynamic_update_index_in_dim(counts, counts[block] + failed, block, 0)
+    return cost, wiring.failed(counts)
 
 
 def prepare(
@@ -157,7 +143,7 @@ def prepare(
     lives = [own for part in setups for own in zip(*(setup.lives for setup in part), strict=True)]
     names, shapes, scales = zip(*map(samplers.standard_form, lives), strict=True)
     positions = np.repeat([draw.positions_of(part) for part in mission.parts], sizes)
-    wiring, in_use = _wiring(mission), tuple(sorted(set(names)))
+    wiring, in_use = wiring_of(mission), tuple(sorted(set(names)))
     cdfs, tables = _inverted_cdfs(lives, names, mission.tau, samples)
     needed = (40.0 * positions.max() + 8 * len(wiring.fatal)) * points * BLOCK * len(devices.in_use())
     require_memory(needed, "simulation", "use fewer running units")
@@ -183,33 +169,15 @@ def prepare(
         is_first=np.array([j < part.required for part in mission.parts for j in range(len(part))]),
         is_last=np.array([j + 1 == size for size in sizes for j in range(size)]),
         part=np.repeat(np.arange(len(sizes)), sizes),
-        service=service._replace(ccf_beta=None, ccf_rate=None),
+        service=service._replace(ccf_beta=None, ccf_rate=None, repair_cost=None),
         stall=stall,
-        shock=unless(0, column(lambda setup: np.full(len(setup.lives), setup.shock))),
+        shock=unless(0, column(lambda setup: np.full(len(setup.lives), setup.shock_by(mission.tau)))),
     )
     rows = np.argsort(positions, kind="stable")[padded_rows(len(mission))]
     distinct, counts = np.unique(positions, return_counts=True)
     spares, starts = jax.tree.map(operator.itemgetter(rows), spares), np.cumsum([0, *counts])
     shape = KernelShape(in_use, tuple(distinct.tolist()), len(sizes) == 1 and spares.shock is None)
     return SimulationInput(spares, cdfs, starts, wiring, mission.tau), shape
-
-
-def _wiring(mission: Mission) -> Wiring:
-    """In series, all subsystems share one block. Otherwise each has its own, and so has each gate."""
-    count, edges = len(mission.parts), list[tuple[int, int]]()
-    blocks = np.arange(count) if mission.system._gate else np.zeros(count, int)
-    fatal = [1] * (blocks.max() + 1)
-
-    def wired(block: Block) -> int:
-        if isinstance(block, int):
-            return block
-        inputs = list(map(wired, block.inputs))
-        edges.extend((one, len(fatal)) for one in inputs)
-        fatal.append(len(inputs) - block.needed + 1)
-        return len(fatal) - 1
-
-    wired(mission.system._gate or 0)
-    return Wiring(blocks[padded_rows(count)], np.array(fatal), np.array(edges, int).reshape(-1, 2))
 
 
 def _inverted_cdfs(

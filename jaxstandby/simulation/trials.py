@@ -53,20 +53,21 @@ def trials_at(mission: Mission, labels: Mapping[Points, str], samples: int, seed
     """Return a trial of so many `samples` at each point that has a label. All their ranges hold together."""
     plain = simulate(mission, list(labels), samples, seed)
     by_part = [rule.possible_cost(part.spares, part.tau, part.required) for part in mission.parts]
-    possible, trials = sum(by_part, Interval(0, 0)), []
+    # Repairs have no limit, so there the largest cost seen stands in, and the confidence is approximate.
+    spreads, trials = sum(by_part, Interval(0, 0)).width + plain.largest * mission.is_repaired, []
     risk = (1 - CONFIDENCE) / (4 * len(labels))  # Bonferroni: two ends of two ranges for each point
     tilted = _Tilted(mission, samples, seed, risk)
     for place, (points, label) in enumerate(labels.items()):
         failures, sampling = int(plain.failures[place]), PLAIN
         chance = _Chance(failures / samples, *chance_range(failures, samples, risk))
-        if are_too_few(failures, samples) and tilted.factoring:
+        if are_too_few(failures, samples) and not mission.is_repaired and tilted.factoring:
             with progress.within("rare failures", place, len(labels)):
                 chance, sampling = _closer(chance, tilted.unreliability(points))
         trials.append(
             Trial(
                 label=label,
                 cost=float(plain.mean[place]),
-                cost_range=plain.mean_range(place, possible.width, risk),
+                cost_range=plain.mean_range(place, spreads[place], risk),
                 reliability=1 - chance.estimate,
                 reliability_range=1 - Interval(chance.lo, chance.hi),
                 failures=failures,
@@ -144,4 +145,5 @@ class _Tilted:
         failure = np.minimum(of(setup), 1)
         if stall := setup.stalls.max():
             failure = (1 - stall) * failure + stall * np.minimum(of(setup.stalled()), 1)
-        return setup.shock + (1 - setup.shock) * failure
+        shock = setup.shock_by(part.tau)
+        return shock + (1 - shock) * failure

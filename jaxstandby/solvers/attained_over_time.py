@@ -132,7 +132,7 @@ class AttainedOverTime:
 
     def _matrix_extremes(self, goal: Goal, octave: range) -> MatrixExtremes | None:
         """For a chain whose shortest and longest lives polynomials resolve in this octave."""
-        if self._part.required > 1 or self._part.has_common_cause:
+        if self._part.required > 1 or not self._part.is_plain:
             return None
         taus = self._taus[octave]
         corners = [extreme_points(self._part.spares, taus[-1], sign) for sign in (-1, +1)]

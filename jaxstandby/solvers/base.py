@@ -2,6 +2,7 @@
 
 import abc
 import functools
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -28,6 +29,8 @@ class Solver(abc.ABC):
 
     curve_samples = 0
     """The simulated missions behind each value of a curve, or 0 if results have no sampling error."""
+    has_guarantee = True
+    """Whether it has guaranteed bounds."""
     needs_copies = False
     """Whether its values are only for all units at one point."""
 
@@ -132,6 +135,10 @@ class Solver(abc.ABC):
     @abc.abstractmethod
     def enclosing_curves(self, to_integrate: bool = False) -> Floats:
         """Return a guaranteed lower and upper curve, (2, times): for a picture, or with many times."""
+
+    def longest_mean(self) -> float:
+        """Return a bound on the mean life that is left at any time, if it knows one."""
+        return math.inf
 
     @classmethod
     def guaranteed_together(cls, parts: Sequence[Mission]) -> list[Bounds] | None:

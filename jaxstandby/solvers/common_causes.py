@@ -38,6 +38,7 @@ class CommonCauseSolver(Solver):
         self._choosers, self._solver_for = (solver_for, prover_for), solver_for
         self._own, self._shared = solver_for(part.independent), part.spares[0].service
         self.curve_samples, self.needs_copies = self._own.curve_samples, self._own.needs_copies
+        self.has_guarantee = self._own.has_guarantee
         self._proofs = CommonCauseProofs(part, solver_for, prover_for)
         self._failure = functools.cache(self._solved_failure)
 

@@ -55,7 +55,8 @@ class MonteCarloSolver(RoundedSolver):
     def solve(self, points: Points) -> Solution:
         """Where no failure was found, the unreliability is the most that missions and bounds allow."""
         trial = self._trial(points)
-        failure = trial.unreliability or min(trial.unreliability_range.hi, self._proven_failure)
+        most = trial.unreliability_range.hi
+        failure = trial.unreliability or (most and min(most, self._most_failure()))
         error = max(failure - trial.unreliability_range.lo, trial.unreliability_range.hi - failure)
         return Solution(Outcome(trial.cost, 1 - failure, failure), 0, (trial.cost_range.width / 2, error))
 
@@ -72,18 +73,8 @@ class MonteCarloSolver(RoundedSolver):
         return _CURVE_STEPS // 4, _CURVE_STEPS
 
     def curve(self, points: Points, steps: int | None = None) -> Floats:
-        from jaxstandby.simulation.simulator import simulate
-        from jaxstandby.simulation.trials import are_too_few
-
         if points not in self._curves:
-            times = np.linspace(0, self.part.tau, _CURVE_STEPS + 1).clip(min=1e-9 * self.part.tau)
-            parts, samples = [self.part.until(time) for time in times.tolist()], self.curve_samples
-            curve = (
-                np.array([simulate(part, [points], samples, SEED).failures[0] for part in parts]) / samples
-            )
-            if are_too_few(curve[-1] * samples, samples):
-                curve = np.array([_tilted(part, points) for part in parts])
-            self._curves[points] = curve
+            self._curves[points] = self._curve(points, _CURVE_STEPS)
         return self._curves[points][:: _CURVE_STEPS // (steps or _CURVE_STEPS)]
 
     def sampling(self) -> Sampling:
@@ -98,8 +89,20 @@ class MonteCarloSolver(RoundedSolver):
         cost, failure = (Interval(min(ends), max(ends)) for ends in pairs)
         return enclosure_of(cost, failure, reached, tolerance)
 
-    @functools.cached_property
-    def _proven_failure(self) -> float:
+    def _curve(self, points: Points, steps: int) -> Floats:
+        from jaxstandby.simulation.simulator import simulate
+        from jaxstandby.simulation.trials import are_too_few
+
+        times = np.linspace(0, self.part.tau, steps + 1).clip(min=1e-9 * self.part.tau)
+        parts = [self.part.until(time) for time in times.tolist()]
+        failures = np.array(
+            [simulate(part, [points], self.curve_samples, SEED).failures[0] for part in parts]
+        )
+        if are_too_few(failures[-1], self.curve_samples):
+            return np.array([_tilted(part, points) for part in parts])
+        return failures / self.curve_samples
+
+    def _most_failure(self) -> float:
         return float(self.enclosing_curves()[1, -1])
 
     def _load(self, steps: int) -> tuple[float, float]:
@@ -114,7 +117,10 @@ class MonteCarloSolver(RoundedSolver):
 
         if goal is Goal.FAILURE and self._trial(self.part.nominal_points).sampling == IMPORTANCE:
             return np.array([_tilted(self.part, points) for points in candidates])
-        padded = [*candidates, *[candidates[0]] * (-len(candidates) % _POINTS_A_CALL)]  # so one size compiles
+        filling = (
+            0 if self.part.is_repaired else -len(candidates) % _POINTS_A_CALL
+        )  # so that one size compiles
+        padded = [*candidates, *[candidates[0]] * filling]
         firsts = range(0, len(padded), _POINTS_A_CALL)
         found = [simulate(self.part, padded[i : i + _POINTS_A_CALL], samples, SEED) for i in firsts]
         values = [one.mean if goal is Goal.COST else one.failures / samples for one in found]
@@ -126,7 +132,7 @@ class MonteCarloSolver(RoundedSolver):
         if points not in self._trials:
             notify(
                 f"the nominal and attained figures of {self.part.title} are simulated, "
-                f"with {self.samples:,} missions at each parameter point, and have a sampling error"
+                "and have a sampling error"
             )
             (self._trials[points],) = trials_at(self.part, {points: ""}, self.samples, SEED)
         return self._trials[points]

@@ -3,9 +3,13 @@
 import functools
 from collections.abc import Sequence
 
+import numpy as np
+
 from jaxstandby.model.boxes import Spare
+from jaxstandby.model.interval import Interval
+from jaxstandby.model.limits import MAX_MAGNITUDE
 from jaxstandby.model.mission import Mission
-from jaxstandby.model.results import Bounds
+from jaxstandby.model.results import Bounds, Unavailability
 from jaxstandby.solvers.base import CopiesSolver, Solver
 from jaxstandby.solvers.chain import ChainSolver
 from jaxstandby.solvers.cold_copies import ColdCopiesSolver
@@ -13,10 +17,14 @@ from jaxstandby.solvers.common_causes import CommonCauseSolver
 from jaxstandby.solvers.markov_chain import MarkovSolver
 from jaxstandby.solvers.monte_carlo import MonteCarloSolver
 from jaxstandby.solvers.positions import PositionsSolver
+from jaxstandby.solvers.repair.exponential import RepairSolver, has_a_chain
+from jaxstandby.solvers.repair.simulated import SimulatedRepairSolver
 from jaxstandby.solvers.survivors import SurvivorsSolver
 from jaxstandby.stages.layouts import MovedLayout
 
 SOLVERS: tuple[type[Solver], ...] = (
+    RepairSolver,
+    SimulatedRepairSolver,
     SurvivorsSolver,
     ChainSolver,
     MarkovSolver,
@@ -48,6 +56,22 @@ def prover_for(part: Mission) -> Solver:
     if CommonCauseSolver.applies(part):
         return solver_for(part)
     return next(kind(part) for kind in SOLVERS if kind.applies(part))
+
+
+def unavailability_of(part: Mission, with_bounds: bool) -> Unavailability:
+    """Return the long-run share of time for which one subsystem is down, which needs no repair in it."""
+    if not part.is_repaired and _must_fail(part):
+        always = Interval(1.0, 1.0) if with_bounds else None
+        return Unavailability(1.0, always, always)
+    kind = RepairSolver if has_a_chain(part) else SimulatedRepairSolver
+    return kind(part).unavailability(with_bounds)
+
+
+def _must_fail(part: Mission) -> bool:
+    """Whether fewer than k units can have an endless life."""
+    ever = np.array([MAX_MAGNITUDE])
+    lasting = sum(bool(life.survival(ever, life.corners()).max() > 1e-15) for life in part.lifetimes)
+    return lasting < part.required or part.spares[0].service.ccf_rate.lo > 0
 
 
 def copies_solver_for(part: Mission) -> CopiesSolver | None:

@@ -77,7 +77,7 @@ def terms(service: Service, goal: Goal, first: Any) -> Terms:
     return Terms(*chances, p * service.startup_cost, service.running_cost, service.standby_cost)
 
 
-_PRICES = ("startup_cost", "running_cost", "standby_cost")
+_PRICES = ("startup_cost", "running_cost", "standby_cost", "repair_cost")
 """The cost rises with each of these, and the reliability does not depend on them."""
 _LINEAR = (*_PRICES, "start_probability", "switch_probability")
 _BETTER = dict.fromkeys((*_PRICES, "dormancy", "ccf_rate"), -1) | {
@@ -122,6 +122,8 @@ def order_is_free(spares: Sequence[Spare], required: int = 1) -> bool:
     services = [spare.service for spare in spares]
     ageing = {service.dormancy for service in services}
     perfect = all(service.switch_probability.lo == 1 for service in services)
+    if any(map(_is_repaired, spares)):
+        return False  # crews follow the order
     return perfect and (ageing == {(1, 1)} or (ageing == {(0, 0)} and required == 1))
 
 
@@ -129,6 +131,8 @@ def extreme_faces(spares: Sequence[Spare], goal: Goal, sign: int) -> list[Spare]
     """Return the faces of `spares` on which `goal` is known to have its largest (+1) or least (-1) value."""
     if goal is Goal.COST:
         return [_with(spare, dict.fromkeys(_PRICES, sign)) for spare in spares]
+    if any(map(_is_repaired, spares)):
+        return [_with(spare, dict.fromkeys(_PRICES, -1)) for spare in spares]  # no direction is known
     always = dict.fromkeys(_PRICES, -1) | {"switch_probability": -sign, "ccf_rate": sign}
     faces = (_with(spare, always) for spare in spares)
     return [
@@ -144,7 +148,13 @@ def as_first(spare: Spare) -> Spare:
 
 def best_case(spare: Spare, direction: int) -> Spare:
     """Return the face of `spare` that is best (+1) or worst (-1) in every way that has a clear direction."""
-    return _with(spare.toward(direction), {name: direction * side for name, side in _BETTER.items()})
+    face = with_repairs(spare.toward(direction), direction)
+    return _with(face, {name: direction * side for name, side in _BETTER.items()})
+
+
+def with_repairs(spare: Spare, direction: int) -> Spare:
+    """Return the face of `spare` with the quickest (+1) or the slowest (-1) repairs."""
+    return _with(spare, {"mttr": -direction, "repair_rate": direction})
 
 
 def calls_in_time(spares: Sequence[Spare], tau: float) -> int:
@@ -217,6 +227,11 @@ def is_hot(spare: Spare) -> bool:
 
 def _ages(spare: Spare) -> bool:
     return service_of(spare.hi).dormancy > 0
+
+
+def _is_repaired(spare: Spare) -> bool:
+    most = service_of(spare.hi)
+    return bool(most.mttr or most.repair_rate)
 
 
 def _switch_fails(spare: Spare) -> bool:

@@ -59,7 +59,12 @@ def with_answer(result: Evaluation, answer: str, *findings: Note) -> list[Block]
         notes += phrases.typed_order(result._outline, result.order)
     if result.required and result.required > 1:
         notes.append(("running", f"{result.required} of these {len(result.order)} units must work"))
-    notes += [*findings, *phrases.sampling_notes(result.simulated), *phrases.warning_notes(result.warnings)]
+    notes += [
+        *findings,
+        *phrases.downtime_notes(result.unavailability),
+        *phrases.sampling_notes(result.simulated),
+        *phrases.warning_notes(result.warnings),
+    ]
     kinds = _telling_kinds(result)
     figures = Table(
         ("all" if has_several_parts else "", "cost", "reliability", "unreliability"),

@@ -44,6 +44,7 @@ def _notes(result: Life) -> list[Note]:
         ]
     if flags := phrases.changed_flags(result):
         notes.append(("spares", ", ".join(flags)))
+    notes += phrases.downtime_notes(result.unavailability)
     if result.may_never_fail:
         notes.append(
             ("no end", "The system may never fail, or not before 1e100. Its MTTF then counts as infinite.")

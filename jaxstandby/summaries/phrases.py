@@ -8,7 +8,7 @@ from jaxstandby.model import copies
 from jaxstandby.model.decisions import Importance, Life
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.outline import Outline
-from jaxstandby.model.results import IMPORTANCE, Evaluation, Outcome, Sampling
+from jaxstandby.model.results import IMPORTANCE, Evaluation, Outcome, Sampling, Unavailability
 from jaxstandby.model.service import Flags
 from jaxstandby.summaries.blocks import Note
 
@@ -79,6 +79,8 @@ def assuming(outline: Outline | None, clause: str) -> str:
         parts = [f"{counted(outline.running, 'unit')} running", spares]
     if outline.has_common_cause:
         parts.append("common causes")
+    if outline.is_repaired:
+        parts.append("repair")
     return f"with {joined(parts)}, {clause}"
 
 
@@ -89,6 +91,10 @@ def plant_notes(outline: Outline | None, structure: str | None) -> list[Note]:
         if structure
         else []
     )
+    if outline and outline.is_repaired and outline.gate:
+        notes.append(
+            ("repair", "A subsystem that has been down counts as failed, so reliability is conservative.")
+        )
     if outline and outline.aged:
         notes.append(
             (
@@ -97,6 +103,19 @@ def plant_notes(outline: Outline | None, structure: str | None) -> list[Note]:
             )
         )
     return notes
+
+
+def downtime_notes(found: Unavailability | None) -> list[Note]:
+    if not found:
+        return []
+    text = f"The long-run unavailability is {digits.chance_text(found.nominal)} at nominal values"
+    if found.range:
+        text += f", by simulation, and in {chance_range(found.range)} with about 99.9% confidence"
+    if found.attained and found.attained.width:
+        text += f"; attained [{', '.join(map(digits.chance_text, found.attained))}]"
+    if found.guaranteed:
+        text += f"; guaranteed {chance_range(found.guaranteed)}"
+    return [("downtime", f"{text}.")]
 
 
 def by_simulation(result: Evaluation | Life | Importance, clause: str) -> str:

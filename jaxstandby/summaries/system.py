@@ -45,6 +45,7 @@ def table_as_read(mission: Mission) -> Table:
         "lifetime": None,
         "age": "0",
     }
+    usual |= {"crews": "1"}
     usual |= {name.replace("_", " "): _number(value) for name, value in Service()._asdict().items()}
     idle = [place for place, value in enumerate(usual.values()) if all(row[place] == value for row in rows)]
     return Table((*usual, *resources), rows).without(*idle)
@@ -68,6 +69,7 @@ def _cells(unit: Component, spare: Spare, resources: list[str]) -> tuple[str, ..
     return (
         f"{new.family.name}: {parameters}",
         _number(unit.age),
+        str(unit.crews or 1),
         *(value(name, *ends) for name, ends in spare.service._asdict().items()),
         *(_number(unit.resources[name]) if name in unit.resources else "" for name in resources),
     )

@@ -46,6 +46,8 @@ def verdict_notes(result: Validation) -> Notes:
     if tilted := sum(trial.sampling == IMPORTANCE for trial in result.trials):
         where = "" if tilted == count else f" at {tilted} of them"
         notes.append(("", f"Few missions failed{where}, so {phrases.BY_IMPORTANCE}"))
+    if result.unavailability:
+        notes.append(("", "With repair, missions are not tilted, and the cost's confidence is approximate."))
     if not all(verdict.reliability_tested for verdict in result.verdicts.values()):
         notes.append(("", _why_untested(result)))
     return Notes([*notes, *((kind, _verdict_text(verdict)) for kind, verdict in result.verdicts.items())])

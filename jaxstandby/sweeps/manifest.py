@@ -20,7 +20,7 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.limits import MAX_SWEEP_CELLS
 from jaxstandby.model.outline import Outline, standby_of
 from jaxstandby.model.results import plain
-from jaxstandby.model.service import SHARED, Flags, NotGiven, Service
+from jaxstandby.model.service import OF_REPAIR, SHARED, Flags, NotGiven, Service
 from jaxstandby.model.structure_text import gate_of
 from jaxstandby.model.system import System
 from jaxstandby.sweeps.grid import Grid, parse_grid
@@ -32,7 +32,7 @@ _SETTINGS = ("method", "bounds", "seed", "steps")
 _ADDED = {"ranked_by": "stagewise", "dormancy": 0.0, "start_probability": 1.0, "structure": None}
 """What a plan without these keys means. A key is only stored if it says otherwise."""
 _GROUPING = {"subsystem", "required"}
-_OF_PLANTS = {"age", *SHARED}
+_OF_PLANTS = {"age", *SHARED, *OF_REPAIR}
 _FLAGS = tuple(vars(Flags()))
 _FIRST_PROPERTIES = ("startup_cost", "running_cost")
 """Format 1 has these alone, always, and as numbers."""
@@ -93,6 +93,7 @@ class Manifest:
             self.labels,
             gate=structure and gate_of(structure, tuple(required)),
             has_common_cause=any(np.any(unit.get(name, 0)) for unit in units for name in SHARED),
+            is_repaired=any(np.any(unit.get(name, 0)) for unit in units for name in ("mttr", "repair_rate")),
             aged=sum("age" in unit for unit in units),
         )
 
@@ -136,6 +137,7 @@ class Manifest:
             "system": len(self.names) == len(other.names)
             and all(map(_same_component, self.plan["system"], other.plan["system"])),
             "subsystems (as --series makes them)": self.outline.subsystems == other.outline.subsystems,
+            "repair": self.outline.is_repaired == other.outline.is_repaired,
             "time unit": len({self.time_unit, other.time_unit} - {None}) < 2,
             "tau": np.array_equal(self.tau.values, other.tau.values),
             "rho0": np.array_equal(self.rho0.values, other.rho0.values),
@@ -160,6 +162,7 @@ class Manifest:
             "rho0": self.rho0.stored(),
             **{name: self.plan[name] for name in (*_SETTINGS, *_FLAGS) if name in self.plan},
             "ga": self.plan["ga"] and GASettings(**self.plan["ga"]),
+            **({"repair": True} if self.outline.is_repaired else {}),
         }
 
 

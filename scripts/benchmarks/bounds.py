@@ -16,7 +16,6 @@ def measure() -> dict[str, Any]:
     return {
         "repyability": isolated(beside_repyability),
         "tightness": isolated(tightness),
-        "simulator": {str(points): isolated(simulator, points) for points in (1, 32)},
         "large": {str(size): isolated(large_systems, size) for size in (40, 100, 1000)},
     }
 
@@ -91,34 +90,6 @@ def tightness() -> dict[str, Any]:
             "reliability_width": max(end.reliability.width for end in ends),
         },
     }
-
-
-def simulator(points: int, samples: int = 400_000) -> dict[str, float]:
-    """Missions a second on the paper's system. NumPy shares its draws between points in the same way."""
-    from jaxstandby.model.mission import plan_mission
-    from jaxstandby.simulation.simulator import simulate
-
-    mission, rng = plan_mission(js.load("paper"), 500), np.random.default_rng(0)
-    values = np.array([spare.at(rng.random((points, len(spare.lo)))) for spare in mission.spares])
-    chosen = [tuple(map(tuple, values[:, point])) for point in range(points)]
-    block = 32_000 // points
-
-    def with_numpy() -> None:
-        for _ in range(samples // block):
-            left, cost = np.full((points, block), mission.tau), np.zeros((points, block))
-            for component, (scale, shape, *_) in zip(
-                mission.system, values.swapaxes(1, 2)[..., None], strict=True
-            ):
-                life = scale * np.exp(np.log(rng.standard_exponential(block)) * (1 / shape))
-                cost += (left >= 0) * (
-                    component.startup_cost + component.running_cost * np.minimum(life, left)
-                )
-                left -= life
-            cost.mean(axis=1), cost.var(axis=1), (left >= 0).sum(axis=1)
-
-    ours, theirs = warm(lambda: simulate(mission, chosen, samples, 0), 3), warm(with_numpy, 3)
-    missions = points * samples
-    return {"a_second": missions / ours, "numpy_a_second": missions / theirs, "speedup": theirs / ours}
 
 
 def large_systems(size: int) -> dict[str, list[float]]:

@@ -13,7 +13,14 @@ from scipy import stats
 from checks.mutants import survivors
 from jaxstandby.runtime.cores import usable_cores
 from jaxstandby.simulation.ranges import CONFIDENCE
-from tests import group_soundness, plant_soundness, rare_soundness, soundness, verb_soundness
+from tests import (
+    group_soundness,
+    plant_soundness,
+    rare_soundness,
+    repair_soundness,
+    soundness,
+    verb_soundness,
+)
 
 
 def main() -> None:
@@ -22,6 +29,7 @@ def main() -> None:
     parser.add_argument("--processes", type=int, default=usable_cores(), metavar="N")
     parser.add_argument("--groups", action="store_true", help="subsystems with several running units")
     parser.add_argument("--plants", action="store_true", help="diagrams with common causes and ages")
+    parser.add_argument("--repair", action="store_true", help="subsystems that are repaired")
     parser.add_argument("--rare", action="store_true", help="how often simulated ranges hold tiny truths")
     parser.add_argument("--verbs", action="store_true", help="run every verb, and set it against evaluate")
     parser.add_argument("--mutants", action="store_true", help="leave out each error term in turn")
@@ -35,6 +43,7 @@ def main() -> None:
         sys.exit(not covers(arguments.systems, arguments.processes))
     check = group_soundness.check if arguments.groups else soundness.check
     check = plant_soundness.check if arguments.plants else check
+    check = repair_soundness.check if arguments.repair else check
     check = verb_soundness.check if arguments.verbs else check
     sys.exit(bool(violations(check, arguments.systems, arguments.processes)))
 
@@ -45,14 +54,12 @@ def violations(check: Callable[[int], Any], systems: int, processes: int) -> int
     with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn")) as pool:
         for done, (lines, compared, *more) in enumerate(pool.map(check, range(systems)), start=1):
             found, values = found + len(lines), values + compared
-            widest = max(widest, more[0]) if check is plant_soundness.check else 0
+            widest = max(widest, more[0]) if check in (plant_soundness.check, repair_soundness.check) else 0
             print(*lines, sep="\n", end="\n" * bool(lines))
             if done % 100 == 0 or done == systems:
                 print(f"{done:,} systems, {values:,} comparisons, {found:,} violations", flush=True)
     if widest:
-        print(
-            f"with ±10 % and k = 1, guaranteed reliability is at most {widest:.3f} times as wide as attained"
-        )
+        print(f"with ±10 %, guaranteed reliability is at most {widest:.3f} times as wide as attained")
     return found
 
 

@@ -250,7 +250,7 @@ def test_every_flag_reaches_the_json(command):
     assert ended.exit_code == 0
     assert {key: result[key] for key in expected} == expected
     assert set(result) - set(expected) == {
-        *("minimize", "max_units", "required", "subsystems"),
+        *("minimize", "max_units", "required", "subsystems", "structure"),
         *("format", "tau", "nominal", "bounds", "unavailable", "front"),
         *("time_unit", "warnings", "notices", "dormancy", "start_probability", "ranked_by"),
     }

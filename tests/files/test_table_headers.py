@@ -175,7 +175,7 @@ def test_a_standard_error_or_a_level_beside_an_interval_is_harmless(read):
 
 
 MODELLING = (
-    "mttr;MTTR (h);Repair rate;availability;age;Hours run;error_factor;EF;proportion;dormant_rate;k;n;group;"
+    "mttr;MTTR (h);Repair rate;availability;Hours run;error_factor;EF;proportion;k;n;group;"
     "subsytem;requried;needed;2oo3;qty required;standby;mode;switch;dormancy rate;"
     "switch failure probability;fail to start rate;"
     "probability;stanby_cost;Duty cycle;"

@@ -69,7 +69,7 @@ def test_a_capacity_is_answered_by_required(read):
             False,
             False,
         ),
-        ("name,scale,shape,Years in service\nA,9,2,4\nB,9,2,1", "all units are taken as new", False, False),
+        ("name,scale,shape,Years in service\nA,9,2,4\nB,9,2,1", "taken as new", False, False),
     ],
 )
 def test_a_sign_of_another_structure_warns_until_it_is_answered(read, table, words, by_series, by_required):

@@ -94,9 +94,9 @@ def test_the_bounds_hold_what_the_corners_reach(read, table, tau, reached):
     [
         ("alpha,beta,count\n1.8,1200,3", "In Excel, alpha is the shape"),
         ("distribution,mu (h),sigma (h)\nlognormal,100,25", "has no unit"),
-        ("distribution,mtbf,mttr\nexponential,5000,24", "repair and maintenance are not modelled"),
+        ("distribution,mtbf,mttr\nexponential,5000,24", "modelled only with --repair"),
         ("distribution,rate,error_factor\nexponential,3e-5,10", "an error factor is not modelled"),
-        ("distribution,rate,dormant_rate\nexponential,8e-4,0.005", "how a spare waits"),
+        ("distribution,rate,shelf life\nexponential,8e-4,0.005", "how a spare waits"),
     ],
 )
 def test_what_is_not_modelled_warns(read, table, words):

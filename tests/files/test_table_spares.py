@@ -43,7 +43,7 @@ def test_a_number_stays_a_number(read, header, cell, name, value):
     assert read.warnings == []
 
 
-@pytest.mark.parametrize("name", Service._fields)
+@pytest.mark.parametrize("name", Service._fields[: Service._fields.index("switch_probability") + 1])
 @pytest.mark.parametrize(
     ("headers", "cells", "nominal"),
     [

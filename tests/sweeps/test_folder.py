@@ -18,7 +18,7 @@ from tests.systems import copies, generate
 
 pytestmark = pytest.mark.usefixtures("one_device", "no_pictures")
 
-STORED = {number: Path(__file__).parent / f"format_{number}" for number in (1, 2, 3)}
+STORED = {number: Path(__file__).parent / f"format_{number}" for number in (1, 2, 3, 4)}
 
 
 @pytest.fixture
@@ -138,7 +138,7 @@ def test_a_folder_of_the_users_is_refused(tmp_path, name):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [('"format": 1', '"format": 4', "upgrade"), ('"seed": 0', '"seed": 1', "edited"), ("}", "", "damaged")],
+    [('"format": 1', '"format": 5', "upgrade"), ('"seed": 0', '"seed": 1', "edited"), ("}", "", "damaged")],
 )
 def test_a_newer_or_damaged_manifest_is_refused(finished, old, new, message):
     manifest = finished / "manifest.json"
@@ -226,7 +226,7 @@ def test_a_stored_folder_goes_on_from_a_system_that_is_built_anew(tmp_path):
     assert js.sweep(**arguments | {"system": anew}, dormancy="cold", out=folder).complete
 
 
-@pytest.mark.parametrize(("number", "tolerance"), [(1, 1e-12), (2, 1e-6), (3, 1e-6)])
+@pytest.mark.parametrize(("number", "tolerance"), [(1, 1e-12), (2, 1e-6), (3, 1e-6), (4, 1e-6)])
 def test_a_stored_folder_opens_and_goes_on(number, tolerance, tmp_path, computed):
     """Never make these folders anew: they stand for those that users already have."""
     folder = shutil.copytree(STORED[number], tmp_path / "old")

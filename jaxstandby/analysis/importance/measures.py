@@ -61,6 +61,7 @@ def importance(analysis: Analysis) -> Importance:
         cut_sets=_cut_sets(analysis, chances) if mission.has_several_parts else (),
         structure=mission.system.structure,
         simulated=analysis.sampling,
+        unavailability=analysis.unavailability(),
     )
 
 

@@ -42,6 +42,9 @@ def narrowings(analysis: Analysis) -> list[PinchedEnds]:
     """Return the ends of one subsystem's `analysis` after each pinch of a unit, or of a set of copies."""
     part = analysis.mission
     singles, together, apart = of_units(part), of_copies(part), solver_for(part, unit_by_unit=True)
+    if part.is_repaired:  # a copy that differs from the others would multiply the states
+        copies = {row for one in together for row in one.rows}
+        singles = [one for one in singles if len(one.rows) > 1 or one.rows[0] not in copies]
     if not analysis.solver.needs_copies:
         before, after = ends_of(analysis.attained), _searched(analysis, apart, [*singles, *together])
         after = after.clip(before[:, :1], before[:, 1:])  # the box only shrinks

@@ -40,7 +40,7 @@ def enclose(mission: Mission, shortest: MeanLife, longest: MeanLife) -> Interval
         with progress.within("guaranteed mean life", done, len(ends)):
             panels.append(_panel(mission, end, is_first=not done))
     area = sum((panel.area for panel in panels), Interval(0, 0))
-    if not mission.has_several_parts and mission.required == 1 and not mission.has_common_cause:
+    if not mission.has_several_parts and mission.required == 1 and mission.is_plain:
         area = Interval(*np.clip(area, *_time_run(mission.until(ends[-1]))).tolist())
     whole = area + _beyond(mission, panels[-1], _TAIL_SHARE * area.hi)
     return Interval(whole.lo * (1 - _ROUND_OFF), whole.hi * (1 + _ROUND_OFF))

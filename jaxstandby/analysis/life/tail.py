@@ -10,6 +10,7 @@ from jaxstandby.model.common_cause import split
 from jaxstandby.model.family import BuiltIn, Floats
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
+from jaxstandby.solvers.solver_list import prover_for
 from jaxstandby.stages.rounded import cdf_bound
 from jaxstandby.structure import structure_of
 
@@ -34,13 +35,16 @@ def _with_shocks(part: Mission, horizon: float, left: float) -> float:
     beta, bounds = part.spares[0].service.ccf_beta, []
     for half in {Interval(beta.lo, beta.midpoint), Interval(beta.midpoint, beta.hi)}:
         (rate, _), _, alone, _ = split(part, part.spares, half)
-        bounds.append(tail_bound(alone, horizon, left))
-        if rate:
-            falls_below = max(-math.log(max(left, 1e-300)) / rate, horizon)
-            bounds[-1] = min(
-                bounds[-1], left * (falls_below - horizon) + math.exp(-rate * falls_below) / rate
-            )
+        bounds.append(min(tail_bound(alone, horizon, left), _falling_like(1.0, rate, horizon, left)))
     return max(bounds)
+
+
+def _falling_like(start: float, rate: float, horizon: float, left: float) -> float:
+    """The bound for a reliability that is at most `start` · exp(−`rate` · t)."""
+    if not rate:
+        return math.inf
+    falls_below = max(math.log(start / max(left, 1e-300)) / rate, horizon)
+    return left * (falls_below - horizon) + start * math.exp(-rate * falls_below) / rate
 
 
 def tail_bound(part: Mission, horizon: float, left: float) -> float:
@@ -49,6 +53,8 @@ def tail_bound(part: Mission, horizon: float, left: float) -> float:
     While this subsystem works, k of its units run. Each is given an age x: all but its life beyond x is used
     up by some time, until which the reliability is at most `left`.
     """
+    if part.is_repaired:  # by Markov's inequality, it outlasts e mean lives with a chance of at most 1 / e
+        return _falling_like(math.e, 1 / (math.e * prover_for(part).longest_mean()), horizon, left)
     ages, beyond = [], []
     for life in part.lifetimes:
         excess = _excess(life.unshifted)

@@ -9,7 +9,9 @@ from jaxstandby.model import family as families
 from jaxstandby.model.boxes import life_of, service_of
 from jaxstandby.model.common_cause import split
 from jaxstandby.model.family import Floats
+from jaxstandby.model.limits import MAX_MAGNITUDE
 from jaxstandby.model.mission import Mission, Points
+from jaxstandby.solvers.solver_list import solver_for
 from jaxstandby.stages.box_grid import extreme_points
 from jaxstandby.structure import structure_of
 
@@ -18,13 +20,15 @@ SystemPoint = tuple[Points, ...]
 
 AGES = 2.0 ** np.arange(-340, 341)
 """They span all input numbers. A life that outlasts them counts as endless."""
+_RESOLVED = 1e-5
+"""With repair, a reliability is followed down to this, and is then taken to fall exponentially."""
 _ENDED = 1e-15
 """A life is over once its survival function is below this."""
 
 
 def priced(mission: Mission, running_cost: float = 0.0) -> Mission:
     """Return `mission` with this `running_cost` for every unit, and no other cost."""
-    prices = {"startup_cost": 0.0, "running_cost": running_cost, "standby_cost": 0.0}
+    prices = {"startup_cost": 0.0, "running_cost": running_cost, "standby_cost": 0.0, "repair_cost": 0.0}
     units = [
         replace(unit, **prices, nominal={name: x for name, x in unit.nominal.items() if name not in prices})  # type: ignore[arg-type]
         for unit in mission.system
@@ -89,14 +93,27 @@ class TimeScales:
     def _served(self, survival: float) -> list[float]:
         """For each subsystem: the ages at which its lives fall to `survival`, shared among the positions."""
         totals = []
-        for shock, (part, _), curves in zip(self._shocks, self._parts, self._survivals, strict=True):
+        for shock, (part, points), curves in zip(self._shocks, self._parts, self._survivals, strict=True):
             falls = curves[:, -1] <= survival
             ages = AGES[np.count_nonzero(curves[falls] > survival, axis=1)]
             positions = part.required - int(np.sum(~falls))
             has_an_end = len(ages) and (positions > 0 or self.may_be_endless)
             total = math.fsum(ages) / max(positions, 1) if has_an_end else math.inf
+            if part.is_repaired and total < math.inf:
+                total = _with_repair(part, points, total, survival)
             totals.append(min(total, -math.log(survival) / shock) if shock else total)
         return totals
+
+
+def _with_repair(part: Mission, points: Points, time: float, survival: float) -> float:
+    """When its reliability has fallen to `survival`, which is no sooner than about this `time`."""
+    while time < MAX_MAGNITUDE:
+        solver = solver_for(part.until(time))
+        left = 1 - solver.curve(points, solver.curve_steps[0])[-1]
+        if left <= max(survival, _RESOLVED):
+            return time * (1 if survival >= _RESOLVED else math.log(survival) / math.log(_RESOLVED))
+        time *= 2 if left < 0.9 else 8
+    return math.inf
 
 
 def _apart(part: Mission, points: Points) -> tuple[float, tuple[Mission, Points]]:

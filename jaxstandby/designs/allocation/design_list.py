@@ -13,7 +13,7 @@ from jaxstandby.model.remarks import warn
 from jaxstandby.numerics.pareto import rounded, staircase
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.prefixes import Estimates, Prefixes
-from jaxstandby.solvers.solver_list import copies_solver_for, screening_layout
+from jaxstandby.solvers.solver_list import copies_solver_for, screening_layout, solver_for
 from jaxstandby.stages import rule
 from jaxstandby.stages.layouts import MovedLayout
 from jaxstandby.stages.rule import Goal
@@ -66,8 +66,8 @@ class DesignList:
         units = self._units
         if goal is Goal.COST:
             return rule.is_free(units) or self._stock.part.is_point
-        if units[0].service.ccf_beta.width:
-            return False
+        if units[0].service.ccf_beta.width or self._stock.part.is_repaired:
+            return self._stock.part.is_point
         if all(rule.is_hot(unit) and peaks_at_corners(unit.family) for unit in units):
             return True
         # Listed twice, since any unit may stand before any other.
@@ -99,6 +99,10 @@ class DesignList:
         """The designs that fit. None if there is none."""
         stock, units, required = self._stock, self._units, self._stock.part.required
         layout_type = screening_layout(units, required)
+        if stock.part.is_repaired:
+            listed = self._one_by_one(by_attained_bounds, deadline)
+            is_sure = solver_for(stock.part.ordered(range(stock.most))).has_guarantee
+            return listed and listed._replace(is_complete=listed.is_complete and is_sure)
         if stock.part.has_common_cause:
             return (
                 self._one_by_one(by_attained_bounds, deadline) if layout_type else self._bracketed(deadline)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxstandby.analysis.availability import unavailable, unprovable_life
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.allocation.prefix_tree import Stock
 from jaxstandby.designs.verification import attained_ends
@@ -17,11 +18,13 @@ from jaxstandby.runtime import progress
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.guaranteed.early_late import enclose
 from jaxstandby.solvers.prefixes import Estimates
+from jaxstandby.solvers.solver_list import solver_for
 from jaxstandby.stages.rule import Goal
 
 _STEPS, _STEPS_A_LIFE = 64, 16
-_BRACKET_WORK, _POINT_WORK, _BOX_WORK = 5e7, 1e7, 1e8
+_BRACKET_WORK, _POINT_WORK = 5e7, 1e7
 """For one design, in multiplications."""
+_SLOWER_OVER_A_BOX = 10
 
 
 class _Result(NamedTuple):
@@ -68,14 +71,19 @@ def by_brackets(stock: Stock, deadline: Deadline) -> OneByOne:
 
 
 def by_attained_bounds(stock: Stock, deadline: Deadline) -> OneByOne:
-    """Return the estimator for designs with common causes."""
+    """Return the estimator for designs with common causes or repair."""
 
     def result(design: Mission) -> _Result:
+        analysis = Analysis(design)
+        if design.is_repaired and unavailable(design, "guaranteed") and not unprovable_life(design):
+            return _Result(np.ones((len(Goal), 2)), (0.0, 0.0))  # it has too many states to be checked
         with remarks.gathered(aloud=False), progress.listening(None):
-            analysis = Analysis(design)
             return _Result(attained_ends(analysis), analysis.nominal.errors)
 
-    return OneByOne(stock, result, _POINT_WORK if stock.part.is_point else _BOX_WORK, deadline)
+    work = _POINT_WORK
+    if stock.part.is_repaired:
+        work = solver_for(stock.part.ordered(range(min(stock.most, 2 * stock.part.required + 2)))).work
+    return OneByOne(stock, result, work * (1 if stock.part.is_point else _SLOWER_OVER_A_BOX), deadline)
 
 
 def _bracket(design: Mission, steps: int) -> Floats:

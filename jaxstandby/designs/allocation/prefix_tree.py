@@ -86,7 +86,7 @@ def stocks_of(problem: DesignProblem, negligible: float) -> Iterator[Stock]:
         groups, fitting = Groups(part, list(map(tuple, usage.tolist()))), np.all(sums <= room, axis=1).sum()
         most, units = int(min(fitting, problem.max_units or fitting)), [part.spares[i] for i in groups.firsts]
         ignores_cost = not problem.weighs_cost or rule.is_free(units)
-        together = most if ignores_cost and rule.order_is_free(units, part.required) else part.required
+        together = most if ignores_cost and rule.order_is_free(units, part.required) else part.together
         floor = least_failure(part, groups.firsts)
         yield Stock(part, first, groups, usage[groups.firsts], room, most, together, negligible, floor)
 

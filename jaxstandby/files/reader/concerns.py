@@ -41,9 +41,9 @@ _STANDBY_CELL = re.compile(r"(?:cold|warm|hot)[ -](?:standby|spare)|warm|hot|sta
 
 _TOPICS = (
     _Topic(
-        "repair and maintenance are not modelled",
+        "repair is read only from 'mttr' or 'repair_rate', with --repair, and maintenance is not modelled",
         "mttr mtbr mtbm mtbur mttd repair downtime availabilit restor overhaul prooftest testinterval",
-        "mdt maintenance inspection replacement renewal pm",
+        "mdt crews maintenance inspection replacement renewal pm",
     ),
     _Topic(
         "an error factor is not modelled; give an uncertain failure rate as an exponential's interval",

@@ -1,4 +1,4 @@
-"""Reads `age`, `dormant_rate`, `ccf_beta` and `ccf_rate`, once the rest of the table has given a system.
+"""Reads the columns of ages, dormant rates, common causes and repair, once the rest has given a system.
 
 Earlier releases left these columns unread, and their tables must go on loading. So these have no say in how
 the others are read, or in the table's unit; and one that cannot be read stays unread, with the reason.
@@ -24,12 +24,15 @@ from jaxstandby.model import checks
 from jaxstandby.model.component import Component, check_ends, is_exponential
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.service import CHECKS, SHARED, NotGiven
+from jaxstandby.model.service import CHECKS, OF_REPAIR, SHARED, NotGiven
 from jaxstandby.model.subsystems import relabelled
 from jaxstandby.model.units import HOURS, factor
 
-_DIMENSIONS = {"age": Dimension.TIME, "ccf_beta": Dimension.NONE}
+_DIMENSIONS = dict.fromkeys(("age", "mttr"), Dimension.TIME) | dict.fromkeys(
+    ("ccf_beta", "repair_cost", "crews"), Dimension.NONE
+)
 """The others are rates."""
+_NOT_ASSUMED = "repair makes figures better, so it is modelled only with --repair"
 
 
 class PlantColumns:
@@ -55,6 +58,11 @@ class PlantColumns:
                 changed = self._with(name, entries, [each.column for each in own])
                 check(changed)
                 entries = changed
+                for column, key, _ in own if name in OF_REPAIR else ():
+                    if column.concern:
+                        self._main.review.warn_unread(
+                            column, _NOT_ASSUMED, resource=key, answered_by=("repair",)
+                        )
             except InputError as error:
                 reason = error.faults[0].removeprefix(self._main.review.source).lstrip(",: ")
                 concern = f"it cannot be used as {name}, because of {reason}"
@@ -66,7 +74,7 @@ class PlantColumns:
         of_subsystem = {
             self._headings[place]: values[place] for place in values.keys() & self._headings.keys()
         }
-        if of_subsystem and name not in SHARED:
+        if of_subsystem and name not in (*SHARED, "crews"):
             raise InputError("a subsystem's heading that has a value; give it for each unit")
         changed = []
         for row, units in entries:
@@ -87,8 +95,8 @@ class PlantColumns:
             if not (dormancy := self._dormancy(unit, value, row)):
                 return unit
             name, value = "dormancy", dormancy
-        if name == "age" and value.ends.width:
-            raise InputError("an age is one number, and no interval")
+        if name in ("age", "crews") and value.ends.width:
+            raise InputError(f"{name} is one number, and no interval")
         given: dict[str, Any] = {name: value.ends if value.ends.width else value.ends.lo}
         return replace(
             unit,
@@ -147,6 +155,8 @@ class PlantColumns:
         reader.notation = Notation(cells, self._grid.separator)
 
         def plain(cell: Any) -> Any:
+            if name == "repair_cost":
+                return self._main.timescale.currency.strip(cell)
             is_percent = any(column.unit == PERCENT for column in columns)
             return reader.notation.without_percent(cell, is_percent) if dimension is Dimension.NONE else cell
 
@@ -168,6 +178,8 @@ class PlantColumns:
         """From a column's `unit` of time to the table's."""
         table = self._main.timescale
         if dimension is Dimension.NONE:
+            if unit:
+                raise InputError("its unit, since it is no time and no rate")
             return 1.0
         if unit is None:
             if table.is_mixed or (dimension is Dimension.RATE and any(one.size != 1 for one in table.stated)):

@@ -56,6 +56,10 @@ PLANT_COLUMNS = {
     "dormant_rate": "standby_failure_rate dormant_failure_rate",
     "ccf_beta": "beta_factor β_factor ccf_β ccf_beta_factor common_cause_beta",
     "ccf_rate": "common_cause_rate common_cause_failure_rate",
+    "mttr": "mean_time_to_repair mean_repair_time repair_time",
+    "repair_rate": "",
+    "repair_cost": "cost_per_repair",
+    "crews": "repair_crews",
 }
 """With their other names. `plant_columns` reads these after all the rest."""
 
