@@ -56,7 +56,7 @@ def load(
     repair: bool = False,
     strict: bool = False,
 ) -> System:
-    """Read a system. docs/table-format.md describes the table.
+    """Read a system. docs/table.md describes the table.
 
     Args:
         source: The path of a CSV, TSV or xlsx file; the word `paper` for the paper's Table 1; a list of

@@ -43,8 +43,11 @@ _INTERVALS = (
 
 
 def assumptions(mission: Mission, result: Evaluation) -> list[str]:
-    spares = [spare for part in mission.parts for spare in part.spares[part.required :]]
-    has_spares, ages, switches_fail = bool(spares), rule.ages(spares), rule.switches_fail(spares)
+    # After a repair, the first units wait too.
+    spares = [
+        one for part in mission.parts for one in part.spares[0 if part.is_repaired else part.required :]
+    ]
+    has_spares, ages, switches_fail = bool(spares), rule.ages(spares, 0), rule.switches_fail(spares, 0)
     starts_fail = any(spare.service.start_probability.lo < 1 for spare in mission.spares)
     whole = "every subsystem" if mission.has_several_parts else "the system"
     need = "its required number of units" if any(part.required > 1 for part in mission.parts) else "one unit"
@@ -66,9 +69,6 @@ def assumptions(mission: Mission, result: Evaluation) -> list[str]:
         (has_costs(result), _COST),
         (True, "Every parameter is known exactly." if mission.is_point else _INTERVALS),
         (mission.is_repaired, _REPAIR),
-        (
-            True,
-            f"{left_out} and load sharing are not modelled.",
-        ),
+        (True, f"{left_out} and load sharing are not modelled."),
     ]
     return [text for applies, text in statements if applies]

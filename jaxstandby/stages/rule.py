@@ -97,14 +97,14 @@ def service_corners(spare: Spare) -> list[Service]:
     return [Service(*corner) for corner in itertools.product(*sides)]
 
 
-def ages(spares: Sequence[Spare]) -> bool:
-    """Return whether any of these `spares` can age while it waits."""
-    return any(map(_ages, spares[1:]))
+def ages(spares: Sequence[Spare], running: int = 1) -> bool:
+    """Return whether any of these `spares` can age while it waits, past so many that are `running`."""
+    return any(map(_ages, spares[running:]))
 
 
-def switches_fail(spares: Sequence[Spare]) -> bool:
-    """Return whether the switch to any of these `spares` but the first can fail."""
-    return any(map(_switch_fails, spares[1:]))
+def switches_fail(spares: Sequence[Spare], running: int = 1) -> bool:
+    """Return whether the switch to any of these `spares` can fail, past so many that are `running`."""
+    return any(map(_switch_fails, spares[running:]))
 
 
 def longer_is_safer(spares: Sequence[Spare]) -> list[bool]:

@@ -44,9 +44,9 @@ def table_as_read(mission: Mission) -> Table:
         "count": "1",
         "lifetime": None,
         "age": "0",
+        "crews": "1",
     }
-    usual |= {"crews": "1"}
-    usual |= {name.replace("_", " "): _number(value) for name, value in Service()._asdict().items()}
+    usual |= {name.replace("_", " "): _property(name, value) for name, value in Service()._asdict().items()}
     idle = [place for place, value in enumerate(usual.values()) if all(row[place] == value for row in rows)]
     return Table((*usual, *resources), rows).without(*idle)
 
@@ -60,7 +60,7 @@ def _is_shown_as_read(resource: str, mission: Mission) -> bool:
 def _cells(unit: Component, spare: Spare, resources: list[str]) -> tuple[str, ...]:
     def value(name: str, lo: float, hi: float) -> str:
         if lo == hi:
-            return _number(lo)
+            return _property(name, lo)
         ends, nominal = f"[{_number(lo)}, {_number(hi)}]", _number(unit.nominal[name])
         return ends if nominal == _number((lo + hi) / 2) else f"{ends} (nominal {nominal})"
 
@@ -73,6 +73,11 @@ def _cells(unit: Component, spare: Spare, resources: list[str]) -> tuple[str, ..
         *(value(name, *ends) for name, ends in spare.service._asdict().items()),
         *(_number(unit.resources[name]) if name in unit.resources else "" for name in resources),
     )
+
+
+def _property(name: str, value: float) -> str:
+    """An `mttr` of 0 stands for none, and not for a repair that takes no time."""
+    return "" if name == "mttr" and not value else _number(value)
 
 
 def _number(value: float) -> str:

@@ -1,4 +1,4 @@
-"""A plan as JSON, and back. docs/sweeps.md describes the format, which later releases must still read."""
+"""A plan as JSON, and back. docs/sweep-folder.md has the format, which later releases must still read."""
 
 import hashlib
 import importlib.metadata

@@ -33,7 +33,8 @@ def test_the_flag_reaches_the_json(tmp_path):
     (table := tmp_path / "pair.csv").write_text("name,MTBF (days),MTTR (h),count\npump,50,60,2\n")
     ended = CliRunner().invoke(app, ["life", str(table), "--repair", "--json"])
     result = json.loads(ended.stdout)
-    assert result["mttf"]["nominal"] == pytest.approx(2 * 1200 + 1200**2 / 60, rel=1e-6)
+    assert result["time_unit"] == "days"
+    assert result["mttf"]["nominal"] == pytest.approx(2 * 50 + 50**2 / 2.5, rel=1e-6)
     assert result["unavailability"]["nominal"] == pytest.approx(1 / (1 + 20 + 400), rel=1e-6)
 
 

@@ -53,7 +53,7 @@ def test_it_has_every_part_and_leaves_the_result_alone(cli, pair):
     assert said["answer"].startswith(plain.out.splitlines()[0])
     assert "mttr" in said["warnings"]
     assert "spare weibull: scale [900, 1000], shape [1.4, 1.6] 10 2 0.95" in said["table"]
-    assert "fails to start is lost" in said["assumptions"]
+    assert "fails to start, the next spare is called" in said["assumptions"]
     assert "Spares are cold" in said["assumptions"]
     least = js.evaluate(pair, 500, start_probability=0.95).bounds["attained"].reliability.lo
     assert (
@@ -147,3 +147,14 @@ def test_a_parts_list_has_its_flag_and_its_labels(cli, no_pictures):
     assert "--series" in said["repeat"]
     assert "at its lower end for East fan" in said["bounds"]
     assert "Measure the scale of East fan next" in said["importance"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "flags"), [("0,1", "0.1,0.9", []), ("0.1,0.9", "0,1", ["--repair"])]
+)
+def test_the_assumptions_know_of_every_unit_that_can_wait(cli, no_pictures, first, second, flags):
+    Path("t.csv").write_text(f"mtbf,mttr,dormancy,switch_probability\n90,50,{first}\n100,,{second}\n")
+    cli("evaluate", "t.csv", "--tau", 50, "--report", "r.html", *flags)
+    said = sections("r.html")["assumptions"]
+    assert "Spares are cold" not in said
+    assert "A failed switch to a spare fails the mission" in said

@@ -5,7 +5,7 @@ import pytest
 
 import jaxstandby as js
 from jaxstandby.model.component import lifetime_of
-from jaxstandby.model.service import Service
+from jaxstandby.model.service import OF_REPAIR, Service
 from jaxstandby.numerics import banded
 from jaxstandby.solvers.guaranteed.backward import Effort, prove
 from jaxstandby.stages.enclosure import upper_bounds
@@ -90,7 +90,7 @@ def test_a_mixture_of_readings_stands_for_any_age_between_them(seed):
 def exact_stage(ages, cdf, point, later, goal, sign, s, tau):
     """The rule at one time of call, for a cdf and a curve that are both linear between their nodes."""
     nodes, never = np.linspace(0, tau, len(later) - 2), later[-1]
-    location, (start, running, waiting, d, q, p) = point[0], point[1:]
+    location, (start, running, waiting, d, q, p) = point[0], point[1:7]
     start, running, waiting = (sign * price * (goal is Goal.COST) for price in (start, running, waiting))
 
     def ended(t):
@@ -145,7 +145,8 @@ def test_a_stage_bounds_the_rule_at_every_time(seed):
             ends(1, 1, rng.random()),
             ends(1, 1, rng.random()),
         )
-        component = js.Component("x", {"scale": 1, "shape": 1, "location": location}, **service._asdict())
+        stated = {name: value for name, value in service._asdict().items() if name not in OF_REPAIR}
+        component = js.Component("x", {"scale": 1, "shape": 1, "location": location}, **stated)
         (spare,) = systems.mission_of([component], tau).spares
         shifts = upper_bounds.Shifts(
             *(int(rng.integers(1, 4)) * (lo < hi) for lo, hi in (location, service.dormancy))

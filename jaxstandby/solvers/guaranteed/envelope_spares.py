@@ -53,7 +53,7 @@ def _refill(
     part: Mission, side: int, steps: int, deadline: Deadline
 ) -> tuple[Callable[[Floats], Floats], Floats]:
     """What a spare does to the masses of a position's next call, and how long it holds the position."""
-    ages, nodes = rule.ages(part.spares[part.required - 1 :]), np.arange(steps + 1)
+    ages, nodes = rule.ages(part.spares, part.required), np.arange(steps + 1)
 
     def next_call(unit: Rounded) -> Floats:
         deadline.check()
