@@ -48,7 +48,7 @@ def split(part: Mission, spares: Sequence[Spare], beta: Interval | None = None) 
     if not part.spares[0].service.ccf_beta.hi:
         return Split(shared.ccf_rate, Interval(0.0, 0.0), part.independent, None)
     beta = beta or shared.ccf_beta
-    rates = [_rate(spare) for spare in spares]
+    rates = [failure_rate(spare) for spare in spares]
     shock = shared.ccf_rate + beta * Interval(*map(_geometric_mean, zip(*rates, strict=True)))
     misses = [1 - spare.service.start_probability for spare in spares]
     sure, doubtful = [f for f in misses if f.lo], sorted(f.hi for f in misses if f.hi and not f.lo)
@@ -100,12 +100,13 @@ def least_failure(part: Mission, rows: Sequence[int]) -> float:
     shared, spares = part.spares[0].service, [part.spares[row] for row in rows]
     rate, stall = shared.ccf_rate.hi, 0.0
     if beta := shared.ccf_beta.hi:  # a geometric mean is no less than its least value
-        rate += beta * min(_rate(spare).hi for spare in spares)
+        rate += beta * min(failure_rate(spare).hi for spare in spares)
         stall = beta * min(1 - spare.service.start_probability.lo for spare in spares)
     return -math.expm1(-rate * part.tau) * (1 - stall) + stall
 
 
-def _rate(spare: Spare) -> Interval:
+def failure_rate(spare: Spare) -> Interval:
+    """Return that of an exponential `spare`, which may be given by its rate or by its scale."""
     ends = Interval(spare.lo[0], spare.hi[0])
     return ends if spare.family.parameters == ("rate",) else 1 / ends
 

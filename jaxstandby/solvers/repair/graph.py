@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from jaxstandby.model.boxes import Spare, life_of
+from jaxstandby.model.boxes import Spare
+from jaxstandby.model.common_cause import failure_rate
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.family import Floats
 from jaxstandby.model.interval import Interval
@@ -111,9 +112,8 @@ def runs_of(part: Mission, spares: Sequence[Spare], shock: Interval | None = Non
     """Return `part` with these `spares`, whose lives are exponential, and a `shock` at this rate."""
     units, sizes = zip(*((unit, len(list(own))) for unit, own in itertools.groupby(spares)), strict=True)
     service = Service(*np.array([unit.service for unit in units]).transpose(1, 2, 0))
-    lives = np.array([(life_of(unit.lo)[0], life_of(unit.hi)[0]) for unit in units]).T
+    fails = np.array([failure_rate(unit) for unit in units]).T
     with np.errstate(divide="ignore"):
-        fails = np.where([unit.family.parameters == ("rate",) for unit in units], lives, 1 / lives[::-1])
         repairs = np.where(service.mttr > 0, 1 / service.mttr[::-1], service.repair_rate)
     shocks = np.broadcast_to(np.c_[list(shock or (0.0, 0.0))], fails.shape)
     shape = Shape(
