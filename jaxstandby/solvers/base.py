@@ -10,7 +10,7 @@ import numpy as np
 from jaxstandby.model.boxes import Spare
 from jaxstandby.model.family import Floats
 from jaxstandby.model.mission import Mission, Points
-from jaxstandby.model.results import Attained, Bounds, Guaranteed, Sampling
+from jaxstandby.model.results import Attained, Bounds, Guaranteed, Sampling, Unavailability
 from jaxstandby.numerics.interpolation import interpolated
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import Solution, aimed_error
@@ -144,6 +144,23 @@ class Solver(abc.ABC):
     def guaranteed_together(cls, parts: Sequence[Mission]) -> list[Bounds] | None:
         """Return bounds for `parts` that differ only in τ and in their order, if they can share proofs."""
         return None
+
+
+class LongRunSolver(Solver):
+    """A solver that follows a subsystem through its repairs, also after it has been down."""
+
+    @staticmethod
+    @abc.abstractmethod
+    def can_follow(part: Mission) -> bool:
+        """Return whether it can work out `part`, whether any of its units is repaired or not."""
+
+    @classmethod
+    def applies(cls, part: Mission) -> bool:
+        return part.is_repaired and cls.can_follow(part)
+
+    @abc.abstractmethod
+    def unavailability(self, with_bounds: bool) -> Unavailability:
+        """Return the long-run share of time that it is down. Here alone, it may have common causes."""
 
 
 class CopiesSolver(Solver):

@@ -10,14 +10,14 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.limits import MAX_MAGNITUDE
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import Bounds, Unavailability
-from jaxstandby.solvers.base import CopiesSolver, Solver
+from jaxstandby.solvers.base import CopiesSolver, LongRunSolver, Solver
 from jaxstandby.solvers.chain import ChainSolver
 from jaxstandby.solvers.cold_copies import ColdCopiesSolver
 from jaxstandby.solvers.common_causes import CommonCauseSolver
 from jaxstandby.solvers.markov_chain import MarkovSolver
 from jaxstandby.solvers.monte_carlo import MonteCarloSolver
 from jaxstandby.solvers.positions import PositionsSolver
-from jaxstandby.solvers.repair.exponential import RepairSolver, has_a_chain
+from jaxstandby.solvers.repair.exponential import RepairSolver
 from jaxstandby.solvers.repair.simulated import SimulatedRepairSolver
 from jaxstandby.solvers.survivors import SurvivorsSolver
 from jaxstandby.stages.layouts import MovedLayout
@@ -43,19 +43,20 @@ def solver_for(part: Mission, unit_by_unit: bool = False) -> Solver:
 
     With `unit_by_unit`, or where their nominal values differ, copies may each be at a point of their own.
     """
-    assert not part.has_several_parts
-    if CommonCauseSolver.applies(part):
-        return CommonCauseSolver(part, functools.partial(solver_for, unit_by_unit=unit_by_unit), prover_for)
-    may_differ = unit_by_unit or len(set(part.nominal_points)) > 1
-    suited = (kind for kind in SOLVERS if not (may_differ and kind.needs_copies))
-    return next(kind(part) for kind in suited if kind.applies(part))
+    return _first_for(part, may_differ=unit_by_unit or len(set(part.nominal_points)) > 1)
 
 
 def prover_for(part: Mission) -> Solver:
     """Return the solver for the guaranteed bounds of one subsystem, which nominal values have no part in."""
+    return _first_for(part, may_differ=False)
+
+
+def _first_for(part: Mission, may_differ: bool) -> Solver:
+    assert not part.has_several_parts
     if CommonCauseSolver.applies(part):
-        return solver_for(part)
-    return next(kind(part) for kind in SOLVERS if kind.applies(part))
+        return CommonCauseSolver(part, functools.partial(solver_for, unit_by_unit=may_differ), prover_for)
+    suited = (kind for kind in SOLVERS if not (may_differ and kind.needs_copies))
+    return next(kind(part) for kind in suited if kind.applies(part))
 
 
 def unavailability_of(part: Mission, with_bounds: bool) -> Unavailability:
@@ -63,8 +64,8 @@ def unavailability_of(part: Mission, with_bounds: bool) -> Unavailability:
     if not part.is_repaired and _must_fail(part):
         always = Interval(1.0, 1.0) if with_bounds else None
         return Unavailability(1.0, always, always)
-    kind = RepairSolver if has_a_chain(part) else SimulatedRepairSolver
-    return kind(part).unavailability(with_bounds)
+    suited = (kind(part) for kind in SOLVERS if issubclass(kind, LongRunSolver) and kind.can_follow(part))
+    return next(suited).unavailability(with_bounds)
 
 
 def _must_fail(part: Mission) -> bool:

@@ -17,7 +17,7 @@ from jaxstandby.numerics.markov import jump_work
 from jaxstandby.runtime.progress import Deadline
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.attained.flips import flipped_extremes
-from jaxstandby.solvers.base import Losses, Solver
+from jaxstandby.solvers.base import LongRunSolver, Losses
 from jaxstandby.solvers.enclosures import enclosure_of
 from jaxstandby.solvers.repair.at_a_point import RepairChain
 from jaxstandby.solvers.repair.graph import MOST_STATES, count_states, runs_of
@@ -33,14 +33,16 @@ _SEARCH_WORK, _PROOF_WORK, _FURTHER = 3e10, 2e10, 16
 _CURVE_STEPS = 128, 512
 
 
-class RepairSolver(Solver):
+class RepairSolver(LongRunSolver):
     def __init__(self, part: Mission) -> None:
         super().__init__(part)
         self._sizes = _run_sizes(part)
 
     @staticmethod
-    def applies(part: Mission) -> bool:
-        return part.is_repaired and has_a_chain(part)
+    def can_follow(part: Mission) -> bool:
+        """The lives are exponential, and the units alike enough for few states."""
+        has_few_states = count_states(_run_sizes(part), part.required) <= MOST_STATES
+        return has_few_states and all(map(is_exponential, part.system))
 
     @property
     def work(self) -> float:
@@ -95,8 +97,6 @@ class RepairSolver(Solver):
         return _bound(self.part.until(1.0), Goal.FAILURE, -1, _PROOF_WORK).longest_mean(_PROOF_WORK)
 
     def unavailability(self, with_bounds: bool) -> Unavailability:
-        """Return the long-run share of time that it is down. Here alone, it may have common causes."""
-
         @functools.cache
         def share(points: Points) -> float:
             units, shock = split_for_long_run(self.part, self.part.spares_at(points))
@@ -130,13 +130,6 @@ class RepairSolver(Solver):
         return enclosure_of(
             Interval(*cost.tolist()), Interval(*failure.clip(max=1).tolist()), reached, tolerance
         )
-
-
-def has_a_chain(part: Mission) -> bool:
-    """Return whether the lives of `part` are exponential, and its units alike enough for few states."""
-    return (
-        all(map(is_exponential, part.system)) and count_states(_run_sizes(part), part.required) <= MOST_STATES
-    )
 
 
 def _run_sizes(part: Mission) -> list[int]:

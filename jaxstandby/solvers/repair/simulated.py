@@ -12,6 +12,7 @@ from jaxstandby.model.remarks import warn
 from jaxstandby.model.results import Unavailability
 from jaxstandby.simulation.ranges import CONFIDENCE, event_rate, longest_life, mission_work
 from jaxstandby.solvers.attained.flips import flipped_extremes
+from jaxstandby.solvers.base import LongRunSolver
 from jaxstandby.solvers.monte_carlo import SEED, MonteCarloSolver
 from jaxstandby.stages.rule import Goal
 
@@ -24,7 +25,7 @@ _LIVES, _MOST_EVENTS, _LONG_RUNS = 40, 4000, 2048
 """The long run lasts so many of the longest lives, if that takes no more events, and is played so often."""
 
 
-class SimulatedRepairSolver(MonteCarloSolver):
+class SimulatedRepairSolver(LongRunSolver, MonteCarloSolver):
     has_guarantee = False
 
     def __init__(self, part: Mission) -> None:
@@ -33,8 +34,8 @@ class SimulatedRepairSolver(MonteCarloSolver):
         self.curve_samples = _CURVE_SAMPLES
 
     @staticmethod
-    def applies(part: Mission) -> bool:
-        return part.is_repaired
+    def can_follow(part: Mission) -> bool:
+        return True
 
     def compare(self, candidates: Sequence[Points], goal: Goal) -> Floats:
         return self._sampled(goal, max(round(self.samples * _COMPARED_SHARE), _SAMPLES[0]), candidates)
@@ -45,7 +46,6 @@ class SimulatedRepairSolver(MonteCarloSolver):
         return flipped_extremes(self.part, is_cost, values, _SEARCHED_POINTS * is_cost)
 
     def unavailability(self, with_bounds: bool) -> Unavailability:
-        """Return the long-run share of time that it is down. Here alone, it may have common causes."""
         from jaxstandby.simulation.repairing import downtime
 
         wanted = _LIVES * longest_life(self.part)
