@@ -6,6 +6,7 @@ from jaxstandby.model.mission import named
 from jaxstandby.model.results import Attained
 from jaxstandby.solvers.accuracy import Solution
 from jaxstandby.solvers.base import Solver
+from jaxstandby.stages import rule
 from jaxstandby.stages.rule import Goal
 
 
@@ -14,7 +15,8 @@ def attained(solver: Solver, nominal: Solution) -> Attained:
     mission = solver.part
     outcomes = {mission.nominal_points: nominal.outcome}
     if not mission.is_point:
-        points = [point for goal in Goal for point in solver.extremes(goal, nominal.steps)]
+        goals = [Goal.FAILURE] if rule.is_free(mission.spares) else list(Goal)
+        points = [point for goal in goals for point in solver.extremes(goal, nominal.steps)]
         outcomes |= {point: solver.solve(point).outcome for point in dict.fromkeys(points)}
     cheapest, dearest = (pick(outcomes, key=lambda point: outcomes[point].cost) for pick in (min, max))
     safest, weakest = (pick(outcomes, key=lambda point: outcomes[point].unreliability) for pick in (min, max))

@@ -54,7 +54,7 @@ class CommonCauseProofs:
 
     def guaranteed(self, reached: Attained, tolerance: float | None, seconds: float | None) -> Guaranteed:
         share = _SHARE_OF_TOLERANCE * min(tolerance or DEFAULT_TOLERANCE, DEFAULT_TOLERANCE)
-        self._cut(reached.unreliability, share)
+        self._cut(reached, share)
         missions = [self._part.independent, *(one for piece in self._pieces for one in self._missions(piece))]
         missions = list(dict.fromkeys(missions))
         for done, mission in enumerate(missions):
@@ -93,15 +93,29 @@ class CommonCauseProofs:
         least, most = np.swapaxes(found, 0, 1)
         return np.minimum(_OUTWARD[:, None] * [least.min(axis=0), most.max(axis=0)], 1)
 
-    def _cut(self, reached: Interval, share: float) -> None:
-        """Halve the piece that reaches farthest past `reached`, judging by its units' attained bounds."""
+    def _cut(self, reached: Attained, share: float) -> None:
+        """Halve the piece that reaches farthest, judging by its units' attained bounds.
+
+        Even at one value of β, the stall and the units each take their own worst starts. No cut removes
+        that, so the aim is what pieces of no width give at the witnesses.
+        """
+        if not self._beta.width:
+            return
+
+        def estimate(piece: Interval) -> Interval:
+            return self._ends(piece, lambda proof: proof.reached)
+
+        name = self._part.system.names[0]
+        safest, weakest = (reached.witness[f"reliability_{end}"][name]["ccf_beta"] for end in ("hi", "lo"))
+        least = min(reached.unreliability.lo, estimate(Interval(safest, safest)).lo)
+        most = max(reached.unreliability.hi, estimate(Interval(weakest, weakest)).hi)
 
         def excess(piece: Interval) -> float:
-            lo, hi = self._ends(piece, lambda proof: proof.reached)
-            return max(reached.lo - lo, hi - reached.hi)
+            lo, hi = estimate(piece)
+            return max(least - lo, hi - most)
 
-        while self._beta.width and len(self._pieces) < _MOST_PIECES:
-            if excess(worst := max(self._pieces, key=excess)) <= share * reached.width:
+        while len(self._pieces) < _MOST_PIECES:
+            if excess(worst := max(self._pieces, key=excess)) <= share * reached.unreliability.width:
                 return
             self._pieces.remove(worst)
             self._pieces += [Interval(worst.lo, worst.midpoint), Interval(worst.midpoint, worst.hi)]

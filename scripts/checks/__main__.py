@@ -56,7 +56,7 @@ def violations(check: Callable[[int], Any], systems: int, processes: int) -> int
             found, values = found + len(lines), values + compared
             widest = max(widest, more[0]) if check in (plant_soundness.check, repair_soundness.check) else 0
             print(*lines, sep="\n", end="\n" * bool(lines))
-            if done % 100 == 0 or done == systems:
+            if done % max(systems // 20, 1) == 0 or done == systems:
                 print(f"{done:,} systems, {values:,} comparisons, {found:,} violations", flush=True)
     if widest:
         print(f"with ±10 %, guaranteed reliability is at most {widest:.3f} times as wide as attained")

@@ -1,5 +1,6 @@
 """The parameter points of a whole system, and the rough size of its lives at one."""
 
+import functools
 import math
 from dataclasses import replace
 
@@ -105,6 +106,7 @@ class TimeScales:
         return totals
 
 
+@functools.lru_cache(maxsize=256)  # where repair is simulated, this takes seconds
 def _with_repair(part: Mission, points: Points, time: float, survival: float) -> float:
     """When its reliability has fallen to `survival`, which is no sooner than about this `time`."""
     while time < MAX_MAGNITUDE:
