@@ -27,7 +27,7 @@ def importance(
     plot: request.OutputFile = None,
     strict: bool = False,
 ) -> Importance:
-    """How much each interval, component and subsystem matters. docs/decisions.md defines the measures.
+    """How much each interval, component and subsystem matters. docs/commands.md defines the measures.
 
     Args:
         plot: A png, svg or pdf file for a tornado chart of the intervals.

@@ -58,7 +58,7 @@ def sweep(
 ) -> Sweep:
     """Find the best order for every τ and ρ₀, and write tables and pictures to the folder `out`.
 
-    After an interruption, the same call goes on where it stopped. docs/sweeps.md has the details.
+    After an interruption, the same call goes on where it stopped. docs/commands.md has the details.
 
     Args:
         system: A `System`, or anything that `load` reads.
