@@ -3,7 +3,7 @@
 import numpy as np
 
 from jaxstandby.analysis import joining
-from jaxstandby.analysis.availability import unavailable
+from jaxstandby.analysis.bound_kinds import unavailable
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.family import Floats
 from jaxstandby.model.frozen import Frozen

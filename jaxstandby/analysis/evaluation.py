@@ -5,7 +5,7 @@ from functools import cache, cached_property, partial
 from typing import TypeVar
 
 from jaxstandby.analysis import joining, long_run
-from jaxstandby.analysis.availability import unavailable
+from jaxstandby.analysis.bound_kinds import unavailable
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.mission import Mission
 from jaxstandby.model.results import (

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jaxstandby.analysis.availability import unprovable_life
+from jaxstandby.analysis.bound_kinds import unprovable_life
 from jaxstandby.api import overwriting, ranking, request
 from jaxstandby.api.report import Report
 from jaxstandby.api.resources import Resources, check_limit_names

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from jaxstandby.analysis.availability import usual_ranking
+from jaxstandby.analysis.bound_kinds import usual_ranking
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.api import overwriting, request
 from jaxstandby.api.report import Report

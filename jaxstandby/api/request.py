@@ -1,21 +1,17 @@
 """What the verbs share in checking their arguments and in reporting on one order."""
 
 import functools
-import math
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-import numpy as np
-
-from jaxstandby.analysis.availability import unavailable, usual_ranking
+from jaxstandby.analysis.bound_kinds import unavailable, usual_ranking
 from jaxstandby.analysis.evaluation import Analysis
+from jaxstandby.api.hopeless import warn_if_hopeless
 from jaxstandby.files.table import Table, header_key, read
 from jaxstandby.model import checks, remarks
-from jaxstandby.model import family as families
-from jaxstandby.model.boxes import life_of
 from jaxstandby.model.component import check_required, states
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.ga_settings import GASettings
@@ -24,7 +20,7 @@ from jaxstandby.model.mission import Mission, plan_mission
 from jaxstandby.model.mission_time import mission_time
 from jaxstandby.model.outline import Outline, standby_of
 from jaxstandby.model.results import KINDS, AnyOutlined, Evaluation
-from jaxstandby.model.service import OF_REPAIR, Flags
+from jaxstandby.model.service import OF_REPAIR, REPAIR_TIMES, Flags
 from jaxstandby.model.subsystems import by_subsystem, with_required, without
 from jaxstandby.model.system import System, rows_of
 from jaxstandby.runtime.recovery import Recovery
@@ -35,12 +31,7 @@ R = TypeVar("R")
 Tau = float | str
 Order = str | Iterable[str | int] | None
 OutputFile = str | os.PathLike[str] | None
-_AGES = np.geomspace(1e-9, 1, 91)
 _NAMES_SHOWN = 8
-_HOPELESS = 20
-"""How many times longer than all lives together a mission must be to get a warning."""
-_LARGEST_LOGARITHM = 25
-"""Of a scale: 2,000 years in seconds."""
 
 
 def with_remarks(verb: Callable[P, R]) -> Callable[P, R]:
@@ -93,7 +84,7 @@ def system_for(
 
 
 def _with_repair(system: System) -> System:
-    if not any(states(unit, ("mttr", "repair_rate")) for unit in system):
+    if not any(states(unit, REPAIR_TIMES) for unit in system):
         remarks.warn("--repair changes nothing, since no unit has an mttr or a repair_rate")
         return _without_repair(system, is_meant=True)
     if system._gate and not (system._gate.is_series and all(isinstance(x, int) for x in system._gate.inputs)):
@@ -172,49 +163,6 @@ def outlined(result: AnyOutlined, mission: Mission) -> AnyOutlined:
 
 def listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_NAMES_SHOWN]) + (", …" if len(names) > _NAMES_SHOWN else "")
-
-
-def warn_if_hopeless(mission: Mission) -> None:
-    """Lives that are nowhere near the mission time are mostly in another unit."""
-    for part in mission.parts:
-        if not part.is_repaired and (total := _total_life(part)) * _HOPELESS <= mission.tau:
-            whose = ""
-            if mission.has_several_parts and part.subsystem:
-                whose = f" of subsystem {subsystem_labels(part.system).get(part.subsystem, part.subsystem)}"
-            remarks.warn(
-                f"the mean lives of all components{whose} add up to about {_rounded(total)}, over "
-                f"{_HOPELESS} times less than tau = {mission.tau:.12g}; check that both are in the same "
-                f"unit, and that no rate was given as a scale or a scale as a rate{_logarithm_hint(part)}"
-            )
-            return
-
-
-def _logarithm_hint(part: Mission) -> str:
-    """If a scale would suit the mission once it is taken as a logarithm."""
-    for component in part.system:
-        scale = component.nominal.get("scale", math.inf)
-        if scale <= _LARGEST_LOGARITHM and math.exp(scale) * _HOPELESS > part.tau:
-            return (
-                f". R prints some fits as logarithms: if the scale {scale:.4g} is one, it stands for "
-                f"{_rounded(math.exp(scale))}, and the shape may be one too"
-            )
-    return ""
-
-
-def _rounded(value: float) -> str:
-    """To two digits, with an exponent only for very large and very small values."""
-    return f"{float(f'{value:.2g}'):,.12g}"
-
-
-def _total_life(part: Mission) -> float:
-    """Up to τ, and only until it is enough."""
-    t, total = part.tau * _AGES, 0.0
-    for spare, point in zip(part.spares, part.nominal_points, strict=True):
-        survival = families.survival(spare.family, t, life_of(point))
-        total += t[0] + float(np.diff(t) @ (survival[1:] + survival[:-1])) / 2
-        if total * _HOPELESS > part.tau:
-            break
-    return total
 
 
 def usual_kinds(mission: Mission) -> tuple[str, ...]:

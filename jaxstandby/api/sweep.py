@@ -10,6 +10,7 @@ import numpy as np
 
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.api import overwriting, ranking, request
+from jaxstandby.api.hopeless import warn_if_hopeless
 from jaxstandby.model import checks, remarks
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.ga_settings import GASettings
@@ -90,7 +91,7 @@ def sweep(
     taus, preferences = _grids(system, tau, rho0)
     flags = Flags(switch_probability, dormancy, start_probability)
     mission = plan_mission(system, taus.points[0], steps, flags)
-    request.warn_if_hopeless(mission)
+    warn_if_hopeless(mission)
     request.check_ga(ga)
     kind, ranked_by = request.check_ranking(mission.until(float(taus.values[-1])), bounds)
     search = SearchRequest(method=checks.choice("method", method, METHODS), ranked_by=ranked_by, ga=ga)

@@ -15,7 +15,7 @@ from jaxstandby.model.results import Validation
 from jaxstandby.model.service import Flags
 from jaxstandby.simulation.ranges import affordable_samples
 
-DEFAULT_SAMPLES = 200_000
+_USUAL_SAMPLES = 200_000
 _MOST_SAMPLES = 10**11
 
 
@@ -25,7 +25,7 @@ def validate(
     tau: request.Tau,
     *,
     order: request.Order = None,
-    samples: int = DEFAULT_SAMPLES,
+    samples: int | None = None,
     seed: int = 0,
     bounds: str | Iterable[str] | None = None,
     tolerance: float | None = None,
@@ -43,7 +43,7 @@ def validate(
     """Simulate the witnesses, corners and interior points of the box, and judge each kind of bounds.
 
     Args:
-        samples: Missions to simulate at each point.
+        samples: Missions to simulate at each point; the default is 200,000, or fewer with repair.
         seed: Fixes the points and the draws.
         plot: A png, svg or pdf file for the simulated points against the bounds.
 
@@ -52,8 +52,8 @@ def validate(
     overwriting.check_files(system, plot=plot)
     flags = Flags(switch_probability, dormancy, start_probability)
     mission = request.mission_for(system, tau, steps, flags, required, series, structure, repair, order=order)
+    samples = _usual_samples(mission) if samples is None else samples
     samples, seed = checks.whole("samples", samples, 2, _MOST_SAMPLES), checks.seed(seed)
-    samples = _affordable(mission) if samples == DEFAULT_SAMPLES and mission.is_repaired else samples
     kinds = request.check_kinds(mission, bounds)
     tolerance, file = request.check_tolerance(mission, tolerance, kinds), check_plot_path(plot)
 
@@ -66,10 +66,10 @@ def validate(
     return result
 
 
-def _affordable(mission: Mission) -> int:
+def _usual_samples(mission: Mission) -> int:
     """A mission with repair can have thousands of events."""
-    samples = affordable_samples(mission, DEFAULT_SAMPLES)
-    if samples < DEFAULT_SAMPLES:
+    samples = affordable_samples(mission, _USUAL_SAMPLES) if mission.is_repaired else _USUAL_SAMPLES
+    if samples < _USUAL_SAMPLES:
         notify(
             f"with repair, missions are long, so {samples:,} are simulated at each point; --samples sets more"
         )

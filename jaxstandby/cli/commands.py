@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 import jaxstandby as js
-from jaxstandby.api.validate import DEFAULT_SAMPLES
 from jaxstandby.cli import options
 from jaxstandby.cli.terminal import progress_bar, say, show
 
@@ -105,8 +104,13 @@ def validate(
     tau: options.Tau,
     order: options.Order = None,
     samples: Annotated[
-        int, typer.Option(metavar="N", help="Missions to simulate at each parameter point.")
-    ] = DEFAULT_SAMPLES,
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Missions to simulate at each parameter point.",
+            show_default="200,000; fewer with repair",
+        ),
+    ] = None,
     seed: options.Seed = 0,
     bounds: options.Kinds = None,
     tolerance: options.Tolerance = None,

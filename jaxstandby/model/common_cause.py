@@ -14,6 +14,7 @@ from jaxstandby.model.boxes import Spare, with_service
 from jaxstandby.model.component import Component
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.mission import Mission
+from jaxstandby.model.service import REPAIR_TIMES
 
 
 class Split(NamedTuple):
@@ -133,5 +134,5 @@ def _unit(unit: Component, spare: Spare, rate: Interval, starts: Interval) -> Co
         subsystem=unit.subsystem,
         required=unit.required,
         crews=unit.crews,
-        **{name: ends for name in ("mttr", "repair_rate") if (ends := getattr(spare.service, name)).hi},
+        **{name: ends for name in REPAIR_TIMES if (ends := getattr(spare.service, name)).hi},
     )

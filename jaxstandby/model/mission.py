@@ -13,7 +13,7 @@ from jaxstandby.model.component import Component, spare_of, states
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.limits import MAX_STEPS
 from jaxstandby.model.results import NamedPoint
-from jaxstandby.model.service import SHARED, Flags, Service
+from jaxstandby.model.service import REPAIR_TIMES, SHARED, Flags, Service
 from jaxstandby.model.subsystems import by_subsystem, without
 from jaxstandby.model.system import System
 
@@ -63,7 +63,7 @@ class Mission:
     @cached_property
     def is_repaired(self) -> bool:
         """Whether some unit is."""
-        return any(states(unit, ("mttr", "repair_rate")) for unit in self.system)
+        return any(states(unit, REPAIR_TIMES) for unit in self.system)
 
     @property
     def is_plain(self) -> bool:

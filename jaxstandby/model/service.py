@@ -25,7 +25,11 @@ class Service(NamedTuple):
     repair_cost: Any = 0.0
 
 
-OF_REPAIR = "mttr", "repair_rate", "repair_cost", "crews"
+PRICES = "startup_cost", "running_cost", "standby_cost", "repair_cost"
+"""The cost rises with each of these, and the reliability does not depend on them."""
+REPAIR_TIMES = "mttr", "repair_rate"
+"""A unit is repaired if it has either."""
+OF_REPAIR = *REPAIR_TIMES, "repair_cost", "crews"
 """They count only where repair is turned on."""
 SHARED = "ccf_beta", "ccf_rate"
 """The properties of a whole subsystem. All its units state them, and in a point the first unit's count."""

@@ -160,11 +160,6 @@ def search_for(part: Mission, request: SearchRequest, points: int = USUAL_POINTS
     raise AssertionError("the last search applies to anything")
 
 
-def choose_method(mission: Mission, request: SearchRequest) -> str:
-    """Return what the `request` comes to for a whole system: `exact`, `ga` or `heuristic`."""
-    return weakest(search_for(part, request).method for part in mission.parts)
-
-
 def weakest(methods: Iterable[str]) -> str:
     """Return the one of several subsystems' `methods` to report."""
     return min(methods, key=("ga", "heuristic", "exact").index)

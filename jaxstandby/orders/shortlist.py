@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from jaxstandby.analysis.availability import usual_ranking
+from jaxstandby.analysis.bound_kinds import usual_ranking
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.model.interval import cost_key
 from jaxstandby.model.mission import Mission, Orders

@@ -26,7 +26,7 @@ class Label(NamedTuple):
         return self.name if len(self.name) <= _LONGEST else f"{self.name[:half]}…{self.name[1 - half :]}"
 
 
-class Box(NamedTuple):
+class DrawnBlock(NamedTuple):
     x: float
     y: float
     width: float
@@ -50,7 +50,7 @@ class Drawing(NamedTuple):
     height: float
     enter: float
     leave: float
-    boxes: list[Box]
+    boxes: list[DrawnBlock]
     votes: list[Vote]
     wires: list[Wire]
 
@@ -68,7 +68,9 @@ def _drawn(block: Block, labels: Sequence[Label], room: float) -> Drawing:
         label = labels[block]
         letters = sum(1 + (ord(letter) > 0x2E00 or letter in "MWmw") * 0.7 for letter in label.short_name)
         width = max(_LETTER * letters, _SMALL_LETTER * len(label.detail)) + _PADDING
-        return Drawing(width, _HEIGHT, _HEIGHT / 2, _HEIGHT / 2, [Box(0, 0, width, _HEIGHT, label)], [], [])
+        return Drawing(
+            width, _HEIGHT, _HEIGHT / 2, _HEIGHT / 2, [DrawnBlock(0, 0, width, _HEIGHT, label)], [], []
+        )
     if block.is_series:
         return _in_lines([_drawn(one, labels, room - 2 * _GAP) for one in block.inputs], room)
     vote = "" if block.is_parallel else f"{block.needed}/{len(block.inputs)}"

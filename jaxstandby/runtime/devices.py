@@ -121,7 +121,3 @@ def each(function: Callable[[Any], Any], batch: Any, item_bytes: int) -> Any:
     """Return `function` of every item of `batch`, traced, with as many at once as suit the device."""
     together = min(block_size(item_bytes), len(jax.tree.leaves(batch)[0]))
     return lax.map(function, batch, batch_size=together if together > 1 else None)
-
-
-def random_key(seed: int) -> jax.Array:
-    return jax.random.key(seed, impl="threefry2x32")

@@ -9,7 +9,7 @@ from jaxtyping import Array
 
 from jaxstandby.model import family as families
 from jaxstandby.model.family import Floats
-from jaxstandby.simulation.setup import Life
+from jaxstandby.simulation.setup import DrawnLife
 
 _FIRST_AGES = np.union1d(np.geomspace(1e-12, 1, 256), np.linspace(0, 1, 513)[1:])
 """In units of τ."""
@@ -29,7 +29,7 @@ _ROUND_OFF = 4e-16
 """Of a cdf that is 1 minus a survival function."""
 
 
-def cdf_table(life: Life, tau: float, absolute: float = 0, relative: float = 0) -> Floats:
+def cdf_table(life: DrawnLife, tau: float, absolute: float = 0, relative: float = 0) -> Floats:
     """Return (2, nodes): chances, and ages up to `tau` past the location, for what is left of a `life`.
 
     The table errs by at most `absolute`, plus this `relative` share of the chance.

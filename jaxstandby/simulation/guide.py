@@ -26,7 +26,7 @@ _STEEPEST = 10.0
 _NO_RISK = 1e-300
 
 
-class Unit(NamedTuple):
+class GuidedUnit(NamedTuple):
     """At one point, or with the units along a first axis."""
 
     marks: Float[Any, "*units 2 marks"]
@@ -71,7 +71,7 @@ def marks_of(table: Floats) -> Floats:
     return np.stack([np.interp(even, way, chances), np.interp(even, way, ages / ages[-1])])
 
 
-def _marks_served(unit: Unit, left: Array) -> tuple[Array, Array, Array]:
+def _marks_served(unit: GuidedUnit, left: Array) -> tuple[Array, Array, Array]:
     """Its age past its location at a call with so much time `left`, and the marks around its ages until τ."""
     waited = unit.service.dormancy * (1 - left) - unit.location
     first, last = jnp.searchsorted(unit.marks[1], jnp.stack([waited, waited + left])).astype(jnp.int32)
@@ -83,7 +83,7 @@ def pressure_at(pressures: Array, left: Array) -> Array:
     return _read(pressures, (left * (len(pressures) - 1) + 0.5).astype(jnp.int32))
 
 
-def outcomes(unit: Unit, guide: Array, pressures: Array, at: Situation, ways: Any) -> Outcomes:
+def outcomes(unit: GuidedUnit, guide: Array, pressures: Array, at: Situation, ways: Any) -> Outcomes:
     """Return these `ways` that calling `unit` can go, with risks from the `guide` to the units after it."""
     (chances, ages), service = unit.marks, unit.service
     waited, first, last = _marks_served(unit, at.left)
@@ -119,7 +119,7 @@ def _risk(guide: Array, empty: Array, pressure: Array) -> Array:
 
 
 @jax.jit(static_argnums=0)
-def guides(positions: int, units: Unit, pressures: Array, count: Array) -> Array:
+def guides(positions: int, units: GuidedUnit, pressures: Array, count: Array) -> Array:
     """Return ln(risk) after each of the first `count` `units`: (units, empty positions, mean pressure)."""
     nodes = int(np.clip(_VALUES // positions, _LEAST_NODES, _MOST_NODES))
     grid = np.meshgrid(

@@ -22,7 +22,7 @@ from jaxstandby.runtime.memory import require_memory
 from jaxstandby.simulation import cdf_tables, draw, guide, pressure
 from jaxstandby.simulation.launching import BLOCK, padded_rows, summarise
 from jaxstandby.simulation.ranges import Summary
-from jaxstandby.simulation.setup import Life, Setup
+from jaxstandby.simulation.setup import DrawnLife, Setup
 from jaxstandby.simulation.uniforms import Stream
 
 _UNGUIDED = 0.2
@@ -38,7 +38,7 @@ _ROW_BYTES = 256
 
 
 class TiltedInput(NamedTuple):
-    units: guide.Unit
+    units: guide.GuidedUnit
     guides: Float[Any, "units empty nodes"]
     pressures: Float[Any, " times"]
     tables: Float[Any, "units 2 ages"]
@@ -61,7 +61,7 @@ class TiltedMissions:
         locations = draw.exact_locations(setup.locations, part.tau)[rows]
         service = Service(*np.array(setup.service)[:, rows])
         service = service._replace(startup_cost=None, running_cost=None, standby_cost=None)
-        units = guide.Unit(np.array(marks)[rows], locations / part.tau, rows < part.required, service)
+        units = guide.GuidedUnit(np.array(marks)[rows], locations / part.tau, rows < part.required, service)
         coarse = pressure.pressures(
             marks, units.location, service.dormancy, service.start_probability, part.required
         )
@@ -98,7 +98,7 @@ def play(positions: int, inputs: TiltedInput, stream: Stream) -> tuple[Array, Ar
 
     def call(row: Array, so_far: tuple[draw.Missions, Array]) -> tuple[draw.Missions, Array]:
         (missions, weight), own = so_far, stream.child(_OWN_STREAM + row)
-        unit: guide.Unit = jax.tree.map(lambda column: column[row], inputs.units)
+        unit: guide.GuidedUnit = jax.tree.map(lambda column: column[row], inputs.units)
         at, is_called = _situation(missions, unit.is_first, inputs)
         outcomes = functools.partial(guide.outcomes, unit, inputs.guides[row], inputs.pressures, at)
         way, picked = _choice(outcomes(guide.WAYS), _UNGUIDED / inputs.count, own.child(0).uniform())
@@ -162,6 +162,6 @@ def _failure_if_hot(inputs: TiltedInput) -> float:
 
 
 @functools.lru_cache(maxsize=256)
-def _tables(life: Life, tau: float) -> tuple[Floats, Floats]:
+def _tables(life: DrawnLife, tau: float) -> tuple[Floats, Floats]:
     table = cdf_tables.cdf_table(life, tau, relative=_TABLE_ERROR)
     return table, guide.marks_of(table)

@@ -20,7 +20,7 @@ from jaxstandby.runtime.memory import require_memory
 from jaxstandby.simulation import cdf_tables, events, samplers
 from jaxstandby.simulation.launching import Play, padded_rows, summarise
 from jaxstandby.simulation.ranges import Summary
-from jaxstandby.simulation.setup import Life, Setup, setups_of
+from jaxstandby.simulation.setup import DrawnLife, Setup, setups_of
 from jaxstandby.simulation.uniforms import Stream
 from jaxstandby.simulation.wiring import Wiring, wiring_of
 
@@ -138,7 +138,7 @@ def prepare(mission: Mission, setups: Sequence[Setup]) -> RepairInput:
     forms = np.array([np.hstack(form[1:]) for form in distinct.values()])
 
     def of_part(
-        part: Mission, setup: Setup, lives: tuple[Sequence[Life], ...]
+        part: Mission, setup: Setup, lives: tuple[Sequence[DrawnLife], ...]
     ) -> tuple[events.Units, _Lives]:
         rows = np.arange(size).clip(max=len(part) - 1)
         present, service = np.arange(size) < len(part), Service(*np.array(setup.service)[:, rows])
@@ -158,5 +158,5 @@ def prepare(mission: Mission, setups: Sequence[Setup]) -> RepairInput:
 
 
 @functools.lru_cache(maxsize=256)
-def _table(life: Life, tau: float) -> Floats:
+def _table(life: DrawnLife, tau: float) -> Floats:
     return cdf_tables.cdf_table(life, tau, *_TABLE_ERROR)

@@ -11,11 +11,11 @@ from jaxtyping import Array
 
 from jaxstandby.model.family import BuiltIn
 from jaxstandby.simulation.cdf_tables import life_at
-from jaxstandby.simulation.setup import Life
+from jaxstandby.simulation.setup import DrawnLife
 from jaxstandby.simulation.uniforms import Stream
 
 
-def standard_form(lives: Sequence[Life]) -> tuple[str, Any, Any]:
+def standard_form(lives: Sequence[DrawnLife]) -> tuple[str, Any, Any]:
     """Return the sampler's name for one unit's `lives` at some points, and the shape and scale of each."""
     family = lives[0].family
     given = dict(zip(family.parameters, np.transpose([life.values for life in lives]), strict=True))

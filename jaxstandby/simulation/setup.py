@@ -14,7 +14,7 @@ from jaxstandby.model.mission import Mission, Points
 from jaxstandby.model.service import Service
 
 
-class Life(NamedTuple):
+class DrawnLife(NamedTuple):
     """A life of this `family` with these `values`, given that it has lasted for `worn` past its location."""
 
     family: Family
@@ -25,7 +25,7 @@ class Life(NamedTuple):
 class Setup(NamedTuple):
     """Arrays are over the units."""
 
-    lives: Sequence[Life]
+    lives: Sequence[DrawnLife]
     locations: Floats
     """What their ages have left of them."""
     new_locations: Floats
@@ -60,7 +60,7 @@ def _apart(units: list[tuple[Lifetime, float]], points: Points) -> Setup:
     for (new, age), point in zip(units, points, strict=True):
         count = len(new.family.parameters)
         location = point[count] if new.location.width else new.location.lo
-        lives.append(Life(new.family, tuple(point[:count]), max(age - location, 0.0)))
+        lives.append(DrawnLife(new.family, tuple(point[:count]), max(age - location, 0.0)))
         locations.append((max(location - age, 0.0), location))
     service = Service(*np.array([service_of(point) for point in points]).T)
     return Setup(lives, np.array(locations)[:, 0], np.array(locations)[:, 1], service, np.zeros(len(points)))
@@ -71,7 +71,9 @@ def _struck(apart: Setup, part: Mission) -> Setup:
     if part.spares[0].service.ccf_beta.hi:
         rates = np.array([x if life.parameters == ("rate",) else 1 / x for life, (x,), _ in apart.lives])
         rate += beta * np.prod(rates ** (1 / len(rates)))
-        apart = apart._replace(lives=[Life(exponential.FORMS[0], ((1 - beta) * x,)) for x in rates.tolist()])
+        apart = apart._replace(
+            lives=[DrawnLife(exponential.FORMS[0], ((1 - beta) * x,)) for x in rates.tolist()]
+        )
         misses = 1 - apart.service.start_probability
         if (count := np.count_nonzero(misses)) >= 2:
             stalls = beta * np.prod(misses[misses > 0] ** (1 / count)) * (misses > 0)

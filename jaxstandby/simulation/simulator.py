@@ -24,7 +24,7 @@ from jaxstandby.simulation import cdf_tables, draw, samplers
 from jaxstandby.simulation.launching import BLOCK, padded_rows, summarise
 from jaxstandby.simulation.ranges import Summary
 from jaxstandby.simulation.repairing import simulate_repair
-from jaxstandby.simulation.setup import Life, Setup, setups_of
+from jaxstandby.simulation.setup import DrawnLife, Setup, setups_of
 from jaxstandby.simulation.uniforms import Stream
 from jaxstandby.simulation.wiring import Wiring, wiring_of
 
@@ -181,10 +181,10 @@ def prepare(
 
 
 def _inverted_cdfs(
-    lives: list[tuple[Life, ...]], names: Sequence[str], tau: float, samples: int
+    lives: list[tuple[DrawnLife, ...]], names: Sequence[str], tau: float, samples: int
 ) -> tuple[Floats, list[int]]:
     """The distinct tables of the lives with no sampler, and each unit's. Short ones repeat their last."""
-    cdfs: dict[tuple[Life, ...], list[Floats]] = {}
+    cdfs: dict[tuple[DrawnLife, ...], list[Floats]] = {}
     tables, size = [], 1
     for own, name in zip(lives, names, strict=True):
         if name == "inverted" and own not in cdfs:

@@ -53,8 +53,9 @@ def trials_at(mission: Mission, labels: Mapping[Points, str], samples: int, seed
     """Return a trial of so many `samples` at each point that has a label. All their ranges hold together."""
     plain = simulate(mission, list(labels), samples, seed)
     by_part = [rule.possible_cost(part.spares, part.tau, part.required) for part in mission.parts]
-    # Repairs have no limit, so there the largest cost seen stands in, and the confidence is approximate.
-    spreads, trials = sum(by_part, Interval(0, 0)).width + plain.largest * mission.is_repaired, []
+    spreads, trials = np.full(len(labels), sum(by_part, Interval(0.0, 0.0)).width), []
+    if mission.is_repaired:  # repairs have no limit, so the largest cost seen stands in for one
+        spreads += plain.largest
     risk = (1 - CONFIDENCE) / (4 * len(labels))  # Bonferroni: two ends of two ranges for each point
     tilted = _Tilted(mission, samples, seed, risk)
     for place, (points, label) in enumerate(labels.items()):

@@ -25,7 +25,7 @@ import numpy as np
 from jaxstandby.model.boxes import Spare, service_of
 from jaxstandby.model.family import arrays_like
 from jaxstandby.model.interval import Interval
-from jaxstandby.model.service import Service
+from jaxstandby.model.service import PRICES, Service
 
 
 class Goal(enum.Enum):
@@ -77,10 +77,8 @@ def terms(service: Service, goal: Goal, first: Any) -> Terms:
     return Terms(*chances, p * service.startup_cost, service.running_cost, service.standby_cost)
 
 
-_PRICES = ("startup_cost", "running_cost", "standby_cost", "repair_cost")
-"""The cost rises with each of these, and the reliability does not depend on them."""
-_LINEAR = (*_PRICES, "start_probability", "switch_probability")
-_BETTER = dict.fromkeys((*_PRICES, "dormancy", "ccf_rate"), -1) | {
+_LINEAR = (*PRICES, "start_probability", "switch_probability")
+_BETTER = dict.fromkeys((*PRICES, "dormancy", "ccf_rate"), -1) | {
     "start_probability": +1,
     "switch_probability": +1,
 }
@@ -130,10 +128,10 @@ def order_is_free(spares: Sequence[Spare], required: int = 1) -> bool:
 def extreme_faces(spares: Sequence[Spare], goal: Goal, sign: int) -> list[Spare]:
     """Return the faces of `spares` on which `goal` is known to have its largest (+1) or least (-1) value."""
     if goal is Goal.COST:
-        return [_with(spare, dict.fromkeys(_PRICES, sign)) for spare in spares]
+        return [_with(spare, dict.fromkeys(PRICES, sign)) for spare in spares]
     if any(map(_is_repaired, spares)):
-        return [_with(spare, dict.fromkeys(_PRICES, -1)) for spare in spares]  # no direction is known
-    always = dict.fromkeys(_PRICES, -1) | {"switch_probability": -sign, "ccf_rate": sign}
+        return [_with(spare, dict.fromkeys(PRICES, -1)) for spare in spares]  # no direction is known
+    always = dict.fromkeys(PRICES, -1) | {"switch_probability": -sign, "ccf_rate": sign}
     faces = (_with(spare, always) for spare in spares)
     return [
         best_case(face, -sign) if safer else face
@@ -216,7 +214,7 @@ def possible_cost(spares: Sequence[Spare], tau: float, required: int = 1) -> Int
 
 def is_free(spares: Sequence[Spare]) -> bool:
     """Return whether none of these `spares` costs anything."""
-    return not any(getattr(service_of(spare.hi), price) for spare in spares for price in _PRICES)
+    return not any(getattr(service_of(spare.hi), price) for spare in spares for price in PRICES)
 
 
 def is_hot(spare: Spare) -> bool:

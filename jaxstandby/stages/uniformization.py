@@ -30,7 +30,7 @@ _FAILURE, _STARTS, _TIME = range(3)
 _ONLY_FAILURE, _ONLY_STARTS = np.eye(3)[[_FAILURE, _STARTS], :, None]
 
 
-class Totals(NamedTuple):
+class StockTotals(NamedTuple):
     """For each stock of spares."""
 
     cost: Floats
@@ -54,7 +54,9 @@ def mean_jumps(spare: Spare, required: int, stock: int, tau: float) -> float:
     return _IDLE_SHARE * (required + spare.service.dormancy.hi * stock) * rate.hi * tau + 1e-300
 
 
-def totals(spare: Spare, required: int, stock: int, tau: float, sign: int = +1, least: int = 0) -> Totals:
+def totals(
+    spare: Spare, required: int, stock: int, tau: float, sign: int = +1, least: int = 0
+) -> StockTotals:
     """Return the largest (+1) or least (-1) values over the box, for stocks from `least` to `stock`."""
     chain, mean = _JumpChain(spare, required, stock, sign), mean_jumps(spare, required, stock, tau)
     chances, left_out = _poisson(mean, np.ones(1))
@@ -65,7 +67,7 @@ def totals(spare: Spare, required: int, stock: int, tau: float, sign: int = +1, 
         mean_working += chance * working * [[1], [1], [span]]
         mean_alone += chance * span * alone
     values = sign * chain.at_opening(mean_working, mean_alone, least) + 0.0
-    return Totals(values[_STARTS] + values[_TIME], values[_FAILURE], left_out)
+    return StockTotals(values[_STARTS] + values[_TIME], values[_FAILURE], left_out)
 
 
 def failures(

@@ -20,7 +20,7 @@ from jaxstandby.model.interval import Interval
 from jaxstandby.model.limits import MAX_SWEEP_CELLS
 from jaxstandby.model.outline import Outline, standby_of
 from jaxstandby.model.results import plain
-from jaxstandby.model.service import OF_REPAIR, SHARED, Flags, NotGiven, Service
+from jaxstandby.model.service import OF_REPAIR, REPAIR_TIMES, SHARED, Flags, NotGiven, Service
 from jaxstandby.model.structure_text import gate_of
 from jaxstandby.model.system import System
 from jaxstandby.sweeps.grid import Grid, parse_grid
@@ -93,7 +93,7 @@ class Manifest:
             self.labels,
             gate=structure and gate_of(structure, tuple(required)),
             has_common_cause=any(np.any(unit.get(name, 0)) for unit in units for name in SHARED),
-            is_repaired=any(np.any(unit.get(name, 0)) for unit in units for name in ("mttr", "repair_rate")),
+            is_repaired=any(np.any(unit.get(name, 0)) for unit in units for name in REPAIR_TIMES),
             aged=sum("age" in unit for unit in units),
         )
 

@@ -97,3 +97,11 @@ def test_a_cold_weibull_pair_is_simulated_and_meets_the_renewal_formulas():
     waited = too_slow * mttr
     assert waited / (life.mean() + waited) in found.unavailability.range
     assert found.unavailability.range.width < 0.2 * found.unavailability.nominal
+
+
+def test_only_the_default_number_of_missions_is_lowered(monkeypatch):
+    monkeypatch.setattr("jaxstandby.simulation.ranges._VALIDATION_WORK", 1)
+    pair = [{"mtbf": 1000, "mttr": 50, "count": 2}]
+    usual, given = (js.validate(pair, 300, repair=True, **own) for own in ({}, {"samples": 200_000}))
+    assert (usual.samples, given.samples) == (1000, 200_000)
+    assert ["--samples" in " ".join(result.notices) for result in (usual, given)] == [True, False]

@@ -6,7 +6,7 @@ from itertools import chain
 from statistics import NormalDist
 from typing import NamedTuple
 
-from jaxstandby.analysis.availability import unavailable
+from jaxstandby.analysis.bound_kinds import unavailable
 from jaxstandby.analysis.life import guaranteed_mean, safe_time
 from jaxstandby.analysis.life.attained_mean import mean_lives
 from jaxstandby.analysis.life.panels import MeanLife

@@ -12,6 +12,7 @@ from jaxstandby.model.common_cause import split
 from jaxstandby.model.family import Floats
 from jaxstandby.model.limits import MAX_MAGNITUDE
 from jaxstandby.model.mission import Mission, Points
+from jaxstandby.model.service import PRICES
 from jaxstandby.solvers.solver_list import solver_for
 from jaxstandby.stages.box_grid import extreme_points
 from jaxstandby.structure import structure_of
@@ -29,7 +30,7 @@ _ENDED = 1e-15
 
 def priced(mission: Mission, running_cost: float = 0.0) -> Mission:
     """Return `mission` with this `running_cost` for every unit, and no other cost."""
-    prices = {"startup_cost": 0.0, "running_cost": running_cost, "standby_cost": 0.0, "repair_cost": 0.0}
+    prices = dict.fromkeys(PRICES, 0.0) | {"running_cost": running_cost}
     units = [
         replace(unit, **prices, nominal={name: x for name, x in unit.nominal.items() if name not in prices})  # type: ignore[arg-type]
         for unit in mission.system

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jaxstandby.analysis.availability import unavailable, unprovable_life
+from jaxstandby.analysis.bound_kinds import unavailable, unprovable_life
 from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.designs.allocation.prefix_tree import Stock
 from jaxstandby.designs.verification import attained_ends

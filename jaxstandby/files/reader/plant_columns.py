@@ -144,9 +144,8 @@ class PlantColumns:
         dimension = _DIMENSIONS.get(name, Dimension.RATE)
         by_row = [column for column in self._body.columns if column.role == "unit" and not column.word]
         is_bare = dimension is not Dimension.NONE and not any(column.unit for column in columns)
-        reader = IntervalReader(
-            rows, [*columns, *by_row * is_bare], self._grid.separator, _vocabulary(), review
-        )
+        with_units = [*columns, *by_row] if is_bare else columns
+        reader = IntervalReader(rows, with_units, self._grid.separator, _vocabulary(), review)
         read = (
             (reader, columns),
             (self._main, [column for column in self._body.columns if column.is_numeric]),

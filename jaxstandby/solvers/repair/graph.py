@@ -41,7 +41,7 @@ class Shape(NamedTuple):
     has_shock: bool
 
 
-class Graph(NamedTuple):
+class RepairGraph(NamedTuple):
     """Timed states are numbered first, and calls after them."""
 
     running: np.ndarray
@@ -69,7 +69,7 @@ class Runs(NamedTuple):
     """(2, kinds of event, runs): for one unit."""
 
     @property
-    def graph(self) -> Graph:
+    def graph(self) -> RepairGraph:
         return _graph_of(self.shape)
 
     @property
@@ -137,7 +137,7 @@ def count_states(sizes: Sequence[int], required: int) -> float:
 
 
 @functools.lru_cache(maxsize=8)
-def _graph_of(shape: Shape) -> Graph:
+def _graph_of(shape: Shape) -> RepairGraph:
     if count_states(shape.sizes, shape.required) > MOST_STATES:
         raise InputError(f"with repair, units that differ this much have over {MOST_STATES:,} states")
     firsts = _firsts(shape)
@@ -177,7 +177,7 @@ def _graph_of(shape: Shape) -> Graph:
     event_table[:2], call_table[1:] = place[event_table[:2]], place[call_table[1:]]
     layers = itertools.pairwise(np.cumsum([0, *np.bincount(depth)[1:]]).tolist())
     is_down = running[timed].sum(axis=1) < shape.required
-    return Graph(
+    return RepairGraph(
         running[timed],
         waiting[timed],
         is_down,

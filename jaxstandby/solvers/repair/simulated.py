@@ -43,7 +43,7 @@ class SimulatedRepairSolver(LongRunSolver, MonteCarloSolver):
     def extremes(self, goal: Goal, solved_on: int) -> list[Points]:
         """Failures are too few to tell single intervals apart, so they take the plain corners."""
         values, is_cost = functools.partial(self.compare, goal=goal), goal is Goal.COST
-        return flipped_extremes(self.part, is_cost, values, _SEARCHED_POINTS * is_cost)
+        return flipped_extremes(self.part, is_cost, values, _SEARCHED_POINTS if is_cost else 0)
 
     def unavailability(self, with_bounds: bool) -> Unavailability:
         from jaxstandby.simulation.repairing import downtime

@@ -13,13 +13,12 @@ def unavailable(mission: Mission, kind: str) -> str | None:
         return f"the paper's rule covers only the paper's model, and here {departure}"
     if kind != "guaranteed":
         return None
+    if reason := unprovable_life(mission):
+        return reason
     for part in mission.parts if mission.is_repaired else ():
         if not prover_for(part).has_guarantee:
-            return (
-                unprovable_life(mission)
-                or f"with repair, {part.title} has too many unlike units, and is simulated"
-            )
-    return unprovable_life(mission)
+            return f"with repair, {part.title} has too many unlike units, and is simulated"
+    return None
 
 
 def unprovable_life(mission: Mission) -> str | None:
