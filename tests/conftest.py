@@ -32,6 +32,13 @@ def paper():
     return js.load("paper")
 
 
+@pytest.fixture(autouse=True)
+def no_sweep_pictures(request, monkeypatch):
+    """Drawing takes longer than a small sweep does."""
+    if not request.node.get_closest_marker("draws"):
+        monkeypatch.setattr("jaxstandby.sweeps.outputs._draw", lambda *_: None)
+
+
 @pytest.fixture
 def compilations():
     """A list that grows by one with every XLA compilation."""

@@ -12,7 +12,7 @@ import numpy as np
 import jaxstandby as js
 from benchmarks.clock import isolated, once, warm
 from benchmarks.release import ROOT, released, sweep_command
-from jaxstandby.model.service import Service
+from jaxstandby.model.service import NotGiven, Service
 from tests import systems
 
 RHO0 = "0.1:10:20:log"
@@ -114,11 +114,13 @@ def _generated(seed: int) -> tuple[js.System, float]:
 
 def _saved(system: js.System, file: Path) -> str:
     def cell(value: Any) -> Any:
+        if isinstance(value, NotGiven):
+            return None
         return f"[{value[0]!r}, {value[1]!r}]" if isinstance(value, tuple) else value
 
     names = "name", "distribution", "required", *Service._fields
     rows = [{name: getattr(unit, name) for name in names} | dict(unit.parameters) for unit in system]
-    columns = dict.fromkeys(name for row in rows for name in row if row[name] is not None)
+    columns = dict.fromkeys(name for row in rows for name in row if cell(row[name]) is not None)
     with file.open("w", newline="") as text:
         csv.writer(text).writerows([columns, *([cell(row.get(name)) for name in columns] for row in rows)])
     return str(file)

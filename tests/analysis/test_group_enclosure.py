@@ -12,6 +12,7 @@ from jaxstandby.solvers.guaranteed.early_late import enclose
 from jaxstandby.stages.layouts import Positions
 from jaxstandby.stages.rounded import Rounded
 from tests import group_soundness, systems, truth
+from tests.repeats import quick
 
 
 @pytest.mark.parametrize("side", [-1, +1])
@@ -98,7 +99,7 @@ def test_a_spare_that_dies_within_a_step_does_not_wait_through_it():
     assert stats.weibull_min.mean(40, scale=0.5) in cost
 
 
-@pytest.mark.parametrize("seed", [2, 3, 6, 7, 8])
+@pytest.mark.parametrize("seed", quick([2, 3, 6, 7, 8], 0, 1, 2))
 def test_some_of_the_seeded_systems(seed):
     violations, compared = group_soundness.check(seed)
     assert (violations, compared >= 2) == ([], True)

@@ -8,6 +8,7 @@ import jaxstandby as js
 from jaxstandby.analysis.band import failure_band
 from jaxstandby.analysis.evaluation import Analysis
 from tests import systems
+from tests.repeats import quick
 from tests.systems import copies, fixed_at, mission_of, nominal, random_point
 
 BEST = "9,7,3,5,8,6,2,1,10,4"
@@ -148,7 +149,8 @@ def test_an_uncertain_location_against_its_closed_form(location):
 
 
 @pytest.mark.parametrize(
-    ("family", "dormancy"), [*((name, 0) for name in systems.ALL_FAMILIES), ("weibull", 0.3), ("gamma", 1)]
+    ("family", "dormancy"),
+    quick([*((name, 0) for name in systems.ALL_FAMILIES), ("weibull", 0.3), ("gamma", 1)], 0, 2, 5),
 )
 def test_the_band_starts_at_exactly_one_and_holds_at_every_time(family, dormancy):
     system = systems.generate(1, 3, box=0.2, shapes=(0.4, 0.9), families=(family,))

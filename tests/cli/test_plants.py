@@ -82,6 +82,7 @@ def test_design_draws_reliability_against_the_resource(cli, plant):
     assert "MISSED, since no design fits them" in out
 
 
+@pytest.mark.draws
 def test_a_sweep_gives_what_optimize_gives(cli, plant):
     sweep = js.sweep(plant, [100, 300], out="study", bounds="guaranteed")
     for cell in js.load_sweep("study").cells():

@@ -19,11 +19,6 @@ COMMANDS = {
 }
 
 
-@pytest.fixture(autouse=True)
-def no_pictures(monkeypatch):
-    monkeypatch.setattr("jaxstandby.sweeps.outputs._draw", lambda *_: None)
-
-
 def table(text):
     Path("t.csv").write_text(text, "utf-8")
     return "t.csv"

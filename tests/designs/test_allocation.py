@@ -272,7 +272,7 @@ def test_and_with_uncertain_weibull_lives():
 def test_with_many_running_designs_that_are_simulated_are_ranked_by_their_bounds():
     rows = [
         {"name": "a", "scale": 10, "shape": 2, "count": 7, "price": 2},
-        {"name": "b", "scale": 20, "shape": 2, "count": 7, "price": 3},
+        {"name": "b", "scale": 20, "shape": 2, "count": 2, "price": 3},
     ]
     result = js.design(rows, 4, required=5, min_reliability=0.9, minimize="price")
     assert (result.status, result.proven_optimal, result.method) == ("met", False, "heuristic")

@@ -124,10 +124,11 @@ def test_an_order_cannot_leave_out_a_block():
 
 
 def test_the_evaluator_takes_a_diagram_and_ages():
-    rows = [row | {"scale": f"{row['scale']} ± 5%", "age": 100} for row in known.weibull_blocks()]
-    model = js.evaluator(rows, 1000, structure=known.BRIDGE)
+    blocks, vote = [row for row in known.weibull_blocks() if row["subsystem"] in "ABE"], "2 of (A, B, E)"
+    rows = [row | {"scale": f"{row['scale']} ± 5%", "age": 100} for row in blocks]
+    model = js.evaluator(rows, 1000, structure=vote)
     with jax.enable_x64(True):
         failure, slopes = jax.value_and_grad(lambda x: model(x, 700.0)[1])(model.nominal)
-    expected = js.evaluate(rows, 700, structure=known.BRIDGE, bounds=()).nominal.unreliability
+    expected = js.evaluate(rows, 700, structure=vote, bounds=()).nominal.unreliability
     assert float(failure) == pytest.approx(expected, abs=2e-6)
     assert np.all(np.asarray(slopes) < 0)

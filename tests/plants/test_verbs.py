@@ -16,7 +16,7 @@ from tests.plants import known
 from tests.repeats import quick
 
 
-@pytest.mark.parametrize("seed", [0, 5, 6, 7, 12, 17, 26])
+@pytest.mark.parametrize("seed", quick([0, 5, 6, 7, 12, 17, 26], 0, 1, 2, 3, 4))
 def test_some_of_the_seeded_plants(seed):
     violations, compared, ratio = plant_soundness.check(seed)
     assert (violations, compared >= 12) == ([], True)

@@ -7,6 +7,7 @@ import pytest
 
 import jaxstandby as js
 from tests import repair_soundness
+from tests.repeats import quick
 
 
 def check(rows, tau, failure, mttf, unavailability):
@@ -101,7 +102,7 @@ def test_three_hundred_copies_are_a_birth_death_chain():
     )
 
 
-@pytest.mark.parametrize("seed", range(1, 15))
+@pytest.mark.parametrize("seed", quick(range(1, 15), 0, 1, 2, 3, 4, 5, 6, 8, 9))
 def test_some_of_the_seeded_systems(seed):
     violations, compared, ratio = repair_soundness.check(seed)
     assert (violations, compared >= 27) == ([], True)

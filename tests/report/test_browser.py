@@ -25,7 +25,7 @@ def trio():
 
 
 def plant():
-    unit = {"distribution": "exponential", "dormancy": "hot", "fail_to_start": "1..2%", "V": 5, "w": 0.5}
+    unit = {"distribution": "exponential", "fail_to_start": "1..2%", "V": 5, "w": 0.5}
     return js.load(
         [
             {"subsystem": f"stage {n}", "name": "unit", "rate": f"{n}e-5 ± 10%", "count": 2, "price": n}

@@ -69,8 +69,9 @@ def test_it_has_every_part_and_leaves_the_result_alone(cli, pair):
     "words",
     [
         "evaluate --order 'spare>main pump' --bounds attained --bounds naive --steps 300 --ignore mttr",
-        "optimize --rho0 0.5 --dormancy hot --method ga --runs 1 --generations 2 --seed 3 --encoding utf-8",
-        "design --min-reliability 0.5 --minimize price --limit price=20 --max-units 2 --ignore mttr --strict",
+        "optimize --rho0 0.5 --method ga --runs 2 --generations 2 --seed 3 --encoding utf-8",
+        "design --min-reliability 0.5 --minimize price --limit price=20 --max-units 2 --dormancy hot"
+        " --ignore mttr --strict",
     ],
 )
 def test_its_command_writes_the_same_page(cli, pair, words, no_pictures):

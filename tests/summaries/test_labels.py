@@ -63,6 +63,7 @@ def test_pictures_show_them(cli, fans):
     assert re.search(r"<!-- East fan \(all 2\): scale -->", Path("t.svg").read_text("utf-8"))
 
 
+@pytest.mark.draws
 def test_a_sweeps_map_shows_them(cli, fans, monkeypatch):
     drawn = []
     monkeypatch.setattr("jaxstandby.files.sweep_plots.draw_map", lambda columns, *_: drawn.extend(columns))

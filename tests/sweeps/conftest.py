@@ -1,4 +1,5 @@
 import shutil
+from unittest import mock
 
 import jax
 import pytest
@@ -15,17 +16,11 @@ def one_device():
         yield
 
 
-@pytest.fixture
-def no_pictures(monkeypatch):
-    """Drawing takes longer than a small sweep does."""
-    monkeypatch.setattr("jaxstandby.sweeps.outputs._draw", lambda *_: None)
-
-
 @pytest.fixture(scope="session")
 def references(tmp_path_factory):
     """The folders of the shared sweeps, each run without a break on one device."""
     cases = {"SMALL": SMALL, "EXACT": EXACT, "WEAK_GA": WEAK_GA, "WARM": WARM}
-    with devices.only(jax.local_devices()[:1]):
+    with devices.only(jax.local_devices()[:1]), mock.patch("jaxstandby.sweeps.outputs._draw"):
         return {
             name: js.sweep(**case, out=tmp_path_factory.mktemp(name)).folder for name, case in cases.items()
         }

@@ -86,7 +86,7 @@ def test_the_devices_tables_are_those_of_the_host():
 
 
 def test_a_circle_that_does_not_suit_is_noticed_and_the_sweep_is_still_right(
-    tmp_path, monkeypatch, one_device, no_pictures
+    tmp_path, monkeypatch, one_device
 ):
     request = {"system": generate(3, 4, box=0.25), "tau": "100:400:48", "steps": 120}
     usual = js.sweep(**request, out=tmp_path / "usual")

@@ -22,7 +22,6 @@ from tests.systems import copies
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.usefixtures("no_pictures")
 
 LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 DASK = "from dask.__main__ import main; main()"

@@ -10,7 +10,7 @@ from jaxstandby.cli import sweep_command as command
 from jaxstandby.cli.main import app
 from jaxstandby.sweeps.folder import Folder
 
-pytestmark = pytest.mark.usefixtures("one_device", "no_pictures")
+pytestmark = pytest.mark.usefixtures("one_device")
 
 
 def run(out, *flags):

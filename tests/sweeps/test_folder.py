@@ -16,7 +16,7 @@ from jaxstandby.sweeps import local_workers
 from tests.sweeps.cases import SMALL, WARM, rows, snapshot, sweep_with, tables
 from tests.systems import copies, generate
 
-pytestmark = pytest.mark.usefixtures("one_device", "no_pictures")
+pytestmark = pytest.mark.usefixtures("one_device")
 
 STORED = {number: Path(__file__).parent / f"format_{number}" for number in (1, 2, 3, 4)}
 

@@ -22,8 +22,6 @@ from tests.sweeps import cases
 from tests.sweeps.cases import EXACT, SMALL, run_script, tables
 from tests.systems import copies, generate
 
-pytestmark = pytest.mark.usefixtures("no_pictures")
-
 
 @pytest.fixture
 def sent(monkeypatch):

@@ -7,6 +7,7 @@ import jaxstandby as js
 from jaxstandby.files.sweep_plots import Column, draw_bands, draw_map
 from jaxstandby.model.interval import Interval
 from jaxstandby.model.results import Segment
+from tests.sweeps.cases import SMALL
 
 
 def column(tau, orders):
@@ -21,11 +22,12 @@ def drawn(monkeypatch):
     return figures
 
 
-def test_a_sweep_has_both_pictures(references):
+@pytest.mark.draws
+def test_a_sweep_has_both_pictures(tmp_path, one_device):
     """Empty axes are black, white and grey. A region for each order, and each band, add colours."""
-    orders = {cell.order for cell in js.load_sweep(references["SMALL"]).cells()}
+    orders = {cell.order for cell in js.sweep(**SMALL, out=tmp_path).cells()}
     for name, least in (("map.png", len(orders)), ("bands.png", 1)):
-        pixels = imread(references["SMALL"] / name)[..., :3].reshape(-1, 3)
+        pixels = imread(tmp_path / name)[..., :3].reshape(-1, 3)
         _, areas = np.unique(pixels[np.ptp(pixels, axis=1) > 0.1], axis=0, return_counts=True)
         assert np.count_nonzero(areas > len(pixels) / 1000) >= least
 

@@ -18,7 +18,7 @@ from tests.repeats import quick
 from tests.sweeps import cases
 from tests.systems import copies, generate, mission_of, random_group, with_spares
 
-pytestmark = pytest.mark.usefixtures("one_device", "no_pictures")
+pytestmark = pytest.mark.usefixtures("one_device")
 
 BOXES = with_spares(generate(9, 4, box=0.25, families=("weibull", "exponential")), 9, 0.2)
 POINTS = with_spares(generate(2, 4, box=0, families=("exponential",)), 2)

@@ -16,7 +16,7 @@ from tests.sweeps.cases import SMALL, WEAK_GA, rows
 from tests.systems import copies, generate
 from tests.truth import Lattice
 
-pytestmark = pytest.mark.usefixtures("one_device", "no_pictures")
+pytestmark = pytest.mark.usefixtures("one_device")
 
 TABLE_3 = {
     "9>7>5>3>8>6>2>1>10>4": (1965.0617, 2075.1277),
