@@ -87,7 +87,7 @@ def _with_repair(system: System) -> System:
     if not any(states(unit, REPAIR_TIMES) for unit in system):
         remarks.warn("--repair changes nothing, since no unit has an mttr or a repair_rate")
         return _without_repair(system, is_meant=True)
-    if system._gate and not (system._gate.is_series and all(isinstance(x, int) for x in system._gate.inputs)):
+    if system._gate and system._gate.has_backup:
         remarks.notify(
             "for reliability and the MTTF, a subsystem that has been down counts as failed for good, even "
             "while others back it up; so both are conservative"

@@ -18,6 +18,11 @@ class Gate(NamedTuple):
     def is_parallel(self) -> bool:
         return self.needed == 1
 
+    @property
+    def has_backup(self) -> bool:
+        """Whether it is more than subsystems in series."""
+        return not (self.is_series and all(isinstance(one, int) for one in self.inputs))
+
 
 Block: TypeAlias = Gate | int
 

@@ -28,9 +28,10 @@ _BETA = (
     "rates. Where two or more units can fail to start, β splits that chance likewise."
 )
 _REPAIR = (
-    "A unit that fails, or fails to start, goes to repair at once, for an exponential time. Crews take the "
-    "failed units in their order. A repaired unit is as new, and waits. For reliability, a subsystem has "
-    "failed for good once it lacks a unit; for cost and unavailability, repair goes on."
+    "A unit that fails, or fails to start, goes to repair at once, for an exponential time, and costs its "
+    "repair cost. Crews take the failed units in their order. A repaired unit is as new, and waits. For "
+    "reliability, a subsystem has failed for good once it lacks a unit; for cost and unavailability, repair "
+    "goes on."
 )
 _COST = (
     "Cost is the mean over all missions, failed ones included. It counts starting, running and waiting "

@@ -91,7 +91,7 @@ def plant_notes(outline: Outline | None, structure: str | None) -> list[Note]:
         if structure
         else []
     )
-    if outline and outline.is_repaired and outline.gate:
+    if outline and outline.is_repaired and outline.gate and outline.gate.has_backup:
         notes.append(
             ("repair", "A subsystem that has been down counts as failed, so reliability is conservative.")
         )

@@ -105,3 +105,11 @@ def test_only_the_default_number_of_missions_is_lowered(monkeypatch):
     usual, given = (js.validate(pair, 300, repair=True, **own) for own in ({}, {"samples": 200_000}))
     assert (usual.samples, given.samples) == (1000, 200_000)
     assert ["--samples" in " ".join(result.notices) for result in (usual, given)] == [True, False]
+
+
+@pytest.mark.parametrize(("structure", "is_conservative"), [("a or b", True), ("a and b", False)])
+def test_reliability_is_called_conservative_only_where_a_subsystem_has_a_backup(structure, is_conservative):
+    rows = [{"name": name, "mtbf": 1000, "mttr": 50} for name in "ab"]
+    result = js.evaluate(rows, 100, structure=structure, repair=True, bounds=())
+    for said in (" ".join(result.notices), result._repr_html_()):
+        assert ("conservative" in said) == is_conservative
