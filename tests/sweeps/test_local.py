@@ -135,7 +135,8 @@ def test_the_callers_blas_threads_change_no_digit(tmp_path, one_device):
 @pytest.mark.parametrize(("name", "case"), [("SIGKILL", "WEAK_GA"), ("SIGINT", "EXACT")])
 def test_a_killed_script_leaves_no_worker_and_can_be_resumed(references, tmp_path, one_device, name, case):
     script = f"""
-import psutil
+import psutil, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
 def die():
     print(len(psutil.Process().children()), flush=True)
     os.kill(os.getpid(), {int(getattr(signal, name))})
