@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
@@ -12,6 +12,7 @@ from jaxstandby.analysis.evaluation import Analysis
 from jaxstandby.api.hopeless import warn_if_hopeless
 from jaxstandby.files.table import Table, header_key, read
 from jaxstandby.model import checks, remarks
+from jaxstandby.model.checks import listed
 from jaxstandby.model.component import check_required, states
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.ga_settings import GASettings
@@ -31,7 +32,6 @@ R = TypeVar("R")
 Tau = float | str
 Order = str | Iterable[str | int] | None
 OutputFile = str | os.PathLike[str] | None
-_NAMES_SHOWN = 8
 
 
 def with_remarks(verb: Callable[P, R]) -> Callable[P, R]:
@@ -159,10 +159,6 @@ def outlined(result: AnyOutlined, mission: Mission) -> AnyOutlined:
         aged=sum(bool(unit.age) for unit in mission.system),
     )
     return replace(result, _outline=outline)
-
-
-def listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:_NAMES_SHOWN]) + (", …" if len(names) > _NAMES_SHOWN else "")
 
 
 def usual_kinds(mission: Mission) -> tuple[str, ...]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from jaxstandby.api.request import listed
 from jaxstandby.files.table import header_key
 from jaxstandby.model import checks
+from jaxstandby.model.checks import listed
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.frozen import Frozen
 from jaxstandby.model.labels import labels_for

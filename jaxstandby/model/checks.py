@@ -4,7 +4,7 @@ import difflib
 import math
 import operator
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from jaxstandby.model.errors import InputError
@@ -86,6 +86,11 @@ def nearest(word: str, options: Iterable[str], cutoff: float = 0.7) -> str | Non
     options = list(options)
     alike = [option for option in options if option.casefold() == word.casefold()]
     return next(iter(alike or difflib.get_close_matches(word, options, n=1, cutoff=cutoff)), None)
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """For a message: the first of these `names`, with a sign if there are more."""
+    return ", ".join(names[:most]) + (", …" if len(names) > most else "")
 
 
 def as_typed(name: str) -> str:

@@ -11,7 +11,7 @@ import re
 from collections import Counter
 from typing import NamedTuple, NoReturn
 
-from jaxstandby.model.checks import as_typed, nearest
+from jaxstandby.model.checks import as_typed, listed, nearest
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.gates import Block, Gate, leaves
 from jaxstandby.model.limits import MAX_IN_DIAGRAM, MAX_NESTING, MAX_STRUCTURE_CHARACTERS
@@ -53,8 +53,8 @@ def gate_of(text: str, names: tuple[str, ...]) -> Gate:
     used = set(leaves(whole))
     if unused := [name for place, name in enumerate(names) if place not in used]:
         raise InputError(
-            f"structure: it does not use {_listed(unused)}; every subsystem must occur in it, so add what is "
-            "missing, or take its rows out of the table"
+            f"structure: it does not use {listed(unused, _NAMES_SHOWN)}; every subsystem must occur in it, "
+            "so add what is missing, or take its rows out of the table"
         )
     return whole if isinstance(whole, Gate) else Gate(1, (whole,))
 
@@ -105,7 +105,8 @@ class _Parser:
         place = self._places.get(token.text, self._places.get(as_typed(token.text)))
         if place is not None:
             return place
-        problem = f"there is no subsystem {token.text[:60]!r} (the names are {_listed(list(self._names))})"
+        names = listed(self._names, _NAMES_SHOWN)
+        problem = f"there is no subsystem {token.text[:60]!r} (the names are {names})"
         if _FOREIGN.search(token.text):
             problem += "; blocks are joined only by 'and', 'or' and 'K of (a, b, c)'"
         elif token.text[:1] in ('"', "'", "“"):
@@ -152,7 +153,3 @@ def _gate(needed: int, blocks: list[Block]) -> Block:
         )
         inputs += block.inputs if isinstance(block, Gate) and is_alike else [block]
     return Gate(len(inputs) if outer.is_series else needed, tuple(inputs))
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:_NAMES_SHOWN]) + (", …" if len(names) > _NAMES_SHOWN else "")

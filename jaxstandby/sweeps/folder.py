@@ -13,6 +13,7 @@ import filelock
 
 from jaxstandby.files.locks import acquire_if_supported
 from jaxstandby.files.writing import PARTIAL, write_whole
+from jaxstandby.model.checks import listed
 from jaxstandby.model.errors import InputError
 from jaxstandby.model.remarks import Remark, notify
 from jaxstandby.sweeps.findings import Finding, restore_finding
@@ -136,7 +137,7 @@ def vet(path: Path, wanted: Manifest) -> Folder | None:
     if not names:
         return None
     if MANIFEST not in names:
-        shown = ", ".join(map(repr, names[:3])) + (", …" if len(names) > 3 else "")
+        shown = listed(list(map(repr, names)), most=3)
         raise InputError(f"{path} holds other files ({shown}); give a new or empty folder")
     folder = open_folder(path)
     if differences := folder.manifest.differences(wanted):
